@@ -1,3 +1,4 @@
-using Edge.Commands;
+using Edge;
+using Edge.CommandLine;
 
 return Cli.Run(args, Terminal.Real);

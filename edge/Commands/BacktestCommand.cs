@@ -1,7 +1,11 @@
 using System.CommandLine;
+using Edge.Backtesting;
+using Edge.CommandLine;
+using Edge.Diagnostics;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Planning;
+using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
 
@@ -13,23 +17,23 @@ internal static class BacktestCommand
 
     public static Command Create(Terminal terminal)
     {
-        Option<string?> siteOption = Cli.SiteOption(),
-            folder = Cli.Text("--out", "DIR", "Where to write intervals.csv, plans.csv, summary.json and report.html");
-        Option<DateOnly?> from = Cli.Date("--from", "The first local day", required: true),
-            to = Cli.Date("--to", "The last local day", required: true);
+        Option<string?> siteOption = Options.Site(),
+            folder = Options.Text("--out", "DIR", "Where to write intervals.csv, plans.csv, summary.json and report.html");
+        Option<DateOnly?> from = Options.Date("--from", "The first local day", required: true),
+            to = Options.Date("--to", "The last local day", required: true);
         Option<string?> weather =
-            Cli.Text("--weather", "FILE", "Forecasts as they were at the time [default: the history's measured weather]");
-        Option<string?> capacities = Cli.Text("--capacity-kwh", "LIST", "Other total capacities to try, such as 280,1120");
-        Option<double?> period = Cli.Number("--revise-every-h", "HOURS", "Revise the plan this often [default: the site file's]", 0.25, 24);
+            Options.Text("--weather", "FILE", "Forecasts as they were at the time [default: the history's measured weather]");
+        Option<string?> capacities = Options.Text("--capacity-kwh", "LIST", "Other total capacities to try, such as 280,1120");
+        Option<double?> period = Options.Number("--revise-every-h", "HOURS", "Revise the plan this often [default: the site file's]", 0.25, 24);
         Option<double?> notice =
-            Cli.Number("--notice-h", "HOURS", "How long before it holds a revision is made [default: the site file's]", 0, 12);
+            Options.Number("--notice-h", "HOURS", "How long before it holds a revision is made [default: the site file's]", 0, 12);
         var options = new HistoryOptions();
         return options.AddTo(new("backtest", "Plan and replay day after day")
         {
             siteOption, from, to, folder, weather, capacities, period, notice,
         }).Does(parsed =>
         {
-            SiteConfig site = parsed.Site(siteOption);
+            SiteConfig site = parsed.LoadSite(siteOption);
             site = site with
             {
                 Planner = site.Planner with
@@ -91,6 +95,6 @@ internal static class BacktestCommand
             report.Save(folder);
             terminal.Out.WriteLine($"Report: {Path.Combine(folder, "report.html")}");
         }
-        return Cli.Success;
+        return ExitCode.Success;
     }
 }

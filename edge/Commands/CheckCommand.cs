@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Edge.Control;
+using Edge.CommandLine;
+using Edge.Diagnostics;
 using Edge.Forecasting;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
@@ -8,6 +9,8 @@ using Edge.Hardware.Profiles;
 using Edge.Series;
 using Edge.Service;
 using Edge.Site;
+using Edge.SiteFiles;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -15,9 +18,9 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        Option<string?> site = Cli.SiteOption();
+        Option<string?> site = Options.Site();
         return new Command("check", "Validate the site file and all that it names, without touching a device") { site }
-            .Does(parsed => Run(parsed.Site(site), terminal));
+            .Does(parsed => Run(parsed.LoadSite(site), terminal));
     }
 
     private static int Run(SiteConfig site, Terminal terminal)
@@ -25,7 +28,7 @@ internal static class CheckCommand
         // A site file without any device is for replay.
         bool isLive = site.Entries.Any(entry => entry.IsWired);
         if (isLive)
-            SiteService.Load(site.File, site.IsAgent);
+            LoadedSite.ForRun(site.File, site.IsAgent);
         else if (site.Entries.Count == 1 && site.Simulation.Measured is null)
             throw site.Lacks("[battery]", "name, capacity_kwh and power_kw");
 
@@ -48,7 +51,7 @@ internal static class CheckCommand
         lines.AddRange(site.Plants.Zip(forecasts.PvKw).Where(pv => !pv.Second.IsEmpty)
             .Select(pv => $"forecast for {pv.First.Name}: {Span(pv.Second)}"));
         lines.AddRange(site.Plants.Where(plant => plant.Array.Module is not null)
-            .Select(plant => $"module of {plant.Name}: {plant.Array.Module!.Value.MaxPowerW(1000, 25):0} W"));
+            .Select(plant => $"module of {plant.Name}: {plant.Array.Module!.Value.RatedW():0} W"));
         if (site.Planner.History is { } history)
             lines.Add($"earlier history: {Span(Past.Read(history.Found, history.Options, terminal.Warn).LoadKw)}");
         site.Weather.ApiKey?.Invoke();
@@ -60,7 +63,7 @@ internal static class CheckCommand
         lines.ForEach(terminal.Out.WriteLine);
         terminal.Out.WriteLine(
             $"{site.File} is valid{(isLive ? "" : " for replay and planning. To run it, give each device a profile and a link")}.");
-        return Cli.Success;
+        return ExitCode.Success;
     }
 
     private static string Describe(Entry entry, Terminal terminal)

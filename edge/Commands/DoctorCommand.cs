@@ -1,8 +1,11 @@
 using System.CommandLine;
+using Edge.CommandLine;
+using Edge.Diagnostics;
 using Edge.Hardware.Files;
 using Edge.Reporting;
-using Edge.Service;
 using Edge.Site;
+using Edge.SiteFiles;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -10,7 +13,7 @@ internal static class DoctorCommand
 {
     public static Command Create(Terminal terminal)
     {
-        Option<string?> site = Cli.SiteOption();
+        Option<string?> site = Options.Site();
         return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site }
             .Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, terminal));
     }
@@ -26,7 +29,7 @@ internal static class DoctorCommand
                 TextFile.Printable(check.Text), tint))
                 terminal.Out.WriteLine(line);
         }
-        return checks.Any(check => check.Grade == Grade.Fail) ? Cli.Failure : Cli.Success;
+        return checks.Any(check => check.Grade == Grade.Fail) ? ExitCode.Failure : ExitCode.Success;
     }
 
     private static Check[] Checks(string sitePath)
@@ -34,7 +37,7 @@ internal static class DoctorCommand
         (Check first, SiteConfig? site) = (new(Grade.Ok, "site file", sitePath), null);
         try
         {
-            site = GoodSite.Load(sitePath).Site;
+            site = LoadedSite.Read(sitePath).Site;
         }
         catch (InputException e)
         {

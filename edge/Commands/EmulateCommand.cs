@@ -1,10 +1,13 @@
 using System.CommandLine;
+using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Emulation;
 using Edge.Hardware.Files;
+using Edge.Reporting;
 using Edge.Series;
 using Edge.Simulation;
 using Edge.Site;
+using Edge.SiteFiles;
 
 namespace Edge.Commands;
 
@@ -12,16 +15,16 @@ internal static class EmulateCommand
 {
     public static Command Create(Terminal terminal)
     {
-        Option<string?> site = Cli.SiteOption("a built-in demo site");
+        Option<string?> site = Options.Site("a built-in demo site");
         var swaps = new Option<string[]>("--swap")
         {
             Description = "Serve on TO what the site file has on FROM: the other end of a serial line, say",
             HelpName = "FROM=TO",
         };
-        Option<string?> link = Cli.Text("--link", "LINK", "Serve one device here, in place of a site");
+        Option<string?> link = Options.Text("--link", "LINK", "Serve one device here, in place of a site");
         var device = new DeviceOptions();
         Option<double?> power =
-            Cli.Number("--power-kw", "KW", "With --link: the power that it shows until it is told another [default: 5]", -1e6, 1e6);
+            Options.Number("--power-kw", "KW", "With --link: the power that it shows until it is told another [default: 5]", -1e6, 1e6);
         return new Command("emulate", "Play the site's devices on their real protocols, for a bench without hardware")
         {
             site, swaps, link, device.Profile, device.Role, power,
@@ -36,7 +39,7 @@ internal static class EmulateCommand
                     ? ServeOne(device.Read(parsed, text), parsed.GetValue(power) ?? 5, terminal, stop.Token)
                     : ServeSite(parsed.GetValue(site), parsed.GetValue(swaps) ?? [], terminal, stop.Token);
                 serving.GetAwaiter().GetResult();
-                return Cli.Success;
+                return ExitCode.Success;
             });
     }
 

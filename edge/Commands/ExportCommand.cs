@@ -1,9 +1,12 @@
 using System.CommandLine;
+using Edge.CommandLine;
+using Edge.Hardware.Modbus;
+using Edge.Hardware.Profiles;
 using Edge.History;
 using Edge.Reporting;
 using Edge.Series;
-using Edge.Service;
 using Edge.Site;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -13,20 +16,20 @@ internal static class ExportCommand
 
     public static Command Create(Terminal terminal)
     {
-        Option<string?> siteOption = Cli.SiteOption(), file = Cli.Text("--out", "FILE", "Where to write it [default: standard output]");
-        Option<DateOnly?> from = Cli.Date("--from", "The first local day [default: the first recorded]"),
-            to = Cli.Date("--to", "The last local day [default: the last recorded]");
-        Option<Table?> table = Cli.Choice<Table>("--what", "What to export. Intervals and ticks can be replayed [default: intervals]");
+        Option<string?> siteOption = Options.Site(), file = Options.Text("--out", "FILE", "Where to write it [default: standard output]");
+        Option<DateOnly?> from = Options.Date("--from", "The first local day [default: the first recorded]"),
+            to = Options.Date("--to", "The last local day [default: the last recorded]");
+        Option<Table?> table = Options.Choice<Table>("--what", "What to export. Intervals and ticks can be replayed [default: intervals]");
         return new Command("export", "Print the history as CSV") { siteOption, from, to, table, file }.Does(parsed =>
         {
-            SiteConfig site = parsed.Site(siteOption);
+            SiteConfig site = parsed.LoadSite(siteOption);
             DateTime start = parsed.GetValue(from) is { } first ? Utc.Day(first, site.Zone).Start : DateTime.UnixEpoch;
             DateTime end = parsed.GetValue(to) is { } last ? Utc.Day(last, site.Zone).End : DateTime.MaxValue;
             return HistoryReader.Read(new StateFolder(site.StateDir).History, start, end, history =>
             {
                 using StreamWriter? own = parsed.GetValue(file) is { } path ? new(path) : null;
                 Write(history, site, parsed.GetValue(table) ?? Table.Intervals, own ?? terminal.Out);
-                return Cli.Success;
+                return ExitCode.Success;
             });
         });
     }

@@ -1,10 +1,15 @@
 using System.CommandLine;
 using System.Text.Json;
+using Edge.CommandLine;
+using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Pins;
+using Edge.Runtime;
 using Edge.Service;
 using Edge.Site;
+using Edge.SiteFiles;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -32,7 +37,7 @@ internal static class FailsafeCommand
         {
             terminal.Out.WriteLine(
                 "The running controller now holds every device that it commands at rest. To resume, run: edge mode auto");
-            return Cli.Success;
+            return ExitCode.Success;
         }
 
         (SiteConfig site, SiteConfig? lastRun) = Sites(sitePath, folder, terminal);
@@ -47,7 +52,7 @@ internal static class FailsafeCommand
         if (site.Control.DryRun)
         {
             terminal.Out.WriteLine("This is a dry run, so nothing was written.");
-            return Cli.Success;
+            return ExitCode.Success;
         }
 
         // The site file may have been edited since the controller started. What has been taken out of it must stop too.
@@ -62,7 +67,7 @@ internal static class FailsafeCommand
         failures.ForEach(text => terminal.Error.WriteLine($"edge: could not be put at its fallback: {text}"));
         if (failures.Count == 0)
             terminal.Out.WriteLine($"At the fallback: {string.Join(", ", entries.Concat(dropped).Select(entry => entry.Name))}");
-        return failures.Count == 0 ? Cli.Success : Cli.Failure;
+        return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
     }
 
     private static Entry[] Commanded(SiteConfig site) => [.. site.Entries.Where(entry => entry.TakesSetpoint && entry.IsWired)];

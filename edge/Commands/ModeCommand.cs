@@ -1,6 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
-using Edge.Service;
+using Edge.Agents;
+using Edge.CommandLine;
+using Edge.Cycles;
+using Edge.Reporting;
+using Edge.Runtime;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -10,9 +15,9 @@ internal static class ModeCommand
     {
         var options = new ServiceOptions();
         options.Site.Recursive = options.StateDir.Recursive = true;
-        Option<double?> power = Cli.Number("--power-kw", "KW", "The batteries' total power. Positive charges", -1e6, 1e6, required: true);
+        Option<double?> power = Options.Number("--power-kw", "KW", "The batteries' total power. Positive charges", -1e6, 1e6, required: true);
         Option<double?> seconds =
-            Cli.Number("--for-s", "SECONDS", "How long, after which it is automatic or held, as before [default: 300]", 1,
+            Options.Number("--for-s", "SECONDS", "How long, after which it is automatic or held, as before [default: 300]", 1,
                 Order.MaxManualS);
         Command Sends(Command command, Func<ParseResult, Order> order) =>
             command.Does(parsed => Send(options.Folder(parsed), order(parsed), terminal));
@@ -40,7 +45,7 @@ internal static class ModeCommand
             {
                 Answer(options.Folder(parsed), new(Ask.Reload));
                 terminal.Out.WriteLine("The site file is in force.");
-                return Cli.Success;
+                return ExitCode.Success;
             });
     }
 
@@ -56,6 +61,6 @@ internal static class ModeCommand
     {
         JsonElement answer = Answer(folder, order);
         terminal.Out.WriteLine($"{answer.GetProperty("state")}: {answer.GetProperty("reason")}");
-        return order.Ask != Ask.Status && answer.GetProperty("state").ValueEquals("stopped") ? Cli.Failure : Cli.Success;
+        return order.Ask != Ask.Status && answer.GetProperty("state").ValueEquals("stopped") ? ExitCode.Failure : ExitCode.Success;
     }
 }

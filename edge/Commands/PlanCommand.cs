@@ -1,8 +1,11 @@
 using System.CommandLine;
+using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Planning;
+using Edge.Reporting;
 using Edge.Series;
+using Edge.Service;
 using Edge.Site;
 
 namespace Edge.Commands;
@@ -11,19 +14,19 @@ internal static class PlanCommand
 {
     public static Command Create(Terminal terminal)
     {
-        Option<string?> siteOption = Cli.SiteOption(),
-            file = Cli.Text("--out", "FILE", "Where to write time,power_kw,load_kw [default: standard output]");
-        Option<string?> weatherOption = Cli.Text("--weather", "FILE",
+        Option<string?> siteOption = Options.Site(),
+            file = Options.Text("--out", "FILE", "Where to write time,power_kw,load_kw [default: standard output]");
+        Option<string?> weatherOption = Options.Text("--weather", "FILE",
             "The day's forecast: time,ghi_w_m2,air_temp_c, or Open-Meteo's JSON [default: the site file's weather file]");
-        Option<DateOnly?> day = Cli.Date("--day", "The local day to plan", required: true);
-        Option<double?> soc = Cli.Number("--soc", "PCT", "The SOC expected at the day's start", 0, 100, required: true);
+        Option<DateOnly?> day = Options.Date("--day", "The local day to plan", required: true);
+        Option<double?> soc = Options.Number("--soc", "PCT", "The SOC expected at the day's start", 0, 100, required: true);
         var history = new HistoryOptions();
         return history.AddTo(new("plan", "Write a day's plan from history and a weather forecast")
         {
             siteOption, weatherOption, day, soc, file,
         }).Does(parsed =>
         {
-            SiteConfig site = parsed.Site(siteOption);
+            SiteConfig site = parsed.LoadSite(siteOption);
             (DateTime start, DateTime end) = Utc.Day(parsed.GetValue(day)!.Value, site.Zone);
             Past past = history.Read(parsed, site, terminal);
             SeriesSource? source = parsed.GetValue(weatherOption) is { } path ? history.WeatherAt(path, parsed, site) : site.Weather.File;
@@ -46,7 +49,7 @@ internal static class PlanCommand
                 TextFile.Replace(output, plan.ToCsv());
             else
                 terminal.Out.Write(plan.ToCsv());
-            return Cli.Success;
+            return ExitCode.Success;
         });
     }
 }

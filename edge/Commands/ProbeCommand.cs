@@ -1,7 +1,11 @@
 using System.CommandLine;
+using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Profiles;
+using Edge.Import;
 using Edge.Reporting;
+using Edge.Service;
 
 namespace Edge.Commands;
 
@@ -25,12 +29,12 @@ internal static class ProbeCommand
                 terminal.Out.WriteLine(parsed.GetValue(json) ? AsJson(findings) : string.Join("\n\n", findings.Select(AsText)));
                 if (findings.Exists(finding => finding.Reading.SocPct is < 0 or > 100))
                     terminal.Warn("that SOC is impossible. Check its address, type and scale in the profile.");
-                return Cli.Success;
+                return ExitCode.Success;
             }
             catch (DeviceException e)
             {
                 terminal.Error.WriteLine($"edge: {spec.Link}: {e.Message}.\nCheck {Probe.Advice(spec.Link, e.Failure)}");
-                return Cli.Failure;
+                return ExitCode.Failure;
             }
         });
     }

@@ -1,7 +1,10 @@
 using System.CommandLine;
+using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Import;
 using Edge.Series;
+using Edge.Service;
 
 namespace Edge.Commands;
 
@@ -31,6 +34,6 @@ internal static class ReadCommand
         if (!series.IsEmpty)
             terminal.Error.WriteLine(
                 $"{series.Rows.Count} rows from {series.Start.Iso()} to {series.End.Iso()}, with {gaps} {(gaps == 1 ? "gap" : "gaps")}.");
-        return Cli.Success;
+        return ExitCode.Success;
     }
 }

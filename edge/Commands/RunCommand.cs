@@ -1,9 +1,13 @@
 using System.CommandLine;
+using Edge.Agents;
+using Edge.CommandLine;
 using Edge.Hardware.Files;
+using Edge.Import;
 using Edge.Mqtt;
 using Edge.Service;
 using Edge.Site;
 using Edge.Solver;
+using Edge.StateFiles;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -14,17 +18,17 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        Option<string?> site = Cli.SiteOption();
+        Option<string?> site = Options.Site();
         return new Command("run", "Control the site") { site }.Does(parsed =>
             Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, asAgent: false));
     }
 
     public static Command CreateAgent(Terminal terminal)
     {
-        Option<string?> site = Cli.SiteOption(),
-            problem = Cli.Text("--problem", "FILE", "Serve a resource of a problem file to edge solve, in place of a site");
-        Option<string?> resource = Cli.Text("--resource", "NAME", "With --problem: battery0, pv0, load0 and so on"),
-            broker = Cli.Text("--broker", "URL", "With --problem: the broker");
+        Option<string?> site = Options.Site(),
+            problem = Options.Text("--problem", "FILE", "Serve a resource of a problem file to edge solve, in place of a site");
+        Option<string?> resource = Options.Text("--resource", "NAME", "With --problem: battery0, pv0, load0 and so on"),
+            broker = Options.Text("--broker", "URL", "With --problem: the broker");
         return new Command("agent", "Serve this host's resources to a coordinator on another host")
         {
             site, problem, resource, broker,
@@ -41,12 +45,12 @@ internal static class RunCommand
             resources.GetValueOrDefault(name) ?? throw new InputException($"--resource: {Spelling.Mend(name, resources.Keys)}"));
         terminal.Error.WriteLine($"Serving {name} of {path}");
         stop.Token.WaitHandle.WaitOne();
-        return Cli.Success;
+        return ExitCode.Success;
     }
 
     private static int Run(string sitePath, bool asAgent)
     {
-        (SiteConfig Site, GoodSite Copy) loaded = SiteService.Load(sitePath, asAgent);
+        LoadedSite loaded = LoadedSite.ForRun(sitePath, asAgent);
         // A predecessor may still be sending its last commands.
         using IDisposable writer = new StateFolder(loaded.Site.StateDir).Lock(TimeSpan.FromSeconds(3))
             ?? throw new IOException(
@@ -61,6 +65,6 @@ internal static class RunCommand
         IHost host = builder.Build();
         SiteService service = host.Services.GetRequiredService<SiteService>();
         host.Run();
-        return service.LeftUnsafe ? Cli.Failure : Cli.Success;
+        return service.LeftUnsafe ? ExitCode.Failure : ExitCode.Success;
     }
 }

@@ -1,10 +1,13 @@
 using System.CommandLine;
-using Edge.Control;
+using Edge.CommandLine;
+using Edge.Diagnostics;
 using Edge.Hardware.Files;
 using Edge.Reporting;
 using Edge.Series;
+using Edge.Service;
 using Edge.Simulation;
 using Edge.Site;
+using Edge.SiteFiles;
 
 namespace Edge.Commands;
 
@@ -14,10 +17,10 @@ internal static class SimulateCommand
 
     public static Command Create(Terminal terminal)
     {
-        Option<string?> site = Cli.SiteOption("a built-in demo day");
-        Option<Mode?> mode = Cli.Choice<Mode>("--mode", "What is in control [default: all three, side by side]");
+        Option<string?> site = Options.Site("a built-in demo day");
+        Option<Mode?> mode = Options.Choice<Mode>("--mode", "What is in control [default: all three, side by side]");
         Option<string?> folder =
-            Cli.Text("--out", "DIR", $"Where to write intervals.csv, summary.json and report.html [default for the demo: {DemoFolder}]");
+            Options.Text("--out", "DIR", $"Where to write intervals.csv, summary.json and report.html [default for the demo: {DemoFolder}]");
         return new Command("simulate", "Replay measured load and sun through the real controller") { site, mode, folder }
             .Does(parsed => Run(parsed.GetValue(site), parsed.GetValue(mode), parsed.GetValue(folder), terminal));
     }
@@ -55,7 +58,7 @@ internal static class SimulateCommand
             shown.Save(folder, tables, provenance);
             terminal.Out.WriteLine($"Report: {Path.Combine(folder, "report.html")}");
         }
-        return Cli.Success;
+        return ExitCode.Success;
     }
 
     private static void CheckCoverage(ReplayResult result, TimeSeries plan, Measured measured, Terminal terminal)

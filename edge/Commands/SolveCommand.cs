@@ -1,8 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Edge.Agents;
+using Edge.CommandLine;
 using Edge.Hardware.Files;
+using Edge.Import;
 using Edge.Mqtt;
 using Edge.Reporting;
+using Edge.Site;
+using Edge.SiteFiles;
 using Edge.Solver;
 
 namespace Edge.Commands;
@@ -14,9 +19,9 @@ internal static class SolveCommand
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "The problem, as JSON" };
-        Option<Method?> method = Cli.Choice<Method>("--method", "Sharing ADMM, or the exact pass for at most one battery [default: admm]");
-        Option<double?> repeat = Cli.Number("--repeat", "N", "Solve from cold this many times, and report the median time", 1, 1e6);
-        Option<string?> broker = Cli.Text("--broker", "URL", "Leave the resources to edge agent --problem, over this MQTT broker");
+        Option<Method?> method = Options.Choice<Method>("--method", "Sharing ADMM, or the exact pass for at most one battery [default: admm]");
+        Option<double?> repeat = Options.Number("--repeat", "N", "Solve from cold this many times, and report the median time", 1, 1e6);
+        Option<string?> broker = Options.Text("--broker", "URL", "Leave the resources to edge agent --problem, over this MQTT broker");
         return new Command("solve", "Solve one coordination problem and print the answer") { file, method, repeat, broker }.Does(parsed =>
         {
             string path = parsed.GetValue(file)!;
@@ -32,7 +37,7 @@ internal static class SolveCommand
     }
 
     public static Uri Broker(string url) =>
-        MqttSettings.ParseBroker(url) ?? throw new InputException("--broker: must be like mqtt://127.0.0.1:1883.");
+        MqttSection.ParseBroker(url) ?? throw new InputException("--broker: must be like mqtt://127.0.0.1:1883.");
 
     private static int Run(CoordinationProblem problem, Func<SolveResult> solve, int repeat, Connection? connection, Terminal terminal)
     {
@@ -48,7 +53,7 @@ internal static class SolveCommand
         Array.Sort(microseconds);
         terminal.Out.WriteLine(Answer(problem, result, (microseconds[(repeat - 1) / 2] + microseconds[repeat / 2]) / 2,
             (connection?.Bytes - bytesBefore) / repeat));
-        return result.Status == SolveStatus.Solved ? Cli.Success : Cli.Failure;
+        return result.Status == SolveStatus.Solved ? ExitCode.Success : ExitCode.Failure;
     }
 
     private static string Answer(CoordinationProblem problem, SolveResult result, double microseconds, long? bytes) => Json.Object(json =>

@@ -1,7 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
-using Edge.Reporting;
+using Edge.CommandLine;
+using Edge.Cycles;
+using Edge.Diagnostics;
+using Edge.Runtime;
 using Edge.Service;
+using Edge.StateFiles;
 
 namespace Edge.Commands;
 
@@ -50,6 +54,6 @@ internal static class StatusCommand
         }
         while (watch && !stop.Token.WaitHandle.WaitOne(1000) && !terminal.IsOutClosed);
         terminal.Out.Write(redraw ? "\e[?25h\e[?1049l" : "");
-        return status.GetProperty("in_control").GetBoolean() ? Cli.Success : Cli.Failure;
+        return status.GetProperty("in_control").GetBoolean() ? ExitCode.Success : ExitCode.Failure;
     }
 }

@@ -1,3 +1,5 @@
+using Edge.Observing;
+using Edge.Resources;
 using Edge.Series;
 using Edge.Site;
 

@@ -1,3 +1,6 @@
+using Edge.Observing;
+using Edge.Resources;
+using Edge.Series;
 using Edge.Site;
 using Edge.Solver;
 
@@ -26,7 +29,7 @@ internal sealed class Coordinator
     public Coordinator(ControlSettings control, IStore[] stores, IPlant[] plants, TimeProvider stopwatch, TimeSpan? budget, IAgents? agents)
     {
         (this.control, this.stores, this.plants, this.stopwatch, this.agents) = (control, stores, plants, stopwatch, agents);
-        int longest = Horizon.Longest(control);
+        int longest = control.LongestHorizon;
         problem = new(longest, stores.Concat<IUnit>(plants).Select(unit => unit.Resource)) { IntervalS = control.Interval.TotalSeconds };
         solver = new(problem)
         {

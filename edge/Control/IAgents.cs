@@ -1,3 +1,4 @@
+using Edge.Resources;
 using Edge.Site;
 
 namespace Edge.Control;

@@ -1,3 +1,7 @@
+using Edge.Hardware.Devices;
+using Edge.Observing;
+using Edge.Resources;
+
 namespace Edge.Control;
 
 /// <summary>What the controller proposes. Only the supervisor can let it reach a device.</summary>

@@ -1,4 +1,5 @@
-using Edge.Site;
+using Edge.Resources;
+using Edge.Series;
 
 namespace Edge.Control;
 

@@ -1,3 +1,4 @@
+using Edge.Hardware.Profiles;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -1,6 +1,7 @@
 using System.Net;
 using Edge.Hardware.Files;
-using Edge.Series;
+using Edge.Import;
+using Edge.Site;
 
 namespace Edge.Forecasting;
 

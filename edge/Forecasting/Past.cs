@@ -1,3 +1,4 @@
+using Edge.Import;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -1,4 +1,3 @@
-using Edge.Control;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -1,4 +1,5 @@
-using Edge.Control;
+using Edge.Hardware.Profiles;
+using Edge.Series;
 
 namespace Edge.Forecasting;
 

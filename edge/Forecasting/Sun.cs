@@ -1,6 +1,6 @@
-namespace Edge.Forecasting;
+using Edge.Site;
 
-internal sealed record Location(double LatitudeDeg, double LongitudeDeg, double AltitudeM = 0);
+namespace Edge.Forecasting;
 
 /// <summary>Where the sun is. The azimuth is clockwise from north, and the apparent zenith includes refraction.</summary>
 internal readonly record struct Sun(double ZenithDeg, double ApparentZenithDeg, double AzimuthDeg)

@@ -1,4 +1,5 @@
 using Edge.Hardware.Files;
+using Edge.Import;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -1,6 +1,6 @@
+using Edge.Cycles;
 using Edge.Reporting;
 using Edge.Series;
-using Edge.Service;
 
 namespace Edge.History;
 

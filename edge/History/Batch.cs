@@ -1,6 +1,8 @@
+using Edge.Alarming;
+using Edge.Forecasting;
 using Edge.Reporting;
+using Edge.Safety;
 using Edge.Series;
-using Edge.Service;
 
 namespace Edge.History;
 

@@ -1,3 +1,4 @@
+using Edge.Simulation;
 using Microsoft.Data.Sqlite;
 
 namespace Edge.History;

@@ -1,3 +1,5 @@
+using Edge.Hardware.Profiles;
+using Edge.Observing;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;

@@ -1,7 +1,8 @@
 using System.Collections.Concurrent;
+using Edge.Alarming;
+using Edge.Cycles;
 using Edge.Reporting;
 using Edge.Safety;
-using Edge.Service;
 using Edge.Site;
 
 namespace Edge.History;

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Security.Cryptography.X509Certificates;
 using System.Threading.Channels;
+using Edge.Site;
 using MQTTnet;
 using MQTTnet.Protocol;
 
@@ -13,7 +14,6 @@ internal delegate bool Handler(byte[] payload);
 internal sealed class Connection : IDisposable
 {
     public const int MaxPayloadBytes = 1_000_000;
-    public const string NotYet = "not connected yet";
 
     private readonly IMqttClient client = new MqttClientFactory().CreateMqttClient();
     private readonly MqttClientOptionsBuilder options;
@@ -43,10 +43,12 @@ internal sealed class Connection : IDisposable
     }
 
     /// <summary>Why there is no connection, or null while there is.</summary>
-    public string? Trouble { get; private set; } = NotYet;
+    public string? Trouble { get; private set; } = BrokerHealth.NotYet;
 
     /// <summary>Messages that were malformed, oversized, retained, late or repeated.</summary>
     public long Dropped => Interlocked.Read(ref dropped);
+
+    public BrokerHealth Health => new(Trouble, Dropped);
 
     /// <summary>Payload bytes, both ways.</summary>
     public long Bytes => Interlocked.Read(ref bytes);

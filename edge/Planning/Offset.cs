@@ -1,4 +1,4 @@
-using Edge.Control;
+using Edge.Series;
 using Edge.Site;
 using Edge.Solver;
 

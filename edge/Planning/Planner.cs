@@ -1,6 +1,6 @@
-using Edge.Control;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Observing;
 using Edge.Series;
 using Edge.Site;
 

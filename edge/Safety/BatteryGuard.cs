@@ -1,4 +1,5 @@
-using Edge.Control;
+using Edge.Observing;
+using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Safety;

@@ -5,12 +5,12 @@ using Edge.Series;
 namespace Edge.Safety;
 
 /// <summary>Tells a clock that is known to be wrong: earlier than this program's build, or than a time already seen.</summary>
-internal sealed class ClockCheck(DateTime? stored, DateTime? built = null)
+internal sealed class ClockCheck(DateTime? stored, DateTime built)
 {
     // Time servers step a clock back by a little now and then.
     private static readonly TimeSpan Slack = TimeSpan.FromSeconds(60);
 
-    private readonly DateTime built = built ?? DateTime.Parse(
+    public static DateTime BuildDate { get; } = DateTime.Parse(
         typeof(ClockCheck).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(a => a.Key == "BuildDate").Value!,
         CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal);
 

@@ -1,4 +1,4 @@
-using Edge.Site;
+using Edge.Series;
 
 namespace Edge.Safety;
 

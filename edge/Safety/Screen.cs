@@ -1,5 +1,6 @@
-using Edge.Control;
 using Edge.Hardware.Devices;
+using Edge.Hardware.Profiles;
+using Edge.Observing;
 using Edge.Site;
 
 namespace Edge.Safety;
@@ -18,7 +19,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
 
     public void Offer(int index, in Reading reading, TimeSpan uptime)
     {
-        Slot slot = slots[index];
+        ref Slot slot = ref slots[index];
         if (reading.Alarm is not null)
             (slot.Alarm, slot.AlarmAt) = (reading.Alarm, uptime);
         slot.Trouble = slot.Objection(reading);
@@ -34,9 +35,12 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
     /// <summary>Notes how a command went: null for well. A device that takes none is of no more use than a silent one.</summary>
     public void Commanded(int index, string? failure, TimeSpan uptime)
     {
-        Slot slot = slots[index];
+        ref Slot slot = ref slots[index];
         (slot.WriteFailure, slot.WritesFailSince) = (failure, failure is null ? null : slot.WritesFailSince ?? uptime);
     }
+
+    /// <summary>Takes over all that another has been told, so that other threads can go on telling that one.</summary>
+    public void CopyFrom(Screen other) => other.slots.CopyTo(slots, 0);
 
     public void Freeze(Snapshot snapshot, DateTime time, TimeSpan uptime)
     {
@@ -44,7 +48,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
         // Companions come last in the slots, and are needed first.
         for (int i = slots.Length - 1; i >= 0; i--)
         {
-            Slot slot = slots[i];
+            ref Slot slot = ref slots[i];
             ref Input input = ref snapshot.Inputs[i];
             input.At = slot.At ?? TimeSpan.Zero;
             input.Fault = !(uptime - slot.At <= safety.Stale) ? slot.Trouble ?? "its last reading is too old"
@@ -59,7 +63,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
         }
     }
 
-    private sealed class Slot(Entry entry, int? bmsSlot)
+    private struct Slot(Entry entry, int? bmsSlot)
     {
         public Reading Reading;
         public TimeSpan? At, AlarmAt, WritesFailSince;
@@ -67,11 +71,11 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
 
         private (string Cause, string Text) blame;
 
-        public int? BmsSlot => bmsSlot;
+        public readonly int? BmsSlot => bmsSlot;
 
         public string BlameBms(string cause) => (blame = blame.Cause == cause ? blame : (cause, $"BMS: {cause}")).Text;
 
-        public string? Objection(in Reading reading) => entry.Role switch
+        public readonly string? Objection(in Reading reading) => entry.Role switch
         {
             Role.Sensor => reading.IrradianceWM2 is >= -50 and <= 2000 ? null : "gives no plausible irradiance",
             not Role.Bms when reading.PowerKw is null => NoPower,

@@ -1,5 +1,7 @@
 using Edge.Control;
 using Edge.Hardware.Devices;
+using Edge.Observing;
+using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Safety;
@@ -201,7 +203,7 @@ internal sealed class Supervisor
             {
                 PvEntry plant => new(0, plant.PeakKw),
                 LoadEntry load => load.PowerKw with { Min = 0 },
-                _ => new(-SiteFile.MaxKw, SiteFile.MaxKw),
+                _ => new(-SiteConfig.MaxKw, SiteConfig.MaxKw),
             };
             CommandsKw[slot] = !tracking || !wasGood[slot] || proposal.Unled[slot] ? entries[slot].RestKw
                 : proposal.Kw[slot] is { } wantedKw ? limitsKw.Clamp(wantedKw) : null;

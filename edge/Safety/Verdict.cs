@@ -1,3 +1,5 @@
+using Edge.Series;
+
 namespace Edge.Safety;
 
 internal enum State

@@ -1,7 +1,12 @@
+using Edge.Alarming;
 using Edge.Control;
+using Edge.Cycles;
+using Edge.Diagnostics;
 using Edge.History;
-using Edge.Mqtt;
+using Edge.Runtime;
 using Edge.Safety;
+using Edge.Schedules;
+using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Service;
@@ -36,7 +41,7 @@ internal sealed class RunningSite : IDisposable
         void Publish(Frame frame)
         {
             link?.Command(frame);
-            around.Outputs.Publish(link is null ? frame : frame with { Mqtt = (link.Connection.Trouble, link.Connection.Dropped) });
+            around.Outputs.Publish(link is null ? frame : frame with { Mqtt = link.Connection.Health });
         }
         try
         {

@@ -2,8 +2,8 @@ using Edge.Hardware.Devices;
 using Edge.Hardware.Emulation;
 using Edge.Hardware.Lines;
 using Edge.Series;
-using Edge.Service;
 using Edge.Site;
+using Edge.SiteFiles;
 
 namespace Edge.Simulation;
 

@@ -1,3 +1,5 @@
+using Edge.Hardware.Lines;
+
 namespace Edge.Simulation;
 
 /// <summary>

@@ -1,16 +1,13 @@
 using Edge.Control;
+using Edge.Cycles;
 using Edge.Hardware.Files;
 using Edge.Reporting;
-using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Simulation;
 
 internal enum Mode { None, BatteryOnly, Coordinated }
-
-/// <summary>What really happened at a site. Only the plant sees it.</summary>
-internal sealed record Measured(TimeSeries LoadKw, TimeSeries PvAvailableKw);
 
 /// <summary>The real controller and supervisor against the simulated plant, one interval after another, as fast as it goes.</summary>
 internal sealed class Replay
@@ -19,10 +16,7 @@ internal sealed class Replay
     private readonly Measured measured;
     private readonly Mode mode;
     private readonly TimeSpan step;
-    private readonly Screen screen;
-    private readonly Snapshot snapshot;
-    private readonly Controller controller;
-    private readonly Supervisor supervisor;
+    private readonly Cycle cycle;
     private readonly double?[] idleKw;
     private DateTime steppedUntil;
     private int loadHint = -1, pvHint = -1, coordinations;
@@ -43,8 +37,8 @@ internal sealed class Replay
                 [.. site.Plants.Select(plant => mode == Mode.Coordinated ? plant : plant with { Curtailable = false, FallbackKw = null })],
         };
         (this.measured, this.mode, step) = (measured, mode, StepFor(site.Control));
-        (Plant, screen, snapshot) = (new(site, step), new(site.Entries, site.Safety), new(site.Entries.Count));
-        (controller, supervisor) = (new(site, TimeProvider.System), new(site));
+        Plant = new(site, step);
+        cycle = new(site, new Controller(site, TimeProvider.System).Step, new Memory(), earliest: DateTime.MinValue);
         idleKw = new double?[site.Entries.Count];
     }
 
@@ -79,7 +73,7 @@ internal sealed class Replay
             Plant.Step(
                 measured.LoadKw.Mean(time, time + step, ref loadHint)!.Value,
                 measured.PvAvailableKw.Mean(time, time + step, ref pvHint) ?? 0,
-                mode == Mode.None || snapshot.Time + site.Lease <= time ? idleKw : supervisor.CommandsKw);
+                mode == Mode.None || cycle.Snapshot.Time + site.Lease <= time ? idleKw : cycle.CommandsKw);
             (steppedUntil, flexibleKw) = (time + step, flexibleKw + Plant.FlexibleKw);
             (batteryKw, pvKw, availableKw) = (batteryKw + Plant.BatteryKw, pvKw + Plant.PvKw, availableKw + Plant.PvAvailableKw);
             (limitKw, limitedSteps) =
@@ -102,15 +96,13 @@ internal sealed class Replay
     {
         TimeSpan uptime = time - DateTime.UnixEpoch;
         for (int slot = 0; slot < idleKw.Length; slot++)
-            screen.Offer(slot, Plant.ReadingOf(slot), uptime);
-        screen.Freeze(snapshot, time, uptime);
-        Setpoints setpoints = controller.Step(snapshot, schedule, supervisor.CommandsKw);
-        supervisor.Step(snapshot, setpoints, default);
+            cycle.Readings.Offer(slot, Plant.ReadingOf(slot), uptime);
+        cycle.Step(time, uptime, schedule);
 
-        if (!supervisor.Verdict.InControl)
-            Statistics.AddFallback(time, supervisor.Verdict, site.Control.Poll);
-        if (setpoints.State.Coordination.Number != coordinations)
-            Statistics.Add(time, setpoints.State.Coordination);
-        coordinations = setpoints.State.Coordination.Number;
+        if (!cycle.Verdict.InControl)
+            Statistics.AddFallback(time, cycle.Verdict, site.Control.Poll);
+        if (cycle.Proposal.State.Coordination.Number != coordinations)
+            Statistics.Add(time, cycle.Proposal.State.Coordination);
+        coordinations = cycle.Proposal.State.Coordination.Number;
     }
 }

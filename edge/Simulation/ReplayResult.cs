@@ -1,4 +1,3 @@
-using Edge.Control;
 using Edge.Hardware.Files;
 using Edge.Reporting;
 using Edge.Series;

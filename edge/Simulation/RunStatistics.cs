@@ -1,7 +1,7 @@
 using Edge.Control;
 using Edge.Reporting;
 using Edge.Safety;
-using Edge.Site;
+using Edge.Series;
 using Edge.Solver;
 
 namespace Edge.Simulation;

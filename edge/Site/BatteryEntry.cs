@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Series;
 
 namespace Edge.Site;
 

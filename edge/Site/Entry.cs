@@ -1,4 +1,3 @@
-using Edge.Forecasting;
 using Edge.Hardware.Devices;
 
 namespace Edge.Site;

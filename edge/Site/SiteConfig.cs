@@ -1,54 +1,18 @@
 using System.Net;
-using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Mqtt;
-using Edge.Planning;
 using Edge.Series;
 
 namespace Edge.Site;
 
-internal enum Predictor { Decaying, Persistent }
-
-internal enum ShortfallPolicy { Postpone, Spread }
-
-internal sealed record ControlSettings
-{
-    public TimeSpan Poll { get; init; } = TimeSpan.FromSeconds(1);
-
-    public TimeSpan Tick { get; init; } = TimeSpan.FromSeconds(10);
-
-    public TimeSpan Interval { get; init; } = TimeSpan.FromSeconds(300);
-
-    public bool DryRun { get; init; }
-
-    public Predictor Predictor { get; init; }
-
-    public ShortfallPolicy Shortfall { get; init; }
-}
-
-internal sealed record SafetySettings
-{
-    public TimeSpan Stale { get; init; } = TimeSpan.FromSeconds(5);
-
-    /// <summary>How long a cause must stay away before control resumes.</summary>
-    public TimeSpan Resume { get; init; } = TimeSpan.FromSeconds(3);
-
-    public TimeSpan Revert { get; init; } = TimeSpan.FromSeconds(15);
-}
-
 internal sealed record HistorySettings(int RetentionDays = 400, int TickDays = 7);
-
-/// <summary>A series file, and what the site file says about reading it.</summary>
-internal sealed record SeriesSource(string Path, ReadOptions Options, Func<string, InputException>? Blame = null)
-{
-    /// <summary>The path, for reading. If nothing is there, the error names the place in the site file.</summary>
-    public string Found => Blame is null || System.IO.Path.Exists(Path) ? Path : throw Blame($"there is no file {Path}. Check the path.");
-}
 
 /// <summary>A site file, checked. Sections that only some commands need are null when they are not there.</summary>
 internal sealed record SiteConfig
 {
     public const string DefaultPath = "/etc/edge/site.toml", DefaultStateDir = "/var/lib/edge";
+
+    /// <summary>A gigawatt: no power that a site states or an agent reports is believed beyond it.</summary>
+    public const double MaxKw = 1e6;
 
     public string File { get; init; } = "site.toml";
 
@@ -138,26 +102,4 @@ internal sealed record GpioSettings(int? Chip = null, int? Enable = null, bool E
 {
     /// <summary>False where the stop circuit has a pull-up resistor of its own.</summary>
     public bool StopPullUp { get; init; } = true;
-}
-
-/// <summary>How the simulated plant differs from an ideal one.</summary>
-internal sealed record SimulationSettings
-{
-    public SeriesSource? Measured { get; init; }
-
-    public double InitialSocPct { get; init; } = 50;
-
-    /// <summary>Null means one poll, and at most a second.</summary>
-    public TimeSpan? BatteryDelay { get; init; }
-
-    public double? BatteryRampKwPerS { get; init; }
-
-    public TimeSpan MeterLag { get; init; }
-
-    public double MeterNoiseKw { get; init; }
-
-    public int Seed { get; init; } = 1;
-
-    /// <summary>The plant's resistances as a multiple of those that the controller is told.</summary>
-    public double ResistanceFactor { get; init; } = 1;
 }

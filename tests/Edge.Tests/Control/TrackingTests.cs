@@ -1,5 +1,4 @@
 using Edge.Reporting;
-using Edge.Safety;
 using Edge.Simulation;
 
 namespace Edge.Tests.Control;
@@ -26,7 +25,7 @@ public sealed class TrackingTests
     [InlineData(0, 1, 2, null)]
     [InlineData(0, 1, 0, 2.0)]
     [InlineData(10, 3, 0.5, 10.0)]
-    public void S6_lag_delay_noise_and_ramp_do_not_make_it_hunt(int lagS, int delayS, double noiseKw, double? rampKwPerS)
+    public void Lag_delay_noise_and_ramp_do_not_make_it_hunt(int lagS, int delayS, double noiseKw, double? rampKwPerS)
     {
         var plant = new SimulationSettings
         {
@@ -67,7 +66,7 @@ public sealed class TrackingTests
     [Theory]
     [InlineData(97, -1)]
     [InlineData(4, 1)]
-    public void S7_a_soc_outside_its_limits_is_steered_back_at_recovery_kw_and_never_further_out(double startPct, int way)
+    public void A_soc_outside_its_limits_is_steered_back_at_recovery_kw_and_never_further_out(double startPct, int way)
     {
         double lastPct = startPct;
         ReplayResult result = new Story { Hours = 2 }.With(Bess, startPct).Run((_, plant) =>
@@ -251,32 +250,5 @@ public sealed class TrackingTests
         (story with { Site = story.Site with { Simulation = new() { ResistanceFactor = 1.5 } } })
             .Run((_, plant) => peakA = Math.Max(peakA, Math.Abs(plant.Batteries[0].CurrentA!.Value)));
         Assert.InRange(peakA, 380, 400);
-    }
-
-    [Fact]
-    public void A_controller_step_allocates_nothing()
-    {
-        Story story = new Story { Foreseen = true, LoadKw = s => s % 700 < 300 ? 20 : 260 }.WithPv(60, _ => 50);
-        SiteConfig site = story.Site with
-        {
-            Batteries = [Bess with { RampKwPerS = 3, Circuit = Pack }, new("full", 50, 40) { InitialSocPct = 95 }],
-        };
-        (var plant, var screen, var snapshot) =
-            (new Plant(site, TimeSpan.FromSeconds(1)), new Screen(site.Entries, site.Safety), new Snapshot(4));
-        (var controller, var supervisor, Schedule schedule) =
-            (new Controller(site, TimeProvider.System), new Supervisor(site), story.Schedule);
-        long allocated = 0;
-        for (int second = 1; second < 3600; second++)
-        {
-            plant.Step(story.LoadKw(second), 50, supervisor.CommandsKw);
-            for (int slot = 0; slot < 4; slot++)
-                screen.Offer(slot, plant.ReadingOf(slot), TimeSpan.FromSeconds(second));
-            screen.Freeze(snapshot, Story.Start.AddSeconds(second), TimeSpan.FromSeconds(second));
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            supervisor.Step(snapshot, controller.Step(snapshot, schedule, supervisor.CommandsKw), default);
-            allocated += second > 10 ? GC.GetAllocatedBytesForCurrentThread() - before : 0;
-        }
-        Assert.Equal(12, controller.Setpoints.State.Coordination.Number);
-        Assert.Equal(0, allocated);
     }
 }

@@ -19,7 +19,7 @@ public sealed class DeployTests : Scratch
     public void The_man_page_names_every_command_and_the_commented_site_file_is_valid_once_uncommented()
     {
         string man = File.ReadAllText(Path.Combine(Need.Repository, "deploy/debian/edge.1"));
-        Assert.All(Commands.Cli.Build(new(TextWriter.Null, TextWriter.Null)).Subcommands,
+        Assert.All(Cli.Build(new(TextWriter.Null, TextWriter.Null)).Subcommands,
             command => Assert.Matches($@"\n\.B.*\b{command.Name}\b", man));
 
         Write("plan.csv", "time,power_kw\n2027-03-01T00:00Z,1\n");

@@ -2,6 +2,7 @@ using Edge.Hardware.Can;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;
+using Edge.Observing;
 using Edge.Safety;
 
 namespace Edge.Tests.Hardware;

@@ -1,6 +1,8 @@
+using Edge.Alarming;
+using Edge.Cycles;
 using Edge.History;
 using Edge.Reporting;
-using Edge.Service;
+using Edge.SiteFiles;
 using Microsoft.Data.Sqlite;
 
 namespace Edge.Tests.History;
@@ -87,7 +89,7 @@ public sealed class HistoryTests : Scratch
     }
 
     [Fact]
-    public void S11_a_corrupt_file_is_set_aside_and_a_new_one_begins()
+    public void A_corrupt_file_is_set_aside_and_a_new_one_begins()
     {
         Record(0, 300).Dispose();
         byte[] damaged = File.ReadAllBytes(DbPath);
@@ -100,7 +102,7 @@ public sealed class HistoryTests : Scratch
     }
 
     [Fact]
-    public void S11_while_the_file_cannot_be_written_there_is_an_alarm_and_the_intervals_wait()
+    public void While_the_file_cannot_be_written_there_is_an_alarm_and_the_intervals_wait()
     {
         Directory.CreateDirectory(DbPath);
         using Recorder recorder = Record(0, 600);

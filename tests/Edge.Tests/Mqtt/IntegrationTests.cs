@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Edge.Tests.Service;
 
 namespace Edge.Tests.Mqtt;
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Edge.Backtesting;
 using Edge.Forecasting;
 using Edge.Planning;
 
@@ -52,7 +53,7 @@ public sealed class PlannerTests : Scratch
     [InlineData("2027-03-27", 288)]
     [InlineData("2027-03-28", 276)]
     [InlineData("2027-10-31", 300)]
-    public void S9_a_local_day_has_as_many_intervals_as_it_is_long(string day, int intervals)
+    public void A_local_day_has_as_many_intervals_as_it_is_long(string day, int intervals)
     {
         string history =
             Write("history.csv", Office.Csv(Office.History(DateTimeOffset.Parse($"{day}T00:00Z").UtcDateTime.AddDays(-8), 10)));

@@ -16,7 +16,7 @@ public sealed class SlowDeviceTests
 
     [Theory]
     [MemberData(nameof(Devices))]
-    public void S6_at_any_phase_against_the_tick_it_does_not_hunt(int slot, int everyS, int meanOfS, int lateS)
+    public void At_any_phase_against_the_tick_it_does_not_hunt(int slot, int everyS, int meanOfS, int lateS)
     {
         var errorsKw = new List<double>();
         Assert.All(Enumerable.Range(0, everyS), phase =>
@@ -43,7 +43,7 @@ public sealed class SlowDeviceTests
 
     [Theory]
     [MemberData(nameof(Devices))]
-    public void S6_a_reversed_meter_is_stopped_all_the_same(int slot, int everyS, int meanOfS, int lateS)
+    public void A_reversed_meter_is_stopped_all_the_same(int slot, int everyS, int meanOfS, int lateS)
     {
         var runsS = new List<double>();
         foreach ((double powerKw, double noiseKw) in new[] { (720.0, 0.0), (720, 3), (100, 1) })
@@ -66,7 +66,7 @@ public sealed class SlowDeviceTests
     }
 
     [Fact]
-    public void S6_a_pulse_of_load_that_ends_during_the_trial_does_not_convict_a_sound_meter() =>
+    public void A_pulse_of_load_that_ends_during_the_trial_does_not_convict_a_sound_meter() =>
         Assert.All(Enumerable.Range(0, 20), seed =>
         {
             var rig = new Rig(new()
@@ -83,7 +83,7 @@ public sealed class SlowDeviceTests
         });
 
     [Fact]
-    public void S5_a_meter_that_is_read_seldom_is_found_frozen_as_soon()
+    public void A_meter_that_is_read_seldom_is_found_frozen_as_soon()
     {
         var watch = new ResponseWatch(new() { Batteries = [Story.Bess] });
         for (int second = -30; second <= 16; second++)
@@ -92,7 +92,7 @@ public sealed class SlowDeviceTests
     }
 
     [Fact]
-    public void S5_a_meter_that_freezes_just_after_a_step_of_the_load_is_found_by_our_answer_to_it()
+    public void A_meter_that_freezes_just_after_a_step_of_the_load_is_found_by_our_answer_to_it()
     {
         var watch = new ResponseWatch(new() { Batteries = [Story.Bess] });
         for (int second = -30; second < 20; second++)

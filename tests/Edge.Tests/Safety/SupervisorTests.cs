@@ -1,3 +1,4 @@
+using Edge.Cycles;
 using Edge.Safety;
 
 namespace Edge.Tests.Safety;
@@ -43,7 +44,7 @@ public sealed class SupervisorTests
 
         Set(true);
         Assert.InRange(rig.RunUntil(r => r.HeldKw[1] == 0), 1, withinS);
-        Assert.Equal((State.Fallback, cause, false), (rig.Run(20).Verdict.State, rig.Verdict.Cause.ToString(), rig.Supervisor.IsEnabled));
+        Assert.Equal((State.Fallback, cause, false), (rig.Run(20).Verdict.State, rig.Verdict.Cause.ToString(), rig.Cycle.IsEnableLineUp));
         Set(false);
         Assert.InRange(rig.RunUntil(r => r.Verdict.State == State.Automatic), 3, 7);
         Assert.True(rig.Run(15).HeldKw[1] < -50);
@@ -64,12 +65,12 @@ public sealed class SupervisorTests
         Rig rig = InControl(Bess with { FallbackKw = -20 });
         rig.EmergencyStop = true;
         Assert.Equal((State.Stopped, 0), (rig.Run(1).Verdict.State, rig.HeldKw[1]));
-        rig.Acknowledge();
+        rig.Order(Ask.Acknowledge);
         Assert.Equal(State.Stopped, rig.Run(1).Verdict.State);
         rig.EmergencyStop = false;
-        rig.Supervisor.Manual(50, TimeSpan.FromHours(1));
+        rig.Order(Ask.Manual, 50, seconds: 3600);
         Assert.Equal((State.Stopped, 0), (rig.Run(600).Verdict.State, rig.HeldKw[1]));
-        rig.Acknowledge();
+        rig.Order(Ask.Acknowledge);
         Assert.Equal(State.Automatic, rig.Run(1).Verdict.State);
     }
 
@@ -91,7 +92,7 @@ public sealed class SupervisorTests
     {
         var rig = new Rig(new() { Batteries = [Bess with { FallbackKw = null }], Plants = [new("roof", 13) { FallbackKw = 5 }] }).Run(20);
         Assert.Null(rig.HeldKw[2]);
-        rig.Supervisor.Hold(Cause.Operator);
+        rig.Order(Ask.Hold);
         Assert.Equal([null, null, 5], rig.Run(1).HeldKw);
     }
 
@@ -126,7 +127,7 @@ public sealed class SupervisorTests
     [InlineData(2, 2)]
     [InlineData(4, 4)]
     [InlineData(0, 2)]
-    public void S6_a_battery_whose_readings_are_later_than_the_meters_does_not_make_it_hunt(int leastS, int mostS)
+    public void A_battery_whose_readings_are_later_than_the_meters_does_not_make_it_hunt(int leastS, int mostS)
     {
         (var rig, var random, var readings) = (new Rig(new() { Batteries = [Bess] }), new Random(1), new List<Reading>());
         rig.Reads = (slot, reading) =>
@@ -153,8 +154,8 @@ public sealed class SupervisorTests
     public void A_hold_is_in_force_again_after_a_manual_power()
     {
         var rig = new Rig(new() { Batteries = [Story.Bess] });
-        rig.Supervisor.Hold(Cause.Operator);
-        rig.Supervisor.Manual(30, until: TimeSpan.FromSeconds(20));
+        rig.Order(Ask.Hold);
+        rig.Order(Ask.Manual, 30, seconds: 20);
         Assert.Equal((State.Manual, 30), (rig.Run(10).Verdict.State, rig.HeldKw[1]));
         Assert.Equal((State.Hold, 0), (rig.Run(20).Verdict.State, rig.HeldKw[1]));
     }
@@ -163,13 +164,13 @@ public sealed class SupervisorTests
     public void A_manual_power_needs_no_plan_and_ends_by_itself()
     {
         var rig = new Rig(new() { Batteries = [Bess] }) { Schedule = Schedule.Empty }.Run(5);
-        rig.Supervisor.Manual(30, until: TimeSpan.FromSeconds(65));
+        rig.Order(Ask.Manual, 30, seconds: 60);
         Assert.Equal((State.Manual, 30), (rig.Run(59).Verdict.State, rig.HeldKw[1]));
         Assert.Equal((Cause.NoPlan, 0), (rig.Run(1).Verdict.Cause, rig.HeldKw[1]));
     }
 
     [Fact]
-    public void S2_a_battery_that_takes_no_commands_is_not_counted_on_and_its_own_timer_stops_it()
+    public void A_battery_that_takes_no_commands_is_not_counted_on_and_its_own_timer_stops_it()
     {
         Rig rig = InControl();
         rig.WritesFail = _ => true;
@@ -178,7 +179,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S3_a_battery_that_ignores_its_setpoint_raises_an_alarm_and_the_other_covers()
+    public void A_battery_that_ignores_its_setpoint_raises_an_alarm_and_the_other_covers()
     {
         var rig = new Rig(new() { Batteries = [Bess, Bess with { Name = "deaf" }] }) { Obeys = (slot, kw) => slot == 2 ? 0 : kw }.Run(899);
         Assert.Equal((State.Degraded, "deaf"), (rig.Verdict.State, rig.Verdict.Device));
@@ -189,7 +190,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S5_a_meter_that_repeats_one_value_through_our_moves_is_frozen()
+    public void A_meter_that_repeats_one_value_through_our_moves_is_frozen()
     {
         Rig rig = InControl();
         rig.Reads = (slot, reading) => slot == 0 ? new() { PowerKw = 112 } : reading;
@@ -200,14 +201,14 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S5_a_steady_site_is_not_taken_for_a_frozen_meter() => Assert.Equal(State.Automatic, InControl().Run(3600).Verdict.State);
+    public void A_steady_site_is_not_taken_for_a_frozen_meter() => Assert.Equal(State.Automatic, InControl().Run(3600).Verdict.State);
 
     [Theory]
     [InlineData(-10, false)]
     [InlineData(1, false)]
     [InlineData(5, false)]
     [InlineData(20, true)]
-    public void S5_a_move_that_the_meter_shows_before_the_device_reports_it_is_not_a_frozen_meter(int reportedAfterS, bool isFrozen)
+    public void A_move_that_the_meter_shows_before_the_device_reports_it_is_not_a_frozen_meter(int reportedAfterS, bool isFrozen)
     {
         var watch = new ResponseWatch(new() { Batteries = [Bess] });
         for (int second = -30; second < 60; second++)
@@ -220,7 +221,7 @@ public sealed class SupervisorTests
     [InlineData(10, 160, 100)]
     [InlineData(4, 3, 0)]
     [InlineData(0, -20, 25)]
-    public void S6_a_reversed_meter_is_stopped_and_waits_for_the_operator(int lagS, double loadKw, double planKw)
+    public void A_reversed_meter_is_stopped_and_waits_for_the_operator(int lagS, double loadKw, double planKw)
     {
         var rig = new Rig(new() { Batteries = [Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS), MeterNoiseKw = 0.5 } })
         {
@@ -236,7 +237,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S6_a_battery_that_does_the_opposite_is_stopped()
+    public void A_battery_that_does_the_opposite_is_stopped()
     {
         var rig = new Rig(new() { Batteries = [Bess] }) { Obeys = (_, kw) => -kw };
         Assert.InRange(rig.RunUntil(r => r.Verdict.State == State.Stopped), 1, 30);
@@ -246,7 +247,7 @@ public sealed class SupervisorTests
     [Theory]
     [InlineData(0)]
     [InlineData(10)]
-    public void S6_large_load_steps_are_never_taken_for_a_runaway(int lagS)
+    public void Large_load_steps_are_never_taken_for_a_runaway(int lagS)
     {
         (var rig, var random, int outOfControl) =
             (new Rig(new() { Batteries = [Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS) } }), new Random(3), 0);
@@ -260,7 +261,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S7_a_soc_that_jumps_outside_is_kept_and_steered_back()
+    public void A_soc_that_jumps_outside_is_kept_and_steered_back()
     {
         Rig rig = InControl();
         (rig.LoadKw, rig.Plant.Batteries[0].SocPct) = (100, 93);
@@ -269,7 +270,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S8_a_plan_revised_in_mid_interval_waits_for_the_next()
+    public void A_plan_revised_in_mid_interval_waits_for_the_next()
     {
         Rig rig = InControl().Run(200);
         rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => 150) };
@@ -278,7 +279,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S10_a_clock_that_jumps_restarts_the_interval_and_dumps_no_energy()
+    public void A_clock_that_jumps_restarts_the_interval_and_dumps_no_energy()
     {
         Rig rig = InControl();
         rig.ClockError = TimeSpan.FromSeconds(7200 + 255);
@@ -287,7 +288,7 @@ public sealed class SupervisorTests
     }
 
     [Fact]
-    public void S10_a_clock_before_the_build_or_before_a_stored_time_is_wrong_until_the_operator_says_otherwise()
+    public void A_clock_before_the_build_or_before_a_stored_time_is_wrong_until_the_operator_says_otherwise()
     {
         var check = new ClockCheck(stored: Story.Start, built: Story.Start.AddDays(-30));
         Assert.Contains("build", check.Fault(Story.Start.AddDays(-31)));
@@ -295,7 +296,7 @@ public sealed class SupervisorTests
         Assert.Null(check.Fault(Story.Start.AddSeconds(-2)));
         check.Accept();
         Assert.Null(check.Fault(Story.Start.AddHours(-1)));
-        Assert.NotNull(new ClockCheck(null).Fault(new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc)));
+        Assert.NotNull(new ClockCheck(null, ClockCheck.BuildDate).Fault(new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc)));
     }
 
     [Theory]
@@ -317,7 +318,7 @@ public sealed class SupervisorTests
     private static Rig InControl(BatteryEntry? battery = null)
     {
         Rig rig = new Rig(new() { Batteries = [battery ?? Bess], Meter = new(3000) }).Run(20);
-        Assert.Equal((State.Automatic, true), (rig.Verdict.State, rig.Supervisor.IsEnabled));
+        Assert.Equal((State.Automatic, true), (rig.Verdict.State, rig.Cycle.IsEnableLineUp));
         return rig;
     }
 }

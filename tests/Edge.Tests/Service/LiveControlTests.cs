@@ -123,7 +123,7 @@ public sealed class LiveControlTests : LiveTest
     }
 
     [Fact]
-    public void S4_a_second_controller_is_refused_and_the_operator_is_obeyed_across_a_restart()
+    public void A_second_controller_is_refused_and_the_operator_is_obeyed_across_a_restart()
     {
         Child devices = StartPymodbusSite(), controller = StartController();
         Outcome second = StartEdge("run", "--site", SitePath).Finish();

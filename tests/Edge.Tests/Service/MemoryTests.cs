@@ -1,5 +1,8 @@
+using Edge.Alarming;
+using Edge.Cycles;
+using Edge.Diagnostics;
 using Edge.History;
-using Edge.Service;
+using Edge.Schedules;
 using Edge.Simulation;
 using Microsoft.Extensions.Time.Testing;
 

@@ -1,5 +1,6 @@
+using Edge.Cycles;
+using Edge.Observing;
 using Edge.Safety;
-using Edge.Service;
 
 namespace Edge.Tests.Support;
 

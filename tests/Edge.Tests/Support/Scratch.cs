@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
-using Edge.Commands;
+using Edge.CommandLine;
 
 namespace Edge.Tests.Support;
 

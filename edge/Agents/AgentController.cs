@@ -1,0 +1,156 @@
+using Edge.Control;
+using Edge.Cycles;
+using Edge.Hardware.Devices;
+using Edge.Hardware.Files;
+using Edge.Import;
+using Edge.Mqtt;
+using Edge.Observing;
+using Edge.Resources;
+using Edge.Safety;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Agents;
+
+/// <summary>
+/// What an agent runs in place of the controller. It has the same units, but their powers come from the coordinator, each under a
+/// lease that is measured on this host's clock alone.
+/// </summary>
+internal sealed class AgentController
+{
+    private readonly object gate = new();
+    private readonly string boot = Guid.NewGuid().ToString("N")[..12];
+    private readonly SiteConfig site;
+    private readonly Connection connection;
+    private readonly Topics topics;
+    private readonly TimeProvider clock;
+    private readonly Served[] served;
+    private readonly Setpoints setpoints;
+
+    // When each recent state was sent, by its number.
+    private readonly (long Number, TimeSpan At)[] sent;
+    private Schedule schedule = Schedule.Empty;
+    private long states;
+    private volatile bool mayServe;
+
+    public AgentController(SiteConfig site, Delivery[] deliveries, Connection connection, TimeProvider clock)
+    {
+        (this.site, this.connection, topics, this.clock, setpoints) = (site, connection, new(site.Name), clock, new(site.Entries.Count));
+        sent = new (long, TimeSpan)[(int)(site.Mqtt!.Lease / site.Control.Poll) + 2];
+        served = [.. Controller.LocalUnits(site, deliveries).Select(unit => new Served(unit))];
+        foreach (Served each in served)
+        {
+            new ResourceServer(each.Unit.Resource, question => Outline(each.Unit, question))
+                .Serve(connection, topics, each.Unit.Entry.Name, gate);
+            connection.On(topics.To(each.Unit.Entry.Name, "setpoint"), payload => Take(each, Wire.Read<Setpoint>(payload)));
+        }
+    }
+
+    /// <summary>Notes whether this host's own supervisor would let a setpoint through.</summary>
+    public void Observe(Frame frame) =>
+        mayServe = !site.Control.DryRun && frame.Verdict is { State: State.Automatic or State.Degraded } or { Cause: Cause.NoCoordinator };
+
+    public Setpoints Step(Snapshot snapshot, Schedule now, ReadOnlySpan<double?> sentKw)
+    {
+        lock (gate)
+        {
+            schedule = now;
+            sent[++states % sent.Length] = (states, snapshot.Uptime);
+            double availableKw = 0;
+            foreach (Served each in served)
+            {
+                each.Unit.Observe(snapshot, sentKw[each.Unit.Slot]);
+                setpoints.Deliveries[each.Unit.Slot] = each.Unit.Delivery;
+                availableKw += (each.Unit as IPlant)?.AvailableKw ?? 0;
+                // Intervals are the coordinator's, so its time is used while it is fresh.
+                bool leased = each.Last is not null && snapshot.Uptime < each.LeaseEnd;
+                DateTime time = leased ? each.Last!.Time + (snapshot.Uptime - each.ReceivedAt).Duration() : snapshot.Time;
+                DateTime end = time.Floor(site.Control.Interval) + site.Control.Interval;
+                Steer(each, leased && each.Last!.Active, time, end);
+                connection.Publish(topics.From(each.Unit.Entry.Name, "state"), Wire.Write(StateOf(each.Unit, time)));
+            }
+            setpoints.MustRest = Array.Exists(served, each => each.Last?.Rest == true);
+            (setpoints.MadeAt, setpoints.State) =
+                (snapshot.Uptime, new() { IntervalStart = snapshot.Time.Floor(site.Control.Interval), PvAvailableKw = availableKw });
+            return setpoints;
+        }
+    }
+
+    private void Steer(Served each, bool active, DateTime time, DateTime end)
+    {
+        int slot = each.Unit.Slot;
+        setpoints.Unled[slot] = !active;
+        (DateTime, double?)? order = active ? (each.Last!.Time.Floor(site.Control.Tick), each.Last.PowerKw) : null;
+        if (order is not null && order != each.Steered)
+        {
+            setpoints.Kw[slot] = each.Unit is IStore store
+                ? store.Steer(store.Headroom(time, end).Limits.Clamp(each.Last!.PowerKw ?? 0), Bounds.All, protectsGrid: false, time, end)
+                : ((IPlant)each.Unit).Steer(each.Last!.PowerKw);
+        }
+        each.Steered = order;
+    }
+
+    private AgentState StateOf(IUnit unit, DateTime time)
+    {
+        var state = new AgentState(Topics.Version, boot, states, Names<Role>.Of(unit.Entry.Role), mayServe && unit.IsPresent, unit.DrawKw,
+            unit.IsFollowing)
+        {
+            IntervalS = site.Control.Interval.TotalSeconds,
+        };
+        if (unit is IPlant plant)
+            return state with { AvailableKw = plant.AvailableKw, CanLimit = plant.CanLimit };
+        // The coordinator uses this at its next poll, which may be in the next interval.
+        time += 1.5 * site.Control.Poll;
+        Headroom room = ((IStore)unit).Headroom(time, time.Floor(site.Control.Interval) + site.Control.Interval);
+        return state with
+        {
+            LimitsKw = [room.Limits.Min, room.Limits.Max],
+            CorridorKw = [room.Corridor.Min, room.Corridor.Max],
+            RecoveryKw = room.RecoveryKw,
+        };
+    }
+
+    private bool Outline(IUnit unit, Question question)
+    {
+        var horizon = new Horizon(question.Start!.Value, site.Control.Interval, question.Intervals);
+        if (question.StepS != site.Control.Interval.TotalSeconds)
+            return false;
+        double[] nothing = new double[horizon.Count];
+        if (unit is IPlant plant)
+            plant.Outline(horizon, schedule.PvOf(unit.Slot - 1 - site.Batteries.Count), nothing, nothing);
+        else
+            ((IStore)unit).Outline(horizon, question.NeedKw is { } need ? Wire.Unpack(need) : nothing,
+                question.PvKw is { } pv ? Wire.Unpack(pv) : nothing, question.Share ?? 1);
+        return true;
+    }
+
+    /// <summary>A setpoint counts only if it answers a recent state of this very process, and is newer than the last.</summary>
+    private bool Take(Served each, Setpoint? setpoint)
+    {
+        lock (gate)
+        {
+            if (setpoint is not { State: > 0 } || setpoint.Boot != boot)
+                return false;
+            (long number, TimeSpan at) = sent[setpoint.State % sent.Length];
+            if (number != setpoint.State
+                || (each.Last is { } last && (setpoint.State, setpoint.Number).CompareTo((last.State, last.Number)) <= 0))
+                return false;
+            // It lapses early enough for the next poll to have the device at its fallback within the lease.
+            (each.Last, each.ReceivedAt, each.LeaseEnd) = (setpoint, clock.Uptime(), at + site.Mqtt!.Lease - (1.5 * site.Control.Poll));
+            return true;
+        }
+    }
+
+    private sealed class Served(IUnit unit)
+    {
+        public IUnit Unit => unit;
+
+        public Setpoint? Last { get; set; }
+
+        public TimeSpan ReceivedAt { get; set; }
+
+        public TimeSpan LeaseEnd { get; set; }
+
+        public (DateTime Tick, double? PowerKw)? Steered { get; set; }
+    }
+}

@@ -1,0 +1,140 @@
+using Edge.Control;
+using Edge.Cycles;
+using Edge.Hardware.Devices;
+using Edge.Hardware.Files;
+using Edge.Mqtt;
+using Edge.Resources;
+using Edge.Runtime;
+using Edge.Safety;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Agents;
+
+/// <summary>The coordinator's side of its agents: their states come in, their setpoints go out, and coordinations get a thread.</summary>
+internal sealed class AgentHub : IAgents, IDisposable
+{
+    private readonly object gate = new();
+    private readonly SiteConfig site;
+    private readonly Connection connection;
+    private readonly Topics topics;
+    private readonly TimeProvider clock;
+    private readonly RemoteUnit[] units;
+    private Action? waiting;
+    private Exception? failure;
+    private bool stopping, resting;
+    private long setpoints;
+
+    public AgentHub(SiteConfig site, Connection connection, Exchange exchange, TimeProvider clock)
+    {
+        (this.site, this.connection, topics, this.clock) = (site, connection, new(site.Name), clock);
+        units = [.. site.Agents.Select(entry => RemoteUnit.For(site, entry,
+            new(connection, topics, entry.Name, site.Control.LongestHorizon, entry.Role != Role.Pv, site.Mqtt!.RoundTimeout, gate)))];
+        foreach (RemoteUnit unit in units)
+        {
+            exchange.Withdraw(unit.Slot, "its agent has not been heard from");
+            connection.On(topics.From(unit.Entry.Name, "state"), payload => Take(Wire.Read<AgentState>(payload), unit, exchange));
+        }
+        new Thread(Coordinate) { IsBackground = true, Name = "rounds" }.Start();
+    }
+
+    public bool HasMiss => Array.Exists(units, unit => unit.Remote.Missed && unit.LeftOutAt is null);
+
+    /// <summary>How long an agent that missed a deadline is left out.</summary>
+    private TimeSpan Penance => TimeSpan.FromSeconds(Math.Min(30, site.Control.Interval.TotalSeconds));
+
+    public bool TakeMiss()
+    {
+        bool any = HasMiss;
+        foreach (RemoteUnit unit in units.Where(unit => unit.Remote.Missed))
+            unit.LeftOutAt ??= clock.Uptime();
+        return any;
+    }
+
+    public IUnit UnitFor(AgentEntry entry) => units.Single(unit => ReferenceEquals(unit.Entry, entry));
+
+    public void RunBeside(Action coordinate)
+    {
+        waiting = coordinate;
+        Monitor.PulseAll(gate);
+    }
+
+    /// <summary>The step, taking turns with the coordination. A failure of that is a failure of the step.</summary>
+    public ControlStep Guard(ControlStep step) => (snapshot, schedule, sentKw) =>
+    {
+        lock (gate)
+            return Interlocked.Exchange(ref failure, null) is { } e ? throw e : step(snapshot, schedule, sentKw);
+    };
+
+    /// <summary>Sends what the supervisor has let through. It takes no lock, and does not wait.</summary>
+    public void Command(Frame frame)
+    {
+        bool tracking = frame.InControl && frame.Verdict.State != State.Manual;
+        resting = frame.Verdict is { State: State.Hold or State.Stopped } or { Cause: Cause.MeterSuspect };
+        foreach (RemoteUnit unit in units)
+            Send(unit, frame.Time, tracking && frame.Inputs[unit.Slot].IsGood, frame.CommandsKw[unit.Slot]);
+    }
+
+    public void Dispose()
+    {
+        Array.ForEach(units, unit => Send(unit, clock.Now(), active: false, null));
+        Volatile.Write(ref stopping, true);
+    }
+
+    private void Send(RemoteUnit unit, DateTime time, bool active, double? powerKw)
+    {
+        if (unit.State is { } state)
+        {
+            connection.Publish(topics.To(unit.Entry.Name, "setpoint"),
+                Wire.Write(new Setpoint(Topics.Version, state.Boot, state.Number, Interlocked.Increment(ref setpoints), time, active,
+                    active ? powerKw : null, resting)));
+        }
+    }
+
+    private bool Take(AgentState? state, RemoteUnit unit, Exchange exchange)
+    {
+        lock (gate)
+        {
+            if (state is null || (state.Boot == unit.State?.Boot && state.Number <= unit.State.Number))
+                return false;
+            string? mismatch = state.Kind != Names<Role>.Of(unit.Entry.Role) ? "its agent serves another kind of resource by this name"
+                : state.IntervalS is { } seconds && seconds != site.Control.Interval.TotalSeconds
+                    ? $"its agent has interval_s = {seconds}. Give both site files the same [control]"
+                : null;
+            if (mismatch is not null)
+            {
+                exchange.Withdraw(unit.Slot, mismatch);
+                return false;
+            }
+            unit.State = state;
+            if (clock.Uptime() - unit.LeftOutAt > Penance)
+                (unit.Remote.Missed, unit.LeftOutAt) = (false, null);
+            if (unit.Remote.Missed || !state.Ready)
+                exchange.Withdraw(unit.Slot, state.Ready ? "its agent missed a round's deadline" : Screen.AgentNotReady);
+            else
+                exchange.Offer(unit.Slot, new() { PowerKw = unit.Entry.DrawSign * state.DrawKw });
+            return true;
+        }
+    }
+
+    private void Coordinate()
+    {
+        lock (gate)
+        {
+            while (!Volatile.Read(ref stopping))
+            {
+                try
+                {
+                    if (Interlocked.Exchange(ref waiting, null) is { } coordinate)
+                        coordinate();
+                    else
+                        Monitor.Wait(gate, 1000);
+                }
+                catch (Exception e)
+                {
+                    failure = e;
+                }
+            }
+        }
+    }
+}

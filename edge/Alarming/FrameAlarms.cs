@@ -1,0 +1,71 @@
+using Edge.Control;
+using Edge.Cycles;
+using Edge.Mqtt;
+using Edge.Observing;
+using Edge.Safety;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Alarming;
+
+/// <summary>The alarms that can be read off a frame. They need no clearing: they last as long as frames show them.</summary>
+internal static class FrameAlarms
+{
+    // A site that is held at its limit strays past it by the meter's noise, which is no alarm.
+    private const double GridSlackKw = 1, GridSlackShare = 0.01;
+
+    // Time for someone to supply the next plan.
+    private static readonly TimeSpan PlanNotice = TimeSpan.FromHours(1);
+
+    public static IEnumerable<(string Key, string Text)> Of(Frame frame) => OfSite(frame).Concat(OfDevices(frame));
+
+    private static IEnumerable<(string Key, string Text)> OfSite(Frame frame)
+    {
+        ControlState control = frame.Control;
+        bool hasPlan = control.PlanKw is not null;
+        // Before the batteries are read, the coordination goes without them.
+        bool hasBegun = frame.Verdict.Detail != Screen.NotYetRead;
+
+        if (BeyondGridLimit(frame) is { } excess)
+            yield return ("grid limit", excess);
+        if (hasPlan && hasBegun && control.Coordination.Shortfall is { } shortfall)
+            yield return ("shortfall", shortfall.ToString());
+        if (hasPlan && control.Coordination.SlowRecovery is { } slow)
+            yield return ("recovery", slow.ToString());
+        if (frame.Mqtt?.Trouble is { } trouble and not BrokerHealth.NotYet)
+            yield return ("broker", $"no broker: {trouble}");
+        if (control.Gap == Gap.Lost)
+            yield return ("energy", "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
+        if (hasPlan && frame.Schedule.Plan.Mean(frame.Time, frame.Time + PlanNotice) is null)
+            yield return ("plan end", $"the plan ends at {frame.Schedule.Plan.KnownUntil(frame.Time).Iso()}");
+    }
+
+    private static string? BeyondGridLimit(Frame frame)
+    {
+        if (frame.GridKw is not { } gridKw)
+            return null;
+        double excessKw = frame.Site.GridKw.Excess(gridKw);
+        if (Math.Abs(excessKw) <= GridSlackKw + (GridSlackShare * Math.Abs(gridKw)))
+            return null;
+        string side = excessKw > 0 ? "import" : "export";
+        return $"the grid is {Math.Abs(excessKw):0} kW beyond the site's {side} limit";
+    }
+
+    private static IEnumerable<(string Key, string Text)> OfDevices(Frame frame)
+    {
+        for (int slot = 0; slot < frame.Links.Length; slot++)
+        {
+            Entry entry = frame.Entries[slot];
+            Input input = frame.Inputs[slot];
+            bool isAsleep = entry is PvEntry && (input.At > TimeSpan.Zero || input.Fault == Screen.NoPower);
+            bool isTheStatesReason = frame.Verdict.Device == entry.Name;
+            if (input.Fault is { } fault and not Screen.NotYetRead && !isAsleep && !isTheStatesReason)
+                yield return ($"device {entry.Name}", $"{entry.Name}: {fault}");
+            if (entry is BatteryEntry && frame.Links[slot].HasRevertTimer == false)
+            {
+                yield return (
+                    $"revert {entry.Name}", $"{entry.Name} has no revert timer, so it keeps its last setpoint if this computer dies");
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using Edge.Hardware.Lines;
+using Spectre.Console;
+
+namespace Edge.CommandLine;
+
+/// <summary>Where a command's words go: results to <see cref="Out"/>, progress and warnings to <see cref="Error"/>.</summary>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool OutIsScreen = false, bool ErrorIsScreen = false)
+{
+    public static Terminal Real => new(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected);
+
+    public int Width => OutIsScreen && Console.WindowWidth >= 50 ? Console.WindowWidth : 80;
+
+    public bool HasColour => OutIsScreen && ColourAllowed;
+
+    /// <summary>Whether the program reading our pipe has gone. .NET swallows the error that would say so.</summary>
+    public bool IsOutClosed => Out == Console.Out && Libc.Wait(descriptor: 1, events: 0, TimeSpan.Zero);
+
+    private static bool ColourAllowed => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+
+    public IAnsiConsole Styled => StyledOn(Out, OutIsScreen);
+
+    public void Warn(string message) => Error.WriteLine($"warning: {message}");
+
+    /// <summary>Runs work of so many steps, with a progress bar if it is long and someone is watching.</summary>
+    public T WithProgress<T>(string what, int steps, bool isLong, Func<Action, T> work) => !isLong || !ErrorIsScreen ? work(() => { })
+        : StyledOn(Error, isScreen: true).Progress().AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context =>
+            {
+                ProgressTask task = context.AddTask(what, maxValue: steps);
+                int done = 0;
+                return work(() =>
+                {
+                    if (Interlocked.Increment(ref done) % (1 + (steps / 500)) == 0)
+                        task.Value = done;
+                });
+            });
+
+    private static IAnsiConsole StyledOn(TextWriter writer, bool isScreen)
+    {
+        bool colour = isScreen && ColourAllowed;
+        IAnsiConsole console = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(writer),
+            Ansi = colour ? AnsiSupport.Detect : AnsiSupport.No,
+            ColorSystem = colour ? ColorSystemSupport.Detect : ColorSystemSupport.NoColors,
+            Interactive = isScreen ? InteractionSupport.Yes : InteractionSupport.No,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        });
+        if (!isScreen || console.Profile.Width < 20)
+            console.Profile.Width = 100;
+        return console;
+    }
+}

@@ -1,0 +1,113 @@
+using Edge.Control;
+using Edge.Observing;
+using Edge.Resources;
+using Edge.Safety;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Cycles;
+
+/// <summary>
+/// One poll, from readings and a time to commands and a frame: screen, controller, supervisor. The live service, replays and the
+/// fault campaign all run this. It has no clock, I/O or thread, and a step allocates nothing.
+/// </summary>
+internal sealed class Cycle
+{
+    // The last time seen is stored only this coarsely, since each change is written to the card.
+    private static readonly TimeSpan StoredTimeStep = TimeSpan.FromMinutes(5);
+
+    private readonly SiteConfig site;
+    private readonly ControlStep control;
+    private readonly ClockCheck clockCheck;
+    private readonly Supervisor supervisor;
+    private Schedule schedule = Schedule.Empty;
+
+    /// <param name="control">Live, this answers with its last setpoints if the controller is late, so that nothing waits for it.</param>
+    /// <param name="memory">What an earlier process left.</param>
+    /// <param name="earliest">A clock that shows a time before this one is wrong.</param>
+    public Cycle(SiteConfig site, ControlStep control, Memory memory, DateTime earliest)
+    {
+        this.site = site;
+        this.control = control;
+        clockCheck = new(memory.Time, earliest);
+        supervisor = new(site);
+        Readings = new(site.Entries, site.Safety);
+        Snapshot = new(site.Entries.Count);
+        Proposal = new(site.Entries.Count);
+
+        if (memory.Latched is { } cause)
+            supervisor.Latched = new(State.Stopped, cause, memory.LatchedDevice);
+        if (memory.Held || memory.HeldByFailsafe)
+            supervisor.Hold(memory.Held ? Cause.Operator : Cause.Failsafe);
+    }
+
+    /// <summary>Where the devices' readings go before a step.</summary>
+    public Screen Readings { get; }
+
+    public Snapshot Snapshot { get; }
+
+    public Setpoints Proposal { get; private set; }
+
+    public Verdict Verdict => supervisor.Verdict;
+
+    /// <summary>By slot. Null hands control back to the device.</summary>
+    public ReadOnlySpan<double?> CommandsKw => supervisor.CommandsKw;
+
+    /// <summary>The uptime at which the commands lapse, and every device goes to rest.</summary>
+    public TimeSpan LeaseEnd => supervisor.LeaseEnd;
+
+    public bool IsEnableLineUp => supervisor.IsEnabled;
+
+    public void Step(DateTime time, TimeSpan uptime, Schedule inForce, bool isStopPressed = false)
+    {
+        schedule = inForce;
+        Readings.Freeze(Snapshot, time, uptime);
+        Proposal = control(Snapshot, schedule, CommandsKw);
+        Supervise(isStopPressed);
+    }
+
+    /// <summary>Carries an order out between two polls, and gives new commands at once.</summary>
+    public void Obey(Order order, TimeSpan uptime, bool isStopPressed = false)
+    {
+        switch (order.Ask)
+        {
+            case Ask.Auto:
+                supervisor.Automatic();
+                break;
+            case Ask.Manual:
+                supervisor.Manual(order.PowerKw, uptime + TimeSpan.FromSeconds(order.Seconds));
+                break;
+            case Ask.Acknowledge:
+                supervisor.Acknowledge();
+                clockCheck.Accept();
+                break;
+            default:
+                supervisor.Hold(order.Ask == Ask.Failsafe ? Cause.Failsafe : Cause.Operator);
+                break;
+        }
+        Readings.Freeze(Snapshot, Snapshot.Time, uptime);
+        Supervise(isStopPressed);
+    }
+
+    /// <summary>A copy of the last step, which other threads may keep.</summary>
+    public Frame ToFrame() => new(site, Snapshot.Time, Snapshot.Uptime, Verdict, Proposal.State, [.. Snapshot.Inputs], [.. CommandsKw])
+    {
+        Schedule = schedule,
+        ManualLeft = supervisor.ManualUntil - Snapshot.Uptime,
+        Memory = ToMemory(),
+    };
+
+    private void Supervise(bool isStopPressed) =>
+        supervisor.Step(Snapshot, Proposal, new(isStopPressed, clockCheck.Fault(Snapshot.Time)));
+
+    private Memory ToMemory() => new()
+    {
+        Latched = supervisor.Latched?.Cause,
+        LatchedDevice = supervisor.Latched?.Device,
+        Held = supervisor.HeldBy == Cause.Operator,
+        HeldByFailsafe = supervisor.HeldBy == Cause.Failsafe,
+        Time = clockCheck.Latest?.Floor(StoredTimeStep),
+        Mark = Proposal.State.Mark,
+        Deliveries = [.. Proposal.Deliveries.OfType<Delivery>()],
+    };
+}

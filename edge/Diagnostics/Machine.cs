@@ -1,0 +1,54 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Edge.Diagnostics;
+
+/// <summary>What the computer says about itself. Null is what it does not tell.</summary>
+internal static partial class Machine
+{
+    public const string ServiceUser = "edge";
+
+    /// <summary>The kernel's word for it, whichever program keeps the time.</summary>
+    public static bool? IsClockSynchronised => AdjustTime(stackalloc byte[256]) switch { < 0 => null, 5 => false, _ => true };
+
+    public static string? TimeSyncFault => IsClockSynchronised == false ? "the clock is not synchronised. See: timedatectl" : null;
+
+    public static double? CpuCelsius =>
+        File.Exists(Thermal) && double.TryParse(File.ReadAllText(Thermal), out double milli) ? milli / 1000 : null;
+
+    public static bool HasServiceUser =>
+        File.ReadLines("/etc/passwd").Any(line => line.StartsWith($"{ServiceUser}:", StringComparison.Ordinal));
+
+    private static string Thermal => "/sys/class/thermal/thermal_zone0/temp";
+
+    /// <summary>A property of a unit, or of systemd itself.</summary>
+    public static string? Systemd(string property, string? unit = null) =>
+        Directory.Exists("/run/systemd/system")
+            && Run(new("systemctl", ["show", "--value", "-p", property, .. unit is null ? Array.Empty<string>() : [unit]])) is (0, var text)
+            ? text.Trim() : null;
+
+    /// <summary>Whether a user may read (<c>-r</c>) or write (<c>-w</c>) a path. Only root can ask for another user.</summary>
+    public static bool May(string? user, string flag, string path) =>
+        Run(new("/usr/bin/test", [flag, path]) { UserName = user, WorkingDirectory = "/" }) is (0, _);
+
+    private static (int Exit, string Output)? Run(ProcessStartInfo start)
+    {
+        try
+        {
+            start.RedirectStandardOutput = start.RedirectStandardError = true;
+            using Process process = Process.Start(start)!;
+            string output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return (process.ExitCode, output);
+        }
+        catch (Win32Exception)
+        {
+            return null;
+        }
+    }
+
+    // With every field 0 it changes nothing, and returns the clock's state.
+    [LibraryImport("libc", EntryPoint = "adjtimex")]
+    private static partial int AdjustTime(Span<byte> timex);
+}

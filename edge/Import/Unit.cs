@@ -1,0 +1,63 @@
+using System.Text.RegularExpressions;
+
+namespace Edge.Import;
+
+/// <summary>A unit, with its factor to ours: kW, W/m2 or degrees Celsius. An energy's is to that times an hour.</summary>
+internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, double Zero = 0)
+{
+    public const string Mend = "Use W, kW, MW, Wh, kWh or MWh.";
+
+    private static readonly Unit[] All =
+    [
+        new("W", 1e-3, false), new("kW", 1, false), new("MW", 1e3, false), new("Wh", 1e-3, true), new("kWh", 1, true),
+        new("MWh", 1e3, true),
+    ];
+
+    public static Unit? Parse(string name) => Array.Find(All, unit => unit.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The unit that a heading states: <c>power_kw</c>, <c>Power [W]</c>, <c>Usage in kilowatt-hours</c>.</summary>
+    public static Unit? In(string heading)
+    {
+        Match word = Spelt().Match(heading);
+        if (word.Success)
+            return Parse($"{word.Groups[1].Value.FirstOrDefault(' ')}W{(word.Groups[2].Success ? "h" : "")}");
+        return Symbol().Matches(heading).LastOrDefault() is { } symbol ? Parse(symbol.Groups[1].Value) : null;
+    }
+
+    /// <summary>The unit that an irradiance's headings state, or else W/m2.</summary>
+    public static Unit OfIrradiance(string headings)
+    {
+        GroupCollection parts = PerArea().Match(headings).Groups;
+        string amount = parts["amount"].Value.ToLowerInvariant();
+        double factor = parts["prefix"].Value.ToLowerInvariant() switch { "k" => 1e3, "m" => 1e6, _ => 1 };
+        return new(parts[0].Value, factor * (parts["centi"].Success ? 1e4 : 1) / (amount == "j" ? 3600 : 1), amount is "wh" or "j");
+    }
+
+    /// <summary>The unit that a temperature's headings state, or else degrees Celsius.</summary>
+    public static Unit OfTemperature(string headings) => Degrees().Match(headings).Groups[1].Value.ToUpperInvariant() switch
+    {
+        ['F', ..] => new("F", 1 / 1.8, false, Zero: 32),
+        ['K', ..] => new("K", 1, false, Zero: 273.15),
+        _ => new("C", 1, false),
+    };
+
+    /// <summary>A heading without unit, case or punctuation, so that <c>Power (kW)</c> and <c>power_w</c> are one name.</summary>
+    public static string BareName(string heading) =>
+        new([.. Symbol().Replace(Bracketed().Replace(heading, ""), "").Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant)]);
+
+    [GeneratedRegex(@"\b(kilo|mega)?watts?(?:[- ]?(hours?))?\b(?! per)", RegexOptions.IgnoreCase)]
+    private static partial Regex Spelt();
+
+    // Not W/m2, w_m2 or a price per kWh.
+    [GeneratedRegex(@"(?<=^|[\s_(\[])(?<!per[ _])([km]?wh?)(?=$|[)\]]|\s+[(\[])", RegexOptions.IgnoreCase)]
+    private static partial Regex Symbol();
+
+    [GeneratedRegex(@"(?<![a-z])(?<prefix>k|m(?=j))?(?<amount>wh?|j)[ _/]+(?<centi>c)?m\^?-?[2\u00B2]", RegexOptions.IgnoreCase)]
+    private static partial Regex PerArea();
+
+    [GeneratedRegex(@"(?:[_(\[\u00B0]|deg ?)(f|fahrenheit|k|kelvin)(?![a-z0-9])", RegexOptions.IgnoreCase)]
+    private static partial Regex Degrees();
+
+    [GeneratedRegex(@"[(\[][^)\]]*[)\]]")]
+    private static partial Regex Bracketed();
+}

@@ -1,0 +1,74 @@
+using Edge.Series;
+
+namespace Edge.Observing;
+
+/// <summary>What became of the energy in a part of the interval that nobody measured.</summary>
+internal enum Gap { None, Recovered, Lost }
+
+/// <summary>The meter's net import at the start of an interval. With it, the interval's energy survives a break or a restart.</summary>
+internal readonly record struct CounterMark(DateTime IntervalStart, double NetImportKwh);
+
+/// <summary>The energy that has crossed the grid connection in the running interval, from every poll.</summary>
+/// <remarks>Our own draw and the load are summed apart, because the load is known only up to the meter's lag ago.</remarks>
+internal sealed class IntervalAccount
+{
+    private double kwh, unknownH;
+    private DateTime drawUntil, loadUntil;
+    private (DateTime Time, double CounterKwh, double OurKwh)? compareFrom;
+
+    public DateTime Start { get; private set; }
+
+    public Gap Gap { get; private set; }
+
+    public CounterMark? Mark { get; set; }
+
+    public bool HasMark => Mark?.IntervalStart == Start;
+
+    /// <summary>Begins an interval. If the last one was measured to its end, <paramref name="counterKwh"/> is the counter then.</summary>
+    public void Begin(DateTime start, double? counterKwh, double loadKw)
+    {
+        // A counter is trusted once it has agreed with the power: many are stuck at 0, coarse, or slow to update.
+        if (counterKwh is { } counter && compareFrom is { } from)
+        {
+            double oursKwh = MeasuredKwh(loadKw) - from.OurKwh;
+            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= (0.03 * Math.Abs(oursKwh)) + (0.5 * (start - from.Time).TotalHours))
+                Mark = new(start, counter);
+        }
+        compareFrom = counterKwh is null ? null : (start, counterKwh.Value, 0);
+        (Start, drawUntil, loadUntil, kwh, unknownH, Gap) = (start, start, start, 0, 0, Gap.None);
+    }
+
+    /// <summary>
+    /// Bridges the time from the last poll to <paramref name="time"/>, when the counter stood at <paramref name="counterKwh"/>.
+    /// </summary>
+    public void Bridge(DateTime time, double? counterKwh, double loadKw, double plausibleKw)
+    {
+        double? countedKwh = HasMark ? counterKwh - Mark!.Value.NetImportKwh : null;
+        bool isCounted = Math.Abs(countedKwh ?? double.NaN) <= plausibleKw * (time - Start).TotalHours;
+        if (time > drawUntil || isCounted)
+        {
+            (kwh, unknownH, Gap) = isCounted
+                ? (countedKwh!.Value, 0, Gap.Recovered)
+                : (MeasuredKwh(loadKw), unknownH + (time - drawUntil).TotalHours, Gap.Lost);
+            drawUntil = loadUntil = time;
+        }
+        compareFrom = counterKwh is null ? null : (time, counterKwh.Value, kwh);
+    }
+
+    /// <summary>Adds a poll. Each sample stands for the time since the one before.</summary>
+    public void Add(DateTime time, double drawKw, DateTime loadTime, double loadKw)
+    {
+        (time, loadTime) = (Utc.Max(time, drawUntil), Utc.Max(loadTime, loadUntil));
+        kwh += (drawKw * (time - drawUntil).TotalHours) + (loadKw * (loadTime - loadUntil).TotalHours);
+        (drawUntil, loadUntil) = (time, loadTime);
+    }
+
+    /// <summary>The energy so far. Time that nobody measured counts as on target: guessing otherwise could dump energy.</summary>
+    public double EnergyKwh(double loadKw, double targetKw) => MeasuredKwh(loadKw) + (unknownH * targetKw);
+
+    public double KnownH => (drawUntil - Start).TotalHours - unknownH;
+
+    public double? MeanKw(double loadKw) => KnownH > 1e-9 ? MeasuredKwh(loadKw) / KnownH : null;
+
+    private double MeasuredKwh(double loadKw) => kwh + (loadKw * (drawUntil - loadUntil).TotalHours);
+}

@@ -1,0 +1,86 @@
+using Edge.Series;
+using Edge.Site;
+using Edge.Solver;
+
+namespace Edge.Resources;
+
+/// <summary>A battery over the horizon: the SOC limits that the solver is given, and the corridor that tracking keeps to.</summary>
+internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control)
+{
+    // The corridor keeps half of recovery_kw back for the forecast being wrong, until that amounts to this much of the capacity.
+    // With no such bound, a passing error in the forecast would cost the plan many hours before the limit.
+    private const double ReserveShare = 0.15;
+
+    private readonly Bounds[] limitsPct = new Bounds[control.LongestHorizon];
+    private (DateTime At, Bounds Pct) corridor;
+    private DateTime solvedFrom;
+
+    public Battery Resource { get; } = new(control.LongestHorizon) { CapacityKwh = entry.CapacityKwh };
+
+    /// <summary>The end of the first interval at which the SOC cannot be within its limits, at <c>recovery_kw</c>.</summary>
+    public DateTime? UnreachableAt { get; private set; }
+
+    /// <summary>The energy above the present that it may hold at the end of an interval.</summary>
+    public Bounds RoomKwh(int interval) => new(
+        (limitsPct[interval].Min - Resource.SocPct) * entry.CapacityKwh / 100,
+        (limitsPct[interval].Max - Resource.SocPct) * entry.CapacityKwh / 100);
+
+    public Bounds CorridorAt(DateTime end) => corridor.At == end ? corridor.Pct : entry.SocAt(end);
+
+    public void Fill(Horizon horizon, double socPct, bool isPresent, Bounds powerKw, ReadOnlySpan<double> targetKw,
+        ReadOnlySpan<double> pvKw, double share)
+    {
+        (Resource.SocPct, Resource.ChargeKw, Resource.DischargeKw, UnreachableAt) = (socPct, powerKw.Max, -powerKw.Min, null);
+        // Among several batteries, a tiny cost of wear makes them share in proportion to capacity.
+        Resource.WearWeight = share > 0.99 ? 0 : Math.Min(0.1, 1 / entry.CapacityKwh);
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            // A limit that changes within an interval is kept through all of it.
+            limitsPct[j] = isPresent
+                ? entry.SocDuring(horizon.StartOf(j + 1).AddTicks(-1), horizon.StartOf(j + 2).AddTicks(-1))
+                : new(socPct, socPct);
+        }
+
+        Bounds ahead = limitsPct[horizon.Count - 1];
+        for (int j = horizon.Count - 1; j > 0; j--)
+        {
+            bool isKeptBack = j * horizon.IntervalH * entry.RecoveryKw / 2 < ReserveShare * entry.CapacityKwh;
+            Bounds step = RecoveryStepPct(j, isKeptBack ? 0.5 : 1, horizon, powerKw, targetKw, pvKw, share);
+            ahead = new Bounds(ahead.Min - step.Max, ahead.Max - step.Min).Within(limitsPct[j - 1]);
+        }
+        corridor = (horizon.StartOf(1), ahead);
+
+        int elapsed = (int)Math.Clamp((horizon.Start - solvedFrom) / horizon.Interval, 0, limitsPct.Length);
+        var reachPct = new Bounds(socPct, socPct);
+        double lossPct = 0;
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            reachPct += RecoveryStepPct(j, 1, horizon, powerKw, targetKw, pvKw, share);
+            var reachable = new Bounds(Math.Min(limitsPct[j].Min, reachPct.Max), Math.Max(limitsPct[j].Max, reachPct.Min));
+            if (Math.Max(limitsPct[j].Min - reachable.Min, reachable.Max - limitsPct[j].Max) > 5 * BatteryUnit.GuardPct)
+                UnreachableAt ??= horizon.StartOf(j + 1);
+            reachPct = reachPct.Within(reachable);
+
+            // Losses are a known drift, taken from the last answer, which keeps the problem convex.
+            double lastKwh = j + elapsed < limitsPct.Length ? Resource.PowerKw[j + elapsed] * horizon.IntervalH : 0;
+            lossPct += (100 * lastKwh / entry.CapacityKwh) - entry.PctFor(lastKwh);
+            // Sun that was let through cannot be curtailed later, so the solver aims under the ceiling: the further ahead, the more.
+            double marginPct = BatteryUnit.GuardPct + (entry.CeilingMarginPct * Math.Sqrt(j * horizon.IntervalH / 24));
+            Resource.SocMinPct[j] = reachable.Min + lossPct;
+            Resource.SocMaxPct[j] = Math.Max(Math.Max(reachable.Max - marginPct, reachPct.Min), reachable.Min) + lossPct;
+        }
+        solvedFrom = horizon.Start;
+    }
+
+    /// <summary>
+    /// How far down and up the SOC can be moved in an interval by giving up a part of <c>recovery_kw</c>. Standing still is always allowed.
+    /// </summary>
+    private Bounds RecoveryStepPct(int j, double part, Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw,
+        ReadOnlySpan<double> pvKw, double share)
+    {
+        Bounds stepKw =
+            new Bounds((share * targetKw[j]) - (part * entry.RecoveryKw), (share * (targetKw[j] + pvKw[j])) + (part * entry.RecoveryKw))
+            .Including(0).Within(powerKw);
+        return new(entry.PctFor(stepKw.Min * horizon.IntervalH), entry.PctFor(stepKw.Max * horizon.IntervalH));
+    }
+}

@@ -1,0 +1,91 @@
+using Edge.Hardware.Lines;
+using Edge.Observing;
+using Edge.Series;
+using Edge.Site;
+using Edge.Solver;
+
+namespace Edge.Resources;
+
+/// <summary>A battery: its headroom and its moves for tracking. <see cref="BatteryOutline"/> is its side of the coordination.</summary>
+internal sealed class BatteryUnit : IStore
+{
+    /// <summary>Kept from each SOC limit, for the energy that flows before a new setpoint acts.</summary>
+    public const double GuardPct = 0.02;
+
+    private readonly BatteryEntry entry;
+    private readonly BatteryOutline outline;
+    private readonly MovePlanner planner;
+    private readonly DcObserver? dc;
+    private readonly Follower follower;
+    private Bounds powerKw;
+    private double socPct, setpointKw;
+
+    public BatteryUnit(SiteConfig site, BatteryEntry entry)
+    {
+        ControlSettings control = site.Control;
+        (this.entry, Slot) = (entry, site.SlotOf(entry));
+        outline = new(entry, control);
+        dc = entry.Circuit is null ? null : new(entry.Circuit);
+        planner = new(entry, control, dc);
+        follower = new(control, entry.PowerKw, entry.Delay ?? control.Poll);
+    }
+
+    public Entry Entry => entry;
+
+    public int Slot { get; }
+
+    public Resource Resource => outline.Resource;
+
+    public BatteryOutline Outlined => outline;
+
+    public bool IsPresent { get; private set; }
+
+    public double DrawKw { get; private set; }
+
+    public bool IsFollowing => follower.IsFollowing;
+
+    public double PlannedKw { get; private set; }
+
+    public double Size => entry.CapacityKwh;
+
+    public void Observe(Snapshot snapshot, double? sentKw)
+    {
+        ref readonly Input input = ref snapshot.Inputs[Slot];
+        (IsPresent, DrawKw, socPct) = (input.IsGood, input.Reading.PowerKw ?? 0, input.Reading.SocPct ?? socPct);
+        setpointKw = sentKw ?? DrawKw;
+        powerKw = IsPresent ? entry.PowerBoundsKw(input.Reading) : default;
+        if (IsPresent)
+            dc?.Observe(input.Reading, snapshot.Uptime);
+        follower.Observe(input.Reading.PowerKw, setpointKw);
+    }
+
+    public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share) =>
+        outline.Fill(horizon, socPct, IsPresent, powerKw, targetKw, pvKw, share);
+
+    public void Adopt(double drawKw, double noiseKw) => PlannedKw = drawKw;
+
+    public Headroom Headroom(DateTime now, DateTime end)
+    {
+        double hours = (end - now).TotalHours;
+        Bounds equipment = dc is null || !IsPresent ? powerKw : dc.SustainedKw((end - now).TotalSeconds).Within(powerKw);
+        // A limit that begins later in the interval belongs to the corridor.
+        Bounds limits = PowerToReach(entry.SocAt(now), hours).Including(0).Within(equipment);
+        return new(equipment, limits, PowerToReach(outline.CorridorAt(end), hours).Within(limits), entry.RecoveryKw);
+    }
+
+    public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end)
+    {
+        Bounds roomKwh = PowerToReach(protectsGrid ? new(0, 100) : entry.SocAt(now), hours: 1);
+        return !IsPresent ? 0
+            : planner.FirstMove(meanKw, (end - now).TotalSeconds, setpointKw, gridRoomKw.Within(powerKw), roomKwh);
+    }
+
+    private Bounds PowerToReach(Bounds limitsPct, double hours)
+    {
+        double guardPct = Math.Min(GuardPct, (limitsPct.Max - limitsPct.Min) / 2);
+        var aimPct = new Bounds(limitsPct.Min + guardPct, limitsPct.Max - guardPct);
+        // The guard stops a move toward a limit. A battery that is already there may stay.
+        aimPct = limitsPct.Excess(socPct) == 0 ? aimPct.Including(socPct) : aimPct;
+        return new(entry.KwhFor(aimPct.Min - socPct) / hours, entry.KwhFor(aimPct.Max - socPct) / hours);
+    }
+}

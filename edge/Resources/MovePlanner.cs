@@ -1,0 +1,89 @@
+using Edge.Hardware.Lines;
+using Edge.Observing;
+using Edge.Series;
+using Edge.Site;
+using Edge.Solver;
+
+namespace Edge.Resources;
+
+/// <summary>
+/// The tracking MPC of one battery: a small QP over the ticks left in the interval, of which the first move is applied.
+/// </summary>
+/// <remarks>
+/// <code>
+/// minimise   H (sum w_k x_k - mean)^2 + sum w_k x_k^2          w_k: each step's share of the time left
+/// subject to power, ramp, stored energy and DC voltage at each step
+/// </code>
+/// With nothing binding, the answer is the mean itself, and the QP is not built.
+/// </remarks>
+internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, DcObserver? dc)
+{
+    private const int MaxSteps = 30;
+    private const double EnergyWeight = 1e4;
+
+    private readonly QpSolver qp = new(MaxSteps, 4 * MaxSteps) { Tolerance = 1e-4 * entry.PowerKw, MaxIterations = 400 };
+    private readonly double[] stepS = new double[MaxSteps], row = new double[MaxSteps];
+    private readonly double tickS = control.Tick.TotalSeconds, rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
+
+    /// <summary>The setpoint now, for a mean power over the time left.</summary>
+    /// <param name="meanKw">The mean to deliver.</param>
+    /// <param name="leftS">The time left.</param>
+    /// <param name="lastKw">The last setpoint, which goes on acting during the actuation delay.</param>
+    /// <param name="powerKw">What every move must be within.</param>
+    /// <param name="roomKwh">The energy that it can take and give from now.</param>
+    public double FirstMove(double meanKw, double leftS, double lastKw, Bounds powerKw, Bounds roomKwh)
+    {
+        double delayS = Math.Min((entry.Delay ?? control.Poll).TotalSeconds, leftS / 2);
+        double moveKw = ((meanKw * leftS) - (lastKw * delayS)) / (leftS - delayS);
+        roomKwh = (roomKwh - (lastKw * delayS / 3600)).Including(0);
+        var rampKw = new Bounds(lastKw - (rampKwPerS * tickS), lastKw + (rampKwPerS * tickS));
+        Bounds voltageKw = dc?.SafeMoveKw(tickS) ?? Bounds.All;
+
+        if (leftS > 1.5 * tickS && (rampKw.Excess(moveKw) != 0 || voltageKw.Excess(moveKw) != 0))
+            moveKw = Solve(moveKw, leftS - delayS, rampKw, powerKw, roomKwh);
+
+        // An inexact solve must still be safe. The later a clamp, the higher its priority.
+        var storedKw = new Bounds(-Stoppable(-roomKwh.Min), Stoppable(roomKwh.Max));
+        return powerKw.Clamp(voltageKw.Clamp(storedKw.Clamp(rampKw.Clamp(moveKw))));
+    }
+
+    /// <summary>The power that can be held for a tick and then ramped down to 0 within this much energy.</summary>
+    private double Stoppable(double roomKwh) =>
+        2 * 3600 * roomKwh / (tickS + Math.Sqrt((tickS * tickS) + (2 * 3600 * roomKwh / rampKwPerS)));
+
+    private double Solve(double meanKw, double leftS, Bounds firstRampKw, Bounds powerKw, Bounds roomKwh)
+    {
+        // Past 30 ticks the later steps grow longer, so that the problem stays small.
+        int steps = (int)Math.Clamp(Math.Round(leftS / tickS), 2, MaxSteps);
+        Span<double> seconds = stepS.AsSpan(0, steps), coefficients = row.AsSpan(0, steps);
+        seconds[0] = Math.Min(tickS, leftS / 2);
+        seconds[1..].Fill((leftS - seconds[0]) / (steps - 1));
+
+        qp.Reset(steps);
+        for (int k = 0; k < steps; k++)
+        {
+            double weight = steps * seconds[k] / leftS;
+            for (int i = 0; i < steps; i++)
+                qp.Hessian(k)[i] = (EnergyWeight * weight * seconds[i] / leftS) + (i == k ? weight : 0);
+            qp.Gradient[k] = -(EnergyWeight + 1) * weight * meanKw;
+
+            coefficients.Clear();
+            coefficients[k] = 1;
+            Add(k == 0 ? firstRampKw.Within(powerKw) : powerKw);
+            if (k > 0 && entry.RampKwPerS is not null)
+            {
+                coefficients[k - 1] = -1;
+                Add(new(-rampKwPerS * seconds[k], rampKwPerS * seconds[k]));
+            }
+            for (int i = 0; i <= k; i++)
+                coefficients[i] = seconds[i] / 3600;
+            Add(roomKwh);
+            if (dc is not null)
+                Add(dc.VoltageRow(seconds[..(k + 1)], coefficients));
+        }
+        qp.Solve();
+        return qp.X[0];
+
+        void Add(Bounds bounds) => qp.AddRow(row.AsSpan(0, steps), bounds.Min, bounds.Max);
+    }
+}

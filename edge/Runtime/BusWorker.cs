@@ -1,0 +1,140 @@
+using Edge.Hardware.Devices;
+using Edge.Hardware.Files;
+using Edge.Hardware.Lines;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Runtime;
+
+/// <summary>
+/// The thread that owns one bus. Commands go before reads, batteries before all else, and silent devices last of all. If the
+/// supervisor's lease runs out, it tells its devices to rest without being asked.
+/// </summary>
+internal sealed class BusWorker
+{
+    private readonly object gate = new();
+    private readonly Bus bus;
+    private readonly DeviceLink[] links;
+    private readonly Exchange exchange;
+    private readonly TimeProvider clock;
+    private readonly Thread thread;
+    private long readsAsked, readsDone, sendsAsked, sendsDone, progressAt;
+    private bool stopping, delivered, lapsed = true;
+    private int nextRetry;
+
+    public BusWorker(Bus bus, IEnumerable<DeviceLink> links, Exchange exchange, TimeProvider clock)
+    {
+        (this.bus, this.exchange, this.clock, progressAt) = (bus, exchange, clock, clock.GetTimestamp());
+        this.links = [.. links.OrderBy(link => link.Entry.Role != Role.Battery)];
+        thread = new(Run) { IsBackground = true, Name = "bus" };
+        thread.Start();
+    }
+
+    /// <summary>How long the thread has been inside one call.</summary>
+    public TimeSpan Busy => clock.GetElapsedTime(Volatile.Read(ref progressAt));
+
+    /// <summary>What could not be told to rest when the worker stopped.</summary>
+    public List<string> Unreached { get; } = [];
+
+    public string Names => string.Join(", ", links.Select(link => link.Entry.Name));
+
+    public void AskToRead() => Signal(() => readsAsked++);
+
+    public void AskToSend() => Signal(() => sendsAsked++);
+
+    public void AskToStop() => Signal(() => stopping = true);
+
+    public bool AwaitReads(TimeSpan timeout) => Await(() => readsDone == readsAsked, timeout);
+
+    /// <summary>Whether every battery on the bus has taken the latest commands within the time.</summary>
+    public bool AwaitDelivery(TimeSpan timeout) => Await(() => sendsDone == sendsAsked, timeout) && delivered;
+
+    public bool AwaitStop(TimeSpan timeout) => thread.Join(timeout);
+
+    private void Run()
+    {
+        while (!Volatile.Read(ref stopping))
+        {
+            Await(() => stopping || readsAsked > readsDone || sendsAsked > sendsDone,
+                TimeSpan.FromSeconds(lapsed ? 1 : Math.Clamp(exchange.LeaseLeft.TotalSeconds, 0, 1)));
+            bool sent = SendIfDue();
+            if (Volatile.Read(ref readsAsked) is var asked && asked > readsDone)
+                ReadAll(asked);
+            // Just after the commands is when a silent device's timeout holds up the least.
+            else if (sent)
+                RetryOne();
+        }
+
+        foreach (DeviceLink link in links.Where(link => link.TakesCommands).OrderBy(link => link.IsBackedOff))
+        {
+            // A second try gets past a connection that broke unnoticed.
+            if (exchange.Command(link) is not null && exchange.Command(link) is { } failure)
+                Unreached.Add($"{link.Entry.Name}: {failure}");
+        }
+        bus.Dispose();
+    }
+
+    private bool SendIfDue()
+    {
+        Volatile.Write(ref progressAt, clock.GetTimestamp());
+        long asked = Volatile.Read(ref sendsAsked);
+        bool wasLapsed = lapsed, allTaken = true;
+        lapsed = exchange.LeaseLeft <= TimeSpan.Zero;
+        // With the supervisor gone, nobody else will ask again for a rest that did not arrive.
+        if (asked == sendsDone && (!lapsed || (wasLapsed && (delivered || asked == 0))))
+            return false;
+        foreach (DeviceLink link in links.Where(link => link.TakesCommands && !Volatile.Read(ref stopping)))
+            allTaken &= (!link.IsBackedOff && exchange.Command(link) is null) || link.Entry.Role != Role.Battery;
+        Signal(() => (sendsDone, delivered) = (asked, allTaken));
+        return true;
+    }
+
+    private void ReadAll(long asked)
+    {
+        // On a bus too slow for the poll there is never a quiet moment, so commands and retries are fitted in between reads.
+        bool sent = false;
+        foreach (DeviceLink link in links.Where(link => !link.IsBackedOff && !Volatile.Read(ref stopping)))
+        {
+            exchange.Read(link);
+            sent |= SendIfDue();
+        }
+        Signal(() => readsDone = asked);
+        if (sent || Volatile.Read(ref readsAsked) > asked || links.All(link => link.IsBackedOff))
+            RetryOne();
+    }
+
+    private void RetryOne()
+    {
+        for (int k = 0; k < links.Length && !Volatile.Read(ref stopping); k++)
+        {
+            DeviceLink link = links[nextRetry = (nextRetry + 1) % links.Length];
+            if (!link.IsRetryDue)
+                continue;
+            // A battery that cannot be read may still hear that it must stop, and a BMS may be waiting for its keep-alive.
+            if (link is not { TakesCommands: true, Entry.Role: Role.Battery or Role.Bms } || exchange.Command(link) is null
+                || !link.IsBackedOff)
+                exchange.Read(link);
+            return;
+        }
+    }
+
+    private void Signal(Action change)
+    {
+        lock (gate)
+        {
+            change();
+            Monitor.PulseAll(gate);
+        }
+    }
+
+    private bool Await(Func<bool> condition, TimeSpan timeout)
+    {
+        var deadline = new Deadline(timeout);
+        lock (gate)
+        {
+            while (!condition() && !deadline.HasPassed)
+                Monitor.Wait(gate, (int)Math.Ceiling(deadline.Left.TotalMilliseconds));
+            return condition();
+        }
+    }
+}

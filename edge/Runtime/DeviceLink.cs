@@ -1,0 +1,64 @@
+using Edge.Cycles;
+using Edge.Hardware.Devices;
+using Edge.Hardware.SunSpec;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Runtime;
+
+/// <summary>One device as its bus's thread sees it: how it is doing, and when to try it again if it is not answering.</summary>
+internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConfig site, TimeProvider clock)
+{
+    private int silences;
+    private TimeSpan retryAt;
+
+    public Entry Entry => entry;
+
+    public int Slot => slot;
+
+    public LinkHealth Health { get; private set; }
+
+    public bool TakesCommands => !site.Control.DryRun && (entry.TakesSetpoint || entry is CompanionEntry { KeepAlive: true });
+
+    /// <summary>Whether it has stopped answering. It is then tried only after the others, and less and less often.</summary>
+    public bool IsBackedOff => silences > 0;
+
+    public bool IsRetryDue => IsBackedOff && clock.Uptime() >= retryAt;
+
+    /// <summary>Returns why it failed, or null.</summary>
+    public string? Read(out Reading reading)
+    {
+        Reading read = default;
+        string? failure = Attempt(() => read = device.Read());
+        reading = read;
+        return failure;
+    }
+
+    /// <summary>Returns why it failed, or null.</summary>
+    public string? Apply(DeviceCommand command, Reading latest) => Attempt(() => device.Apply(command, latest));
+
+    private string? Attempt(Action exchange)
+    {
+        TimeSpan start = clock.Uptime();
+        string? failure = null;
+        bool answered = true;
+        try
+        {
+            exchange();
+        }
+        catch (Exception e)
+        {
+            // Even a bug in a driver must cost only that device.
+            (failure, answered) = (e.Message, e is DeviceException { Failure: Failure.Refused or Failure.Unsuitable });
+        }
+
+        // One miss is tried again at once. Control waits for a meter or a battery, so they are never left for long.
+        silences = answered ? 0 : Math.Min(silences + 1, 20);
+        double longestS = entry.Role is Role.Pv or Role.Sensor ? 10 : 2;
+        retryAt = clock.Uptime() + TimeSpan.FromSeconds(Math.Min(longestS, site.Control.Poll.TotalSeconds * ((1 << silences) - 2) / 2));
+        Health = new(Health.Requests + 1, Health.Failures + (failure is null ? 0 : 1),
+            failure is null ? clock.Uptime() - start : Health.Latency, failure,
+            device.Identity, (device is SunSpecDevice found ? found.Profile : entry.Device!().Profile)?.HasRevertTimer);
+        return failure;
+    }
+}

@@ -1,0 +1,139 @@
+using Edge.Alarming;
+using Edge.Forecasting;
+using Edge.Hardware.Files;
+using Edge.History;
+using Edge.Series;
+using Edge.Site;
+using Edge.SiteFiles;
+using Edge.StateFiles;
+
+namespace Edge.Schedules;
+
+/// <summary>
+/// The schedule in force, put together from files, the planner and the weather. A bad new file never replaces a good one.
+/// </summary>
+internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action<string> note, Alarms alarms, Recorder recorder)
+{
+    /// <summary>How much of a plan is kept on disk.</summary>
+    public static readonly TimeSpan Before = TimeSpan.FromDays(1), Ahead = TimeSpan.FromDays(14);
+
+    private readonly Lock gate = new();
+    private readonly StateFolder folder = new(site.StateDir);
+    private readonly WatchedFile planFile = new(site.Plan?.Path), forecastFile = new(site.Forecast?.Path),
+        weatherFile = new(site.Weather.File?.Path);
+    private readonly OpenMeteo? openMeteo = site.Weather.Address is not { } address ? null
+        : new(address, site.Weather.ApiKey!, site.Place!, new StateFolder(site.StateDir).In("weather.json"));
+
+    // What the forecast file gives goes before what we work out ourselves.
+    private Schedule given = Schedule.Empty, own = Schedule.Empty;
+    private volatile Schedule current = Schedule.Empty;
+
+    public Schedule Current => current;
+
+    public Weather Weather { get; private set; } = Weather.Empty;
+
+    /// <summary>Starts from the plan that was last in force, which a new plan file then overwrites where it reaches.</summary>
+    public void Start()
+    {
+        Change(() => own = own with { Plan = GoodPlan.Recall(folder) });
+        if (openMeteo?.Cached() is { } cached)
+            Try("weather", () => Adopt(cached));
+        RefreshFiles();
+    }
+
+    public void RefreshFiles()
+    {
+        if (planFile.HasChanged() && (File.Exists(site.Plan!.Path) || !site.GetsPlansElsewhere))
+            Try("plan file", () => AdoptPlanFile(site.Plan!));
+        if (forecastFile.HasChanged())
+            Try("forecast file", () => Change(() => given = SiteSeries.ReadForecast(site, note)));
+        if (weatherFile.HasChanged())
+            Try("weather", () => Adopt(Weather.Read(site.Weather.File!.Path, site.Weather.File.Options, note)));
+    }
+
+    /// <summary>This may wait for the network.</summary>
+    public void RefreshWeather()
+    {
+        try
+        {
+            if (openMeteo?.FetchIfDue(clock.Uptime()) is { } weather)
+                Try("weather", () => Adopt(weather));
+        }
+        catch (IOException e)
+        {
+            alarms.Set("weather", $"{e.Message.TrimEnd('.')}. The last forecast stays in use.");
+        }
+    }
+
+    /// <summary>
+    /// Puts a plan in force. What came before its start stays, so that tomorrow's plan does not end today's. What came after its
+    /// end stays only where plans have several sources.
+    /// </summary>
+    public void Adopt(TimeSeries plan, string origin, TimeSeries? loadKw = null)
+    {
+        if (site.ObjectionTo(plan) is { } objection)
+            throw new InputException($"{origin}: {objection}");
+        DateTime now = clock.Now(), from = now - Before;
+        Change(() => own = own with
+        {
+            Plan = own.Plan.Between(from, site.GetsPlansElsewhere ? DateTime.MaxValue : plan.Start).With(plan),
+            LoadKw = own.LoadKw.Between(from, DateTime.MaxValue).With(loadKw ?? TimeSeries.Empty),
+        });
+        recorder.Note(batch => batch.Plans.Add(new(now, origin, plan.Between(from, now + Ahead))));
+        note($"plan from {origin}: {plan.Start.Iso()} to {plan.End.Iso()}");
+        lock (gate)
+            alarms.Guard("state folder", () => GoodPlan.Keep(folder, own.Plan.Between(from, now + Ahead)));
+    }
+
+    /// <summary>Makes the controller coordinate anew.</summary>
+    public void Renew() => Change(() => { });
+
+    /// <summary>A file that was taken before a restart must not undo the plans that came after it from elsewhere.</summary>
+    private void AdoptPlanFile(SeriesSource source)
+    {
+        TimeSeries plan = SiteSeries.ReadPlan(source, note);
+        string version = $"{planFile.Version} {source}";
+        bool isKnown = false;
+        alarms.Guard(
+            "state folder", () => isKnown = File.Exists(folder.TakenPlanFile) && File.ReadAllText(folder.TakenPlanFile) == version);
+        Adopt(isKnown && site.GetsPlansElsewhere ? plan.Overlaid(own.Plan) : plan, source.Path);
+        alarms.Guard("state folder", () => TextFile.Replace(folder.TakenPlanFile, version));
+    }
+
+    private void Adopt(Weather weather)
+    {
+        DateTime now = clock.Now();
+        Weather = Weather.With(weather).Between(now - Past.Memory, now + Ahead);
+        Weather near = Weather.Between(now - Before, now.AddDays(4));
+        Change(() => own = own with { PvKw = [.. site.Plants.Select(plant => plant.Array.AvailableKw(near))] });
+
+        // History gets the coming day too, so that it has that day's weather even if no newer forecast ever comes.
+        Weather kept = weather.Between(now - (2 * Before), now + (2 * Before));
+        recorder.Note(batch =>
+            batch.Weather.AddRange(
+                kept.GhiWM2.Rows.Select(row => (row.Start, row.End, row.Value, kept.AirTempC.Mean(row.Start, row.End)))));
+    }
+
+    private void Change(Action change)
+    {
+        lock (gate)
+        {
+            change();
+            current =
+                new(own.Plan, own.LoadKw.Overlaid(given.LoadKw), [.. site.Plants.Select((_, p) => own.PvOf(p).Overlaid(given.PvOf(p)))]);
+        }
+    }
+
+    private void Try(string alarm, Action read)
+    {
+        try
+        {
+            read();
+            alarms.Set(alarm, null);
+        }
+        catch (InputException e)
+        {
+            alarms.Set(alarm, $"{e.Message} The last good one stays in force.");
+        }
+    }
+}
