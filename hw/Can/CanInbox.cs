@@ -1,4 +1,4 @@
-using Edge.Hardware.Devices;
+using Edge.Hardware.Lines;
 
 namespace Edge.Hardware.Can;
 

@@ -1,5 +1,4 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.Lines;
 
 namespace Edge.Hardware.Can;
 
@@ -24,9 +23,6 @@ internal interface ICanBus : IDisposable
 
     /// <summary>What the controller last complained of, such as bus-off. Null when all is well.</summary>
     string? Trouble { get; }
-
-    static ICanBus Open(Link link, bool exclusive = true) =>
-        link.Scheme == Scheme.Can ? new SocketCanBus(link.Address) : new SlcanBus(new SerialLine(link, exclusive), link.Line.Bitrate);
 
     /// <summary>Lets the bus drop frames with other ids early. Without a call, all come through.</summary>
     void Accept(IEnumerable<CanId> ids);

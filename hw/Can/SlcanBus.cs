@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
-using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
 
 namespace Edge.Hardware.Can;
@@ -9,6 +8,9 @@ namespace Edge.Hardware.Can;
 /// <summary>A serial CAN adapter that speaks SLCAN: one line of ASCII for each frame, such as <c>t35541A006400</c>.</summary>
 internal sealed class SlcanBus(ILine line, int bitrate) : ICanBus
 {
+    /// <summary>In bit/s, in the order of the adapter's commands S0 to S8.</summary>
+    public static readonly int[] Bitrates = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000];
+
     private const byte End = (byte)'\r', Bell = 7;
 
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789ABCDEFabcdef"u8);
@@ -72,7 +74,7 @@ internal sealed class SlcanBus(ILine line, int bitrate) : ICanBus
         if (!line.Open(TimeSpan.Zero))
             return;
         start = end = 0;
-        line.Write(Encoding.ASCII.GetBytes($"\rC\rS{Array.IndexOf(Link.CanBitrates, bitrate)}\rO\r"));
+        line.Write(Encoding.ASCII.GetBytes($"\rC\rS{Array.IndexOf(Bitrates, bitrate)}\rO\r"));
     }
 
     private bool Refill(TimeSpan timeout)

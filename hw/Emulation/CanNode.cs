@@ -1,6 +1,7 @@
 using Edge.Hardware.Can;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.Emulation;
@@ -15,7 +16,7 @@ internal sealed class CanNode(DeviceSpec spec, TimeProvider clock) : EmulatedDev
     /// <summary>Opens the link, which may throw, and returns the loop that serves it until cancelled.</summary>
     public static Action Open(Link link, IReadOnlyList<CanNode> nodes, CancellationToken stop)
     {
-        ICanBus bus = ICanBus.Open(link);
+        ICanBus bus = Bus.OpenCan(link);
         bus.Receive(TimeSpan.Zero);
         return () =>
         {

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.Emulation;
@@ -86,7 +87,7 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     private void Show(Point point, double value)
     {
         // Like many real ones, the device moves its power's scale factor to keep the most digits.
-        int? exponent = point is { Quantity: Quantity.PowerKw, Field: Modbus.RegisterField { ScaleFactor: not null } }
+        int? exponent = point is { Quantity: Quantity.PowerKw, Field: RegisterField { ScaleFactor: not null } }
             ? (int)Math.Max(0, Math.Ceiling(Math.Log10(Math.Abs(value / point.Field.Scale) / 32767))) : null;
         Store(point.Field, point.Field.Encode(value, exponent ?? Load(point.Field)?.Exponent ?? 0), exponent);
     }

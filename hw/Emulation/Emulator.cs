@@ -1,4 +1,6 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Links;
+using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.Emulation;
 

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using static System.Buffers.Binary.BinaryPrimitives;
 
@@ -22,7 +23,7 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
     {
         if (link.Scheme == Scheme.ModbusRtu)
         {
-            var line = new SerialLine(link);
+            var line = new SerialLine(link.Address, link.Line);
             line.Open(Patience);
             return () => Serve(line, stop);
         }
@@ -93,7 +94,7 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
                     continue;
                 Socket socket = listener.AcceptSocket();
                 socket.NoDelay = true;
-                new Thread(() => ServeClient(new TcpLine(link, socket), stop)) { IsBackground = true }.Start();
+                new Thread(() => ServeClient(new TcpLine(link.Address, link.Port, socket), stop)) { IsBackground = true }.Start();
             }
         }
     }

@@ -1,4 +1,4 @@
-using Edge.Hardware.Devices;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;
@@ -15,8 +15,8 @@ internal sealed class ModbusUnit : EmulatedDevice
     {
         profile = spec.Profile.NeedsDiscovery ? LayOutChain(spec) : spec.Profile;
         profile = spec.WordOrder is { } order ? profile.MapFields(field => (RegisterField)field with { WordOrder = order }) : profile;
-        var fields = profile.ReadFields.Concat(profile.Writes.Select(write => write.Field)).Select(field => ((RegisterField)field, 0));
-        foreach (ReadBlock block in ReadBlock.Merge(fields, profile.Modbus))
+        var fields = profile.ReadFields.Concat(profile.Writes.Select(write => write.Field)).Select(field => ((RegisterField)field).BlockAs(0));
+        foreach (ReadBlock block in ReadBlock.Merge(fields, profile.Modbus.MaxSkip, profile.Modbus.MaxRegisters))
         {
             for (int address = block.Start; address < block.End; address++)
                 registers.TryAdd((block.Unit ?? spec.Unit, block.Table, address), 0);

@@ -2,6 +2,9 @@ using Edge.Hardware.Devices;
 
 namespace Edge.Hardware.Lines;
 
+/// <summary>Sees the bytes on a bus: sent or received, and what they were.</summary>
+internal delegate void Tracer(bool sent, string text);
+
 /// <summary>A stream of bytes with timeouts. Any failure closes it and throws <see cref="DeviceException"/>.</summary>
 internal interface ILine : IDisposable
 {

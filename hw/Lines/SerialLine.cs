@@ -10,7 +10,7 @@ namespace Edge.Hardware.Lines;
 /// <see cref="SerialPort"/> only sets the port up. Bytes go through a descriptor of our own, because a read pending in
 /// that class costs about 3 % of a core.
 /// </remarks>
-internal sealed class SerialLine(Link link, bool exclusive = true) : ILine
+internal sealed class SerialLine(string path, LineSettings settings, bool exclusive = true) : ILine
 {
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromMilliseconds(200);
 
@@ -23,15 +23,14 @@ internal sealed class SerialLine(Link link, bool exclusive = true) : ILine
     {
         if (descriptor >= 0)
             return false;
-        LineSettings settings = link.Line;
         try
         {
-            descriptor = Libc.Open(link.Address, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
+            descriptor = Libc.Open(path, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
             if (descriptor < 0)
                 throw new IOException(Marshal.GetLastPInvokeErrorMessage());
             if (exclusive && !Libc.TryLock(descriptor))
                 throw new IOException("another program is using it");
-            using (var port = new SerialPort(link.Address, settings.Baud, settings.Parity, 8, (StopBits)settings.StopBits))
+            using (var port = new SerialPort(path, settings.Baud, settings.Parity, 8, (StopBits)settings.StopBits))
                 port.Open();
             if (settings.KernelRs485 && !Libc.EnableRs485(descriptor))
                 throw new IOException("its driver has no RS-485 mode. Remove rs485=true if the adapter switches by itself");
@@ -39,7 +38,7 @@ internal sealed class SerialLine(Link link, bool exclusive = true) : ILine
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or DeviceException)
         {
-            throw Fail($"cannot open {link.Address}: {e.Message}");
+            throw Fail($"cannot open {path}: {e.Message}");
         }
         Connections++;
         return true;
@@ -51,7 +50,7 @@ internal sealed class SerialLine(Link link, bool exclusive = true) : ILine
         for (var deadline = new Deadline(WriteTimeout); !bytes.IsEmpty;)
         {
             nint count = Libc.Wait(descriptor, Libc.Writable, deadline.Left) ? Libc.Write(descriptor, bytes, bytes.Length) : 0;
-            bytes = count > 0 ? bytes[(int)count..] : throw Fail($"cannot write to {link.Address}");
+            bytes = count > 0 ? bytes[(int)count..] : throw Fail($"cannot write to {path}");
         }
         if (driverEnable is null)
             return;
@@ -65,7 +64,7 @@ internal sealed class SerialLine(Link link, bool exclusive = true) : ILine
             return 0;
         nint count = Libc.Read(descriptor, buffer, buffer.Length);
         return count > 0 ? (int)count : count < 0 && Marshal.GetLastPInvokeError() == Libc.TryAgain
-            ? 0 : throw Fail($"{link.Address} has gone");
+            ? 0 : throw Fail($"{path} has gone");
     }
 
     public void Close()

@@ -3,8 +3,8 @@ using Edge.Hardware.Devices;
 
 namespace Edge.Hardware.Lines;
 
-/// <summary>A TCP connection: ours to a link's host, or one that a server has accepted.</summary>
-internal sealed class TcpLine(Link link, Socket? accepted = null) : ILine
+/// <summary>A TCP connection: ours to a host, or one that a server has accepted.</summary>
+internal sealed class TcpLine(string host, int port, Socket? accepted = null) : ILine
 {
     private Socket? socket = accepted;
 
@@ -20,11 +20,11 @@ internal sealed class TcpLine(Link link, Socket? accepted = null) : ILine
         try
         {
             using var patience = new CancellationTokenSource(timeout);
-            socket.ConnectAsync(link.Address, link.Port, patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
+            socket.ConnectAsync(host, port, patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
         }
         catch (Exception e) when (e is SocketException or OperationCanceledException or ArgumentException)
         {
-            throw Fail($"cannot connect to {link.Endpoint}: {(e is OperationCanceledException ? "no answer" : e.Message)}");
+            throw Fail($"cannot connect to {Endpoint}: {(e is OperationCanceledException ? "no answer" : e.Message)}");
         }
         Connections++;
         return true;
@@ -33,7 +33,7 @@ internal sealed class TcpLine(Link link, Socket? accepted = null) : ILine
     public void Write(ReadOnlySpan<byte> bytes)
     {
         if (Connected.Send(bytes, SocketFlags.None, out SocketError error) < bytes.Length)
-            throw Fail($"the connection to {link.Endpoint} broke ({error})");
+            throw Fail($"the connection to {Endpoint} broke ({error})");
     }
 
     public int Read(Span<byte> buffer, TimeSpan timeout)
@@ -41,7 +41,7 @@ internal sealed class TcpLine(Link link, Socket? accepted = null) : ILine
         if (!Connected.Poll(timeout, SelectMode.SelectRead))
             return 0;
         int count = Connected.Receive(buffer, SocketFlags.None, out _);
-        return count > 0 ? count : throw Fail($"{link.Endpoint} closed the connection");
+        return count > 0 ? count : throw Fail($"{Endpoint} closed the connection");
     }
 
     public void Close()
@@ -52,7 +52,9 @@ internal sealed class TcpLine(Link link, Socket? accepted = null) : ILine
 
     public void Dispose() => Close();
 
-    private Socket Connected => socket ?? throw Fail($"not connected to {link.Endpoint}");
+    private string Endpoint => $"{host}:{port}";
+
+    private Socket Connected => socket ?? throw Fail($"not connected to {Endpoint}");
 
     private DeviceException Fail(string message)
     {

@@ -1,18 +1,11 @@
 using System.Device.I2c;
 using Edge.Hardware.Devices;
-using Edge.Hardware.Profiles;
 using Iot.Device.Ads1115;
 
 namespace Edge.Hardware.Pins;
 
-/// <summary>An input of an ADS1115, measured against ground. Its raw value is in microvolts.</summary>
-internal sealed record AdcField(int Channel) : Field(32, NumberKind.Signed)
-{
-    public override bool IsAt(Field other) => other is AdcField adc && adc.Channel == Channel;
-}
-
 /// <summary>An ADS1115 on I2C, on its 4.096 V range, which covers all that a 3.3 V supply allows.</summary>
-internal sealed class IrradianceAdc(DeviceSpec spec, Func<I2cDevice>? connect = null) : IPort, IDisposable
+internal sealed class IrradianceAdc(string busPath, byte address, Func<I2cDevice>? connect = null) : IDisposable
 {
     // The binding can convert too, but that brings 6 MB of UnitsNet into the binary.
     private const int MicrovoltsPerCount = 125;
@@ -24,7 +17,7 @@ internal sealed class IrradianceAdc(DeviceSpec spec, Func<I2cDevice>? connect = 
 
     public int Connections { get; private set; }
 
-    public TimeSpan Read(IReadOnlyList<Field> fields, Span<Raw?> values)
+    public int ReadMicrovolts(int channel)
     {
         try
         {
@@ -33,20 +26,14 @@ internal sealed class IrradianceAdc(DeviceSpec spec, Func<I2cDevice>? connect = 
                 converter = new((connect ?? Connect)(), measuringRange: MeasuringRange.FS4096, deviceMode: DeviceMode.PowerDown);
                 Connections++;
             }
-            for (int i = 0; i < fields.Count; i++)
-                values[i] = new((uint)(MicrovoltsPerCount * converter.ReadRaw(Inputs[((AdcField)fields[i]).Channel])));
-            return TimeSpan.Zero;
+            return MicrovoltsPerCount * converter.ReadRaw(Inputs[channel]);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or TimeoutException)
         {
             Dispose();
-            throw new DeviceException(Failure.Unreachable, $"no ADS1115 at 0x{spec.Unit:X2} on {spec.Link.Address}: {e.Message}");
+            throw new DeviceException(Failure.Unreachable, $"no ADS1115 at 0x{address:X2} on {busPath}: {e.Message}");
         }
     }
-
-    public void Write(ReadOnlySpan<(Field Field, double Value)> writes) => throw new NotSupportedException("A sensor is only read.");
-
-    public bool Holds(Field field, double value) => false;
 
     public void Dispose()
     {
@@ -54,7 +41,7 @@ internal sealed class IrradianceAdc(DeviceSpec spec, Func<I2cDevice>? connect = 
         converter = null;
     }
 
-    private I2cDevice Connect() => int.TryParse(spec.Link.Address.Split("/dev/i2c-")[^1], out int bus)
-        ? I2cDevice.Create(new(bus, spec.Unit))
+    private I2cDevice Connect() => int.TryParse(busPath.Split("/dev/i2c-")[^1], out int bus)
+        ? I2cDevice.Create(new(bus, address))
         : throw new IOException("the link must name a bus such as /dev/i2c-1");
 }

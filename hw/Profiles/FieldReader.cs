@@ -1,8 +1,6 @@
 using Edge.Hardware.Can;
-using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Modbus;
-using Edge.Hardware.Pins;
 
 namespace Edge.Hardware.Profiles;
 

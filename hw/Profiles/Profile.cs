@@ -1,7 +1,8 @@
-using Edge.Hardware.Can;
 using Edge.Hardware.Devices;
 
 namespace Edge.Hardware.Profiles;
+
+internal enum BusKind { Modbus, Can, I2c }
 
 internal enum WordOrder { HighFirst, LowFirst }
 

@@ -3,13 +3,13 @@ using Edge.Hardware.Devices;
 namespace Edge.Hardware.Profiles;
 
 /// <summary>Reads a device as its profile says. Signs and units are converted here and in <see cref="ProfileWriter"/>, once.</summary>
-internal sealed class ProfileDevice(DeviceSpec spec, IPort port, TimeProvider clock) : IDevice
+internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimeProvider clock) : IDevice
 {
-    private readonly Profile profile = spec.Profile;
-    private readonly Field[] fields = [.. spec.Profile.ReadFields];
-    private readonly Raw?[] raws = new Raw?[spec.Profile.ReadFields.Count()];
+    private readonly Profile profile = settings.Profile;
+    private readonly Field[] fields = [.. settings.Profile.ReadFields];
+    private readonly Raw?[] raws = new Raw?[settings.Profile.ReadFields.Count()];
     private readonly double?[] values = new double?[Enum.GetValues<Quantity>().Length];
-    private readonly ProfileWriter writer = new(spec, port, clock);
+    private readonly ProfileWriter writer = new(settings, port, clock);
 
     public Identity? Identity => profile.Identity;
 
@@ -34,7 +34,7 @@ internal sealed class ProfileDevice(DeviceSpec spec, IPort port, TimeProvider cl
         if (command.PowerKw is not (null or 0) && profile.Measures(Quantity.RatedKw) && this[Quantity.RatedKw] is null)
             Read();
         double? ratedKw = this[Quantity.RatedKw] ?? profile.Constants.GetValueOrDefault(Quantity.RatedKw);
-        writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : spec.RatedKw);
+        writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : settings.RatedKw);
     }
 
     private double? this[Quantity quantity] => values[(int)quantity];
@@ -52,7 +52,7 @@ internal sealed class ProfileDevice(DeviceSpec spec, IPort port, TimeProvider cl
 
     private Reading ToReading()
     {
-        double sign = spec.Invert ? -1 : 1;
+        double sign = settings.Invert ? -1 : 1;
         bool hasDcLimits = profile.Measures(Quantity.ChargeLimitA) || profile.Measures(Quantity.DischargeLimitA);
         return new()
         {

@@ -4,13 +4,13 @@ using Edge.Hardware.Devices;
 namespace Edge.Hardware.Profiles;
 
 /// <summary>Turns a command into a profile's writes: set-up when it is due, then heartbeat and setpoint; or the release.</summary>
-internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider clock)
+internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimeProvider clock)
 {
     // A device can reboot between two polls without our noticing, and comes back out of remote control.
     private static readonly TimeSpan SetupEvery = TimeSpan.FromSeconds(30);
 
-    private readonly Profile profile = spec.Profile;
-    private readonly FlashBudget flash = new(spec.FlashWritesPerDay, port, clock);
+    private readonly Profile profile = settings.Profile;
+    private readonly FlashBudget flash = new(settings.FlashWritesPerDay, port, clock);
     private readonly List<(Field Field, double Value)> batch = [];
     private (bool Holding, int Connections, long At)? known;
     private uint beats;
@@ -28,11 +28,11 @@ internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider cl
         {
             if (known is { } last && last.Connections != port.Connections)
                 Forget();
-            if (flash.IsSpent && command.PowerKw != spec.RestKw)
+            if (flash.IsSpent && command.PowerKw != settings.RestKw)
             {
                 // The last setpoint must not simply stand, so the device goes to rest.
-                Send(new(spec.RestKw), latest, ratedKw);
-                throw new DeviceException(Failure.Unsuitable, $"its {spec.FlashWritesPerDay} flash writes for the day are used up");
+                Send(new(settings.RestKw), latest, ratedKw);
+                throw new DeviceException(Failure.Unsuitable, $"its {settings.FlashWritesPerDay} flash writes for the day are used up");
             }
             Send(command, latest, ratedKw);
         }
@@ -53,7 +53,7 @@ internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider cl
             // A profile without a release is stopped, or unlimited, through its setpoint.
             Send(profile.Release, inputs with { Command = new(0) });
             if (profile.Release.Count == 0)
-                Send(profile.Setpoint, inputs with { Command = command with { PowerKw = spec.Role == Role.Pv ? ratedKw : 0 } });
+                Send(profile.Setpoint, inputs with { Command = command with { PowerKw = settings.Role == Role.Pv ? ratedKw : 0 } });
             known = (false, port.Connections, 0);
             return;
         }
@@ -69,7 +69,7 @@ internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider cl
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {
             // Without its set-up or its timer the device gets no power from us, but it must still be stopped.
-            Send(profile.Setpoint, inputs with { Command = command with { PowerKw = spec.Role == Role.Pv ? command.PowerKw : 0 } });
+            Send(profile.Setpoint, inputs with { Command = command with { PowerKw = settings.Role == Role.Pv ? command.PowerKw : 0 } });
             throw;
         }
         Send(profile.Setpoint, inputs);
@@ -112,8 +112,8 @@ internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider cl
 
     private double? ValueOf(Write write, in Inputs inputs)
     {
-        double sign = spec.Invert && spec.Role == Role.Battery ? -1 : 1, powerKw = sign * (inputs.Command.PowerKw ?? 0);
-        double restKw = sign * (spec.RestKw ?? (spec.Role == Role.Pv ? inputs.RatedKw : 0));
+        double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1, powerKw = sign * (inputs.Command.PowerKw ?? 0);
+        double restKw = sign * (settings.RestKw ?? (settings.Role == Role.Pv ? inputs.RatedKw : 0));
         return inputs.Command.Lasting && write.Lasting is not null ? write.Lasting : write.Source switch
         {
             Source.PowerKw => powerKw,
@@ -122,11 +122,11 @@ internal sealed class ProfileWriter(DeviceSpec spec, IPort port, TimeProvider cl
             Source.Direction => powerKw > 0 ? write.Directions.Charge : powerKw < 0 ? write.Directions.Discharge : write.Value,
             Source.CurrentA => powerKw == 0 ? 0 : inputs.Latest.VoltageV is > 1 and double volts ? 1000 * powerKw / volts
                 : throw new DeviceException(Failure.Unsuitable, "gives no DC voltage, so its current cannot be set"),
-            Source.RevertS => Math.Ceiling(spec.Revert.TotalSeconds),
+            Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
             Source.Counter => beats & write.Field.AllOnes,
             Source.RestKw => restKw,
             Source.RestPct => Percent(restKw, inputs.RatedKw),
-            Source.RestHolds => spec.RestKw is null ? 0 : 1,
+            Source.RestHolds => settings.RestKw is null ? 0 : 1,
             Source.ChargeLimitA => inputs.Latest.Dc?.ChargeA,
             Source.DischargeLimitA => inputs.Latest.Dc?.DischargeA,
             Source.MaxVoltageV => inputs.Latest.Dc?.MaxVoltageV,

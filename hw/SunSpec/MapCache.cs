@@ -1,5 +1,6 @@
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.SunSpec;
 
@@ -10,11 +11,11 @@ namespace Edge.Hardware.SunSpec;
 /// <remarks>A line is a model's address and then its registers, with a dash for one that was not read.</remarks>
 internal sealed class MapCache(string folder)
 {
-    public SunSpecMap? Find(DeviceSpec spec)
+    public SunSpecMap? Find(string endpoint, DeviceSettings settings)
     {
         try
         {
-            Model[] models = [.. File.ReadLines(PathOf(spec)).Select(line => line.Split(' ')).Select(words =>
+            Model[] models = [.. File.ReadLines(PathOf(endpoint, settings)).Select(line => line.Split(' ')).Select(words =>
                 new Model(int.Parse(words[0]), [.. words[1..].Select(word => word == "-" ? (ushort?)null : ushort.Parse(word))]))];
             return models.Length > 0 && models.All(model => model.Registers is [not null, not null, ..]) ? new(models) : null;
         }
@@ -25,12 +26,12 @@ internal sealed class MapCache(string folder)
     }
 
     /// <summary>Stores a map in the background: the bus must not wait for a slow card.</summary>
-    public Task Store(DeviceSpec spec, SunSpecMap map) => Task.Run(() =>
+    public Task Store(string endpoint, DeviceSettings settings, SunSpecMap map) => Task.Run(() =>
     {
         try
         {
             Directory.CreateDirectory(folder);
-            TextFile.Replace(PathOf(spec), string.Concat(map.Models.Select(model =>
+            TextFile.Replace(PathOf(endpoint, settings), string.Concat(map.Models.Select(model =>
                 $"{model.Address} {string.Join(' ', model.Registers.Select(register => register?.ToString() ?? "-"))}\n")));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
@@ -39,6 +40,6 @@ internal sealed class MapCache(string folder)
         }
     });
 
-    private string PathOf(DeviceSpec spec) =>
-        Path.Combine(folder, $"{Names<Role>.Of(spec.Role)}-{Uri.EscapeDataString(spec.Link.Endpoint)}-{spec.Unit}.map");
+    private string PathOf(string endpoint, DeviceSettings settings) =>
+        Path.Combine(folder, $"{Names<Role>.Of(settings.Role)}-{Uri.EscapeDataString(endpoint)}-{settings.Unit}.map");
 }

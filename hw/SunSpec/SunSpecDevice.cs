@@ -5,7 +5,8 @@ using Edge.Hardware.Profiles;
 namespace Edge.Hardware.SunSpec;
 
 /// <summary>A device whose profile is known only once its chain has been walked. That waits until the device answers.</summary>
-internal sealed class SunSpecDevice(DeviceSpec spec, ModbusClient client, TimeProvider clock, MapCache? cache) : IDevice
+internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, ModbusClient client, TimeProvider clock, MapCache? cache)
+    : IDevice
 {
     private SunSpecMap? map;
     private ProfileDevice? device;
@@ -16,11 +17,11 @@ internal sealed class SunSpecDevice(DeviceSpec spec, ModbusClient client, TimePr
     /// <summary>The profile as discovered, or null before that.</summary>
     public Profile? Profile { get; private set; }
 
-    public static (SunSpecMap Map, Profile Profile) Choose(IReadOnlyList<SunSpecMap> chain, DeviceSpec spec)
+    public static (SunSpecMap Map, Profile Profile) Choose(IReadOnlyList<SunSpecMap> chain, DeviceSettings settings)
     {
-        SunSpecMap map = chain.FirstOrDefault(map => SunSpecProfile.RolesOf(map).Contains(spec.Role))
+        SunSpecMap map = chain.FirstOrDefault(map => SunSpecProfile.RolesOf(map).Contains(settings.Role))
             ?? (chain.Count > 0 ? chain[0] : throw new DeviceException(Failure.Unsuitable, "its SunSpec chain is empty"));
-        return (map, spec.Profile == Profile.SunSpec ? new SunSpecProfile(map).For(spec.Role) : SunSpecProfile.Locate(spec.Profile, map));
+        return (map, settings.Profile == Profile.SunSpec ? new SunSpecProfile(map).For(settings.Role) : SunSpecProfile.Locate(settings.Profile, map));
     }
 
     public Reading Read()
@@ -49,15 +50,15 @@ internal sealed class SunSpecDevice(DeviceSpec spec, ModbusClient client, TimePr
     {
         if (device is not null && verifiedAt == client.Connections)
             return device;
-        SunSpecMap? known = map ?? (trustCache ? cache?.Find(spec) : null);
-        bool holds = known?.StillHolds(client, spec.Unit) == true;
+        SunSpecMap? known = map ?? (trustCache ? cache?.Find(endpoint, settings) : null);
+        bool holds = known?.StillHolds(client, settings.Unit) == true;
         if (device is null || !holds)
         {
-            (map, Profile) = Choose(holds ? [known!] : SunSpecMap.Discover(client, spec.Unit), spec);
-            DeviceSpec located = spec with { Profile = Profile };
+            (map, Profile) = Choose(holds ? [known!] : SunSpecMap.Discover(client, settings.Unit), settings);
+            DeviceSettings located = settings with { Profile = Profile };
             device = new(located, new ModbusPort(client, located), clock);
             if (!holds)
-                cache?.Store(spec, map);
+                cache?.Store(endpoint, settings, map);
         }
         verifiedAt = client.Connections;
         return device;

@@ -1,6 +1,6 @@
 using System.Text;
 using Edge.Hardware.Devices;
-using Edge.Hardware.Modbus;
+using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.SunSpec;
 
@@ -9,11 +9,11 @@ internal static class SunSpecImage
 {
     public const int Base = 40000;
 
-    public static SunSpecMap For(DeviceSpec spec)
+    public static SunSpecMap For(DeviceSettings settings)
     {
         RegisterField[] fields =
-            [.. spec.Profile.ReadFields.Concat(spec.Profile.Writes.Select(write => write.Field)).Cast<RegisterField>()];
-        int[] ids = fields.Length > 0 ? [.. fields.Select(field => field.Model).OfType<int>().Distinct()] : spec.Role switch
+            [.. settings.Profile.ReadFields.Concat(settings.Profile.Writes.Select(write => write.Field)).Cast<RegisterField>()];
+        int[] ids = fields.Length > 0 ? [.. fields.Select(field => field.Model).OfType<int>().Distinct()] : settings.Role switch
         {
             Role.Meter => [203],
             Role.Pv => [103, 120, 121, 123],
@@ -28,7 +28,7 @@ internal static class SunSpecImage
             int length = SunSpecPoints.Models.TryGetValue(id, out var known) ? known.Length
                 : fields.Where(field => field.Model == id).Max(field => field.Extent.End) - 2;
             ushort[] registers = [(ushort)id, (ushort)length, .. new ushort[length]];
-            Describe(registers, spec);
+            Describe(registers, settings);
             // A vendor's scale factors are unknown to us. Tenths suit volts, amperes and percent; power adapts by itself.
             foreach (RegisterField field in fields.Where(field =>
                 field.Model == id && field.ScaleFactor is not null && known.Points is null))
@@ -39,14 +39,14 @@ internal static class SunSpecImage
         return new(models);
     }
 
-    private static void Describe(ushort[] registers, DeviceSpec spec)
+    private static void Describe(ushort[] registers, DeviceSettings settings)
     {
-        int id = registers[0], wattExponent = (int)Math.Max(0, Math.Ceiling(Math.Log10(spec.RatedKw * 1000 / 65534)));
+        int id = registers[0], wattExponent = (int)Math.Max(0, Math.Ceiling(Math.Log10(settings.RatedKw * 1000 / 65534)));
         if (id == 1)
         {
-            Text(registers.AsSpan(2, 16), spec.Profile.Identity.Manufacturer ?? "Edge Dispatch");
-            Text(registers.AsSpan(18, 16), $"Emulated {spec.Profile.Identity.Model ?? spec.Role.ToString().ToLowerInvariant()}");
-            registers[66] = spec.Unit;
+            Text(registers.AsSpan(2, 16), settings.Profile.Identity.Manufacturer ?? "Edge Dispatch");
+            Text(registers.AsSpan(18, 16), $"Emulated {settings.Profile.Identity.Model ?? settings.Role.ToString().ToLowerInvariant()}");
+            registers[66] = settings.Unit;
         }
         if (!SunSpecPoints.Models.TryGetValue(id, out var model))
             return;
@@ -58,7 +58,7 @@ internal static class SunSpecImage
                 registers[at] = (ushort)exponent;
             // Running: "MPPT" in the older models, "running" in 701.
             registers[field.Address] =
-                (ushort)(isRating ? field.Encode(spec.RatedKw * 1000, exponent) : name switch { "St" => 4, "InvSt" => 3, _ => 0u });
+                (ushort)(isRating ? field.Encode(settings.RatedKw * 1000, exponent) : name switch { "St" => 4, "InvSt" => 3, _ => 0u });
         }
     }
 

@@ -3,6 +3,7 @@ using System.Text;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Modbus;
+using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.SunSpec;
 

@@ -1,4 +1,3 @@
-using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.SunSpec;

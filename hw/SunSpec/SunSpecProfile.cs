@@ -1,5 +1,4 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 
 namespace Edge.Hardware.SunSpec;

@@ -1,4 +1,5 @@
 using System.Device.I2c;
+using Edge.Hardware.Links;
 using Edge.Hardware.Pins;
 using Edge.Hardware.Profiles;
 
@@ -133,9 +134,9 @@ public sealed class BuiltInProfileTests
     {
         var spec = new DeviceSpec(Role.Sensor, FakeUnit.BuiltIn(name), Link.Parse("i2c:///dev/i2c-1"));
         var chip = new FakeAds1115();
-        using var adc = new IrradianceAdc(spec, () => chip);
+        using var adc = new IrradianceAdc(spec.Link.Address, spec.Unit, () => chip);
         // 6,400 counts of 125 microvolts are 0.8 V.
-        Assert.Equal(800, new ProfileDevice(spec, adc, TimeProvider.System).Read().IrradianceWM2!.Value, 0.1);
+        Assert.Equal(800, new ProfileDevice(spec, new AdcPort(adc), TimeProvider.System).Read().IrradianceWM2!.Value, 0.1);
         Assert.Equal((0x48, 0b100_001), (spec.Unit, (chip.Config >> 1) & 0x3F));
     }
 

@@ -1,4 +1,6 @@
 using Edge.Hardware.Can;
+using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;

@@ -1,4 +1,5 @@
 using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;
@@ -59,7 +60,7 @@ internal sealed class FakeUnit : IModbusFraming
         };
         (spec, var client) = (change?.Invoke(spec) ?? spec, new ModbusClient(this, TimeSpan.Zero));
         return profile.NeedsDiscovery
-            ? new SunSpecDevice(spec, client, Clock, cache)
+            ? new SunSpecDevice(spec, spec.Link.Endpoint, client, Clock, cache)
             : new ProfileDevice(spec, new ModbusPort(client, spec), Clock);
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Edge.Hardware.Can;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 
@@ -63,7 +64,7 @@ public sealed class PeerTests : Scratch
         (string near, string far) = PtyPair();
         Child peer = StartPeer("can_mirror.py", far);
         Wait.Until(() => peer.Lines.Length > 0, "python-can");
-        ICanBus bus = Own(ICanBus.Open(Link.Parse($"slcan://{near}?bitrate=500000")));
+        ICanBus bus = Own(Bus.OpenCan(Link.Parse($"slcan://{near}?bitrate=500000")));
         string? RoundTrip(uint id, bool extended, string data)
         {
             bus.Send(new(new(id, extended), Convert.FromHexString(data)));
@@ -78,7 +79,7 @@ public sealed class PeerTests : Scratch
     [Fact]
     public void D12_a_send_that_nobody_takes_fails_and_does_not_block()
     {
-        ICanBus bus = Own(ICanBus.Open(Link.Parse($"slcan://{PtyPair().Near}")));
+        ICanBus bus = Own(Bus.OpenCan(Link.Parse($"slcan://{PtyPair().Near}")));
         Assert.Throws<DeviceException>(() =>
         {
             for (int i = 0; i < 100_000; i++)

@@ -1,6 +1,7 @@
 using System.Text;
 using Edge.Hardware.Can;
 using Edge.Hardware.Emulation;
+using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 

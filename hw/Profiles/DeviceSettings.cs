@@ -1,9 +1,9 @@
-using Edge.Hardware.Profiles;
+using Edge.Hardware.Devices;
 
-namespace Edge.Hardware.Devices;
+namespace Edge.Hardware.Profiles;
 
-/// <summary>All that it takes to open a device.</summary>
-internal sealed record DeviceSpec(Role Role, Profile Profile, Link Link)
+/// <summary>How a site uses a profile for one of its devices, wherever that device is connected.</summary>
+internal record DeviceSettings(Role Role, Profile Profile)
 {
     /// <summary>What 100 % is, for a device that takes percentages and does not tell its rating.</summary>
     public double RatedKw { get; init; }
@@ -21,7 +21,5 @@ internal sealed record DeviceSpec(Role Role, Profile Profile, Link Link)
 
     public int FlashWritesPerDay { get; init; } = 24;
 
-    public byte Unit => Link.Unit ?? Profile.DefaultUnit;
-
-    public bool IsSameDevice(DeviceSpec other) => (Link.Endpoint, Unit, Role) == (other.Link.Endpoint, other.Unit, other.Role);
+    public virtual byte Unit => Profile.DefaultUnit;
 }

@@ -1,6 +1,6 @@
-using Edge.Hardware.Profiles;
+using Edge.Hardware.Can;
 
-namespace Edge.Hardware.Can;
+namespace Edge.Hardware.Profiles;
 
 /// <summary>A frame as a device expects it, before any field is put in.</summary>
 /// <param name="Id">The id for unit 0.</param>

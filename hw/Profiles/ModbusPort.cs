@@ -1,12 +1,12 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.Profiles;
+using Edge.Hardware.Modbus;
 
-namespace Edge.Hardware.Modbus;
+namespace Edge.Hardware.Profiles;
 
 /// <summary>A profile's fields as Modbus requests, as few as will do.</summary>
-internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
+internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) : IPort
 {
-    private readonly ModbusHabits habits = spec.Profile.Modbus;
+    private readonly ModbusHabits habits = settings.Profile.Modbus;
     private readonly Dictionary<int, int> exponents = [];
     private List<ReadBlock>? blocks;
     private RegisterField[] wanted = [];
@@ -18,7 +18,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
         if (blocks is null)
         {
             wanted = [.. fields.Select(AsSet)];
-            blocks = ReadBlock.Merge(wanted.Select((field, i) => (field, i)), habits);
+            blocks = ReadBlock.Merge(wanted.Select((field, i) => field.BlockAs(i)), habits.MaxSkip, habits.MaxRegisters);
         }
         exponents.Clear();
         for (int b = 0; b < blocks.Count; b++)
@@ -49,7 +49,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
             if (!habits.SingleWrites && i + 1 < writes.Length && writes[i + 1].Field is RegisterField next
                 && next.Unit == field.Unit && next.Address == field.Address + field.Count && count + next.Count <= ModbusClient.MaxWrite)
                 continue;
-            client.Write(field.Unit ?? spec.Unit, field.Address + field.Count - count, run[..count], habits.SingleWrites);
+            client.Write(field.Unit ?? settings.Unit, field.Address + field.Count - count, run[..count], habits.SingleWrites);
             count = 0;
         }
     }
@@ -60,7 +60,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
         Span<ushort> registers = stackalloc ushort[register.Count];
         try
         {
-            client.Read(register.Unit ?? spec.Unit, Table.Holding, register.Address, registers);
+            client.Read(register.Unit ?? settings.Unit, Table.Holding, register.Address, registers);
             return register.Extract(registers, register.Address)?.Bits == Encode(AsSet(field), value);
         }
         catch (DeviceException e) when (e.Failure == Failure.Refused)
@@ -72,13 +72,13 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
     private void Read(ReadBlock block, Span<Raw?> values)
     {
         Span<ushort> registers = stackalloc ushort[block.End - block.Start];
-        client.Read(block.Unit ?? spec.Unit, block.Table, block.Start, registers);
+        client.Read(block.Unit ?? settings.Unit, block.Table, block.Start, registers);
         foreach (int i in block.Fields)
             values[i] = wanted[i].Extract(registers, block.Start);
     }
 
     private List<ReadBlock> Unmerged(ReadBlock block) =>
-        ReadBlock.Merge(block.Fields.Select(i => (wanted[i], i)), habits with { MaxSkip = 0 });
+        ReadBlock.Merge(block.Fields.Select(i => wanted[i].BlockAs(i)), maxSkip: 0, habits.MaxRegisters);
 
     /// <summary>Codes a value by the scale factor that the device has at this poll. Stopping needs none, so nothing can delay it.</summary>
     private ulong Encode(RegisterField field, double value)
@@ -88,7 +88,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
         if (!exponents.TryGetValue(address, out int exponent))
         {
             Span<ushort> register = stackalloc ushort[1];
-            client.Read(field.Unit ?? spec.Unit, Table.Holding, address, register);
+            client.Read(field.Unit ?? settings.Unit, Table.Holding, address, register);
             exponents[address] = exponent = RegisterField.ExponentIn(register[0])
                 ?? throw new DeviceException(Failure.Garbled, $"register {address} holds no valid scale factor");
         }
@@ -96,5 +96,5 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSpec spec) : IPort
     }
 
     private RegisterField AsSet(Field field) =>
-        spec.WordOrder is { } order ? (RegisterField)field with { WordOrder = order } : (RegisterField)field;
+        settings.WordOrder is { } order ? (RegisterField)field with { WordOrder = order } : (RegisterField)field;
 }

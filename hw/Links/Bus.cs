@@ -1,14 +1,12 @@
 using Edge.Hardware.Can;
+using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Pins;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;
 
-namespace Edge.Hardware.Devices;
-
-/// <summary>Sees the bytes on a bus: sent or received, and what they were.</summary>
-internal delegate void Tracer(bool sent, string text);
+namespace Edge.Hardware.Links;
 
 /// <summary>
 /// The one connection to an endpoint, shared by the devices behind it and owned by one thread. It connects on first use and
@@ -26,13 +24,17 @@ internal sealed class Bus : IDisposable
         this.clock = clock;
         modbus = link.Scheme switch
         {
-            Scheme.ModbusTcp => new TcpFraming(Line.Traced(new TcpLine(link), trace)),
-            Scheme.ModbusRtu => new RtuFraming(Line.Traced(new SerialLine(link, exclusive), trace), link.Line),
-            Scheme.ModbusRtuOverTcp => new RtuFraming(Line.Traced(new TcpLine(link), trace), link.Line),
+            Scheme.ModbusTcp => new TcpFraming(Line.Traced(new TcpLine(link.Address, link.Port), trace)),
+            Scheme.ModbusRtu => new RtuFraming(Line.Traced(new SerialLine(link.Address, link.Line, exclusive), trace), link.Line),
+            Scheme.ModbusRtuOverTcp => new RtuFraming(Line.Traced(new TcpLine(link.Address, link.Port), trace), link.Line),
             _ => null,
         };
-        can = link.Bus == BusKind.Can ? new(ICanBus.Open(link, exclusive), clock, trace) : null;
+        can = link.Bus == BusKind.Can ? new(OpenCan(link, exclusive), clock, trace) : null;
     }
+
+    public static ICanBus OpenCan(Link link, bool exclusive = true) => link.Scheme == Scheme.Can
+        ? new SocketCanBus(link.Address)
+        : new SlcanBus(new SerialLine(link.Address, link.Line, exclusive), link.Line.Bitrate);
 
     /// <summary>Opens a device. A SunSpec device takes its register map from <paramref name="maps"/>, if that has it.</summary>
     public IDevice Open(DeviceSpec spec, MapCache? maps = null)
@@ -41,11 +43,12 @@ internal sealed class Bus : IDisposable
             return new ProfileDevice(spec, new CanPort(can, spec), clock);
         if (modbus is null)
         {
-            converters.Add(new(spec));
-            return new ProfileDevice(spec, converters[^1], clock);
+            var converter = new IrradianceAdc(spec.Link.Address, spec.Unit);
+            converters.Add(converter);
+            return new ProfileDevice(spec, new AdcPort(converter), clock);
         }
         return spec.Profile.NeedsDiscovery
-            ? new SunSpecDevice(spec, Client(spec), clock, maps)
+            ? new SunSpecDevice(spec, spec.Link.Endpoint, Client(spec), clock, maps)
             : new ProfileDevice(spec, new ModbusPort(Client(spec), spec), clock);
     }
 

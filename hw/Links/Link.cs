@@ -1,21 +1,18 @@
 using System.Collections.Specialized;
 using System.IO.Ports;
 using System.Web;
+using Edge.Hardware.Can;
 using Edge.Hardware.Files;
+using Edge.Hardware.Lines;
+using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Devices;
+namespace Edge.Hardware.Links;
 
 internal enum Scheme { ModbusTcp, ModbusRtu, ModbusRtuOverTcp, Can, Slcan, I2c }
-
-/// <summary>How a serial line is set up. Every device on the line must agree on it.</summary>
-internal sealed record LineSettings(int Baud, Parity Parity, int StopBits, bool Echo, bool KernelRs485, int? DriverPin,
-    int? Chip, int Bitrate);
 
 /// <summary>Where a device is, such as <c>modbus-rtu:///dev/ttyAMA0?baud=9600&amp;unit=1</c>.</summary>
 internal sealed record Link(string Text, Scheme Scheme, string Address, int Port, LineSettings Line)
 {
-    public static readonly int[] CanBitrates = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000];
-
     public byte? Unit { get; init; }
 
     public TimeSpan? Timeout { get; init; }
@@ -58,8 +55,8 @@ internal sealed record Link(string Text, Scheme Scheme, string Address, int Port
             query.Choice("rs485", ["false", "true"], when: rtu) == 1,
             query.Integer("de_pin", 0, 1023, when: rtu),
             query.Integer("gpio_chip", 0, 1023, when: rtu),
-            query.Choice("bitrate", [.. CanBitrates.Select(rate => $"{rate}")], when: scheme == Scheme.Slcan) is { } i
-                ? CanBitrates[i]
+            query.Choice("bitrate", [.. SlcanBus.Bitrates.Select(rate => $"{rate}")], when: scheme == Scheme.Slcan) is { } i
+                ? SlcanBus.Bitrates[i]
                 : 500_000);
         bool serialUnits = rtu || scheme == Scheme.ModbusRtuOverTcp;
         var link = new Link(text, scheme, address, port, line)
@@ -111,5 +108,3 @@ internal sealed record Link(string Text, Scheme Scheme, string Address, int Port
         }
     }
 }
-
-internal enum BusKind { Modbus, Can, I2c }

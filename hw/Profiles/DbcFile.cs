@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Edge.Hardware.Can;
 using Edge.Hardware.Files;
-using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Can;
+namespace Edge.Hardware.Profiles;
 
 /// <summary>The messages and signals of a vendor's DBC file. Comments, attributes and value tables are passed over.</summary>
 internal sealed partial class DbcFile

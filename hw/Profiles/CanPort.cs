@@ -1,8 +1,8 @@
+using Edge.Hardware.Can;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
-using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Can;
+namespace Edge.Hardware.Profiles;
 
 /// <summary>A profile's fields as CAN signals: the latest of each that was heard, and frames put together to send.</summary>
 internal sealed class CanPort : IPort
@@ -10,17 +10,17 @@ internal sealed class CanPort : IPort
     private static readonly TimeSpan ReplyTimeout = TimeSpan.FromMilliseconds(200), Forgotten = TimeSpan.FromSeconds(10);
 
     private readonly CanInbox inbox;
-    private readonly DeviceSpec spec;
+    private readonly DeviceSettings settings;
     private readonly CanField[] listened;
     private readonly (ulong Bits, long At)?[] heard;
     private int frames;
 
-    public CanPort(CanInbox inbox, DeviceSpec spec)
+    public CanPort(CanInbox inbox, DeviceSettings settings)
     {
-        (this.inbox, this.spec) = (inbox, spec);
-        listened = [.. spec.Profile.ReadFields.Cast<CanField>()];
+        (this.inbox, this.settings) = (inbox, settings);
+        listened = [.. settings.Profile.ReadFields.Cast<CanField>()];
         heard = new (ulong, long)?[listened.Length];
-        inbox.Listen(listened.Select(field => field.Message.IdFor(spec.Unit)), Hear);
+        inbox.Listen(listened.Select(field => field.Message.IdFor(settings.Unit)), Hear);
     }
 
     public int Connections => inbox.Bus.Connections;
@@ -28,10 +28,10 @@ internal sealed class CanPort : IPort
     public TimeSpan Read(IReadOnlyList<Field> fields, Span<Raw?> values)
     {
         inbox.Deliver();
-        foreach (CanMessage request in spec.Profile.Requests)
+        foreach (CanMessage request in settings.Profile.Requests)
         {
             int before = frames;
-            inbox.Send(new(request.IdFor(spec.Unit), request.Data));
+            inbox.Send(new(request.IdFor(settings.Unit), request.Data));
             for (var deadline = new Deadline(ReplyTimeout); frames == before && !deadline.HasPassed;)
                 inbox.Deliver(deadline.Left);
         }
@@ -42,18 +42,18 @@ internal sealed class CanPort : IPort
             TimeSpan age = heard[i] is { } last ? inbox.Clock.GetElapsedTime(last.At) : Forgotten;
             values[i] = age < Forgotten ? new Raw(heard[i]!.Value.Bits) : null;
             // Packs differ in which alarm frames they send, so only points date a reading.
-            if (age < Forgotten && i < spec.Profile.Points.Count && !(oldest > age))
+            if (age < Forgotten && i < settings.Profile.Points.Count && !(oldest > age))
                 oldest = age;
         }
         return oldest ?? throw new DeviceException(Failure.Silent,
-            $"no frame {listened[0].Message.IdFor(spec.Unit)} from "
+            $"no frame {listened[0].Message.IdFor(settings.Unit)} from "
                 + $"it{(inbox.Bus.Trouble is { } trouble ? $"; the bus says: {trouble}" : "")}");
     }
 
     public void Write(ReadOnlySpan<(Field Field, double Value)> writes)
     {
         foreach (CanFrame frame in Pack(
-            writes.ToArray().Select(write => ((CanField)write.Field, write.Field.Encode(write.Value))), spec.Unit))
+            writes.ToArray().Select(write => ((CanField)write.Field, write.Field.Encode(write.Value))), settings.Unit))
             inbox.Send(frame);
     }
 
@@ -80,7 +80,7 @@ internal sealed class CanPort : IPort
         for (int i = 0; i < listened.Length; i++)
         {
             CanMessage message = listened[i].Message;
-            if (frame.Id == message.IdFor(spec.Unit) && frame.Data.AsSpan().StartsWith(message.Data)
+            if (frame.Id == message.IdFor(settings.Unit) && frame.Data.AsSpan().StartsWith(message.Data)
                 && listened[i].Extract(frame.Data) is { } bits)
                 (heard[i], frames) = ((bits, at), frames + 1);
         }

@@ -1,6 +1,6 @@
-using Edge.Hardware.Profiles;
+using Edge.Hardware.Modbus;
 
-namespace Edge.Hardware.Modbus;
+namespace Edge.Hardware.Profiles;
 
 /// <summary>A number in one to four Modbus registers. The address is the zero-based one that goes on the wire.</summary>
 internal sealed record RegisterField(int Address, int Bits, NumberKind Kind) : Field(Bits, Kind)
@@ -26,6 +26,9 @@ internal sealed record RegisterField(int Address, int Bits, NumberKind Kind) : F
     public static int? ExponentIn(ushort register) => (short)register is >= -10 and <= 10 ? (short)register : null;
 
     public override bool IsAt(Field other) => other is RegisterField r && (r.Address, r.Table, r.Unit) == (Address, Table, Unit);
+
+    /// <summary>The request that would bring this field alone, under the given index.</summary>
+    public ReadBlock BlockAs(int index) => new(Unit, Table, Extent.Start, Extent.End, [index]);
 
     /// <summary>The same field, with its addresses counted from <paramref name="origin"/>.</summary>
     public RegisterField From(int origin) => this with { Address = origin + Address, ScaleFactor = origin + ScaleFactor, Model = null };

@@ -1,8 +1,9 @@
+using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
 using Edge.Hardware.Profiles;
 using Edge.Hardware.SunSpec;
 
-namespace Edge.Hardware.Devices;
+namespace Edge.Hardware.Links;
 
 /// <summary>A device that a probe found, and what it read.</summary>
 internal sealed record Finding(Identity Identity, Role? Role, Profile? Profile, Reading Reading, IReadOnlyList<int> Models);
