@@ -16,23 +16,35 @@ internal sealed class CanHealth
 
     public void OnError(uint classes, byte controllerState)
     {
-        bool controller = (classes & Controller) != 0;
+        // The state is valid only in a report about the controller.
+        int state = (classes & Controller) != 0 ? controllerState : 0;
         if ((classes & BusOff) != 0)
-            (IsBusOff, Trouble) = (true, "bus-off. Check bit rate and termination, and set restart-ms on the interface");
-        else if ((classes & Restarted) != 0 || (controller && (controllerState & Active) != 0))
+        {
+            IsBusOff = true;
+            Trouble = "bus-off. Check bit rate and termination, and set restart-ms on the interface";
+            return;
+        }
+        if ((classes & Restarted) != 0 || (state & Active) != 0)
+        {
             OnTraffic();
-        else if (!IsBusOff && controller && (controllerState & Passive) != 0)
+            return;
+        }
+        if (IsBusOff)
+            return;
+        if ((state & Passive) != 0)
             Trouble = "error-passive. Check bit rate and termination";
-        else if (!IsBusOff && controller && (controllerState & Overflow) != 0)
+        else if ((state & Overflow) != 0)
             Trouble = "the controller's buffer overflowed";
-        else if (!IsBusOff && (classes & SendTimeout) != 0)
+        else if ((classes & SendTimeout) != 0)
             Trouble = "sending timed out";
     }
 
     /// <summary>A good frame proves that the controller is back, even if its own report was lost.</summary>
     public void OnTraffic()
     {
-        Recoveries += IsBusOff ? 1 : 0;
-        (IsBusOff, Trouble) = (false, null);
+        if (IsBusOff)
+            Recoveries++;
+        IsBusOff = false;
+        Trouble = null;
     }
 }

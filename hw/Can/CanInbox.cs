@@ -8,6 +8,9 @@ internal sealed class CanInbox(ICanBus bus, TimeProvider clock, Tracer? trace) :
     // More than a second of a saturated bus, so that a flood cannot hold up a poll for ever.
     private const int MaxFramesAtOnce = 20_000;
 
+    // Well over the time between two polls: the queue was left alone, and what is in it may be stale.
+    private static readonly TimeSpan LongPause = TimeSpan.FromSeconds(3);
+
     private readonly List<Action<CanFrame, long>> listeners = [];
     private long? emptiedAt;
 
@@ -32,10 +35,12 @@ internal sealed class CanInbox(ICanBus bus, TimeProvider clock, Tracer? trace) :
     /// <summary>Hands out what is queued, waiting up to <paramref name="patience"/> for the first frame.</summary>
     public void Deliver(TimeSpan patience = default)
     {
-        // A queued frame came at some time since the queue was last empty. After a long pause, it counts as that old.
-        long now = clock.GetTimestamp(), arrived = emptiedAt is { } then && clock.GetElapsedTime(then, now).TotalSeconds > 3 ? then : now;
-        for (int count = 0; count < MaxFramesAtOnce && bus.Receive(count == 0 ? patience : TimeSpan.Zero) is { } frame; count++)
+        long arrived = ArrivalOfQueued();
+        for (int count = 0; count < MaxFramesAtOnce; count++)
         {
+            CanFrame? frame = bus.Receive(count == 0 ? patience : TimeSpan.Zero);
+            if (frame is null)
+                break;
             trace?.Invoke(sent: false, frame.ToString());
             foreach (Action<CanFrame, long> listener in listeners)
                 listener(frame, arrived);
@@ -44,4 +49,13 @@ internal sealed class CanInbox(ICanBus bus, TimeProvider clock, Tracer? trace) :
     }
 
     public void Dispose() => bus.Dispose();
+
+    // A queued frame came at some time since the queue was last empty. After a long pause, it counts as that old.
+    private long ArrivalOfQueued()
+    {
+        long now = clock.GetTimestamp();
+        if (emptiedAt is { } then && clock.GetElapsedTime(then, now) > LongPause)
+            return then;
+        return now;
+    }
 }

@@ -11,6 +11,9 @@ internal readonly record struct CanId(uint Number, bool Extended)
 
 internal sealed record CanFrame(CanId Id, byte[] Data)
 {
+    /// <summary>What a classic frame holds. CAN FD is not supported.</summary>
+    public const int MaxDataBytes = 8;
+
     /// <summary>As can-utils writes it.</summary>
     public override string ToString() => $"{Id}#{Convert.ToHexString(Data)}";
 }

@@ -12,6 +12,13 @@ internal sealed class SlcanBus(ILine line, int bitrate) : ICanBus
     public static readonly int[] Bitrates = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000];
 
     private const byte End = (byte)'\r', Bell = 7;
+    private const int StandardIdDigits = 3, ExtendedIdDigits = 8, TimeStampDigits = 4;
+
+    // No frame is this long, so keeping this much of an unfinished line makes sure that the rest is refused too.
+    private const int MaxKeptBytes = 64;
+
+    // Reading on a little past the deadline empties a backlog, and stopping then survives a line that babbles.
+    private static readonly TimeSpan Overtime = TimeSpan.FromMilliseconds(50);
 
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789ABCDEFabcdef"u8);
 
@@ -28,43 +35,45 @@ internal sealed class SlcanBus(ILine line, int bitrate) : ICanBus
     public void Send(CanFrame frame)
     {
         Open();
-        line.Write(
-            Encoding.ASCII.GetBytes($"{(frame.Id.Extended ? 'T' : 't')}{frame.Id}{frame.Data.Length}{Convert.ToHexString(frame.Data)}\r"));
+        char kind = frame.Id.Extended ? 'T' : 't';
+        line.Write(Encoding.ASCII.GetBytes($"{kind}{frame.Id}{frame.Data.Length}{Convert.ToHexString(frame.Data)}\r"));
     }
 
     public CanFrame? Receive(TimeSpan timeout)
     {
         Open();
-        // Reading on a little past the deadline empties a backlog, and stopping then survives a line that babbles.
-        var (deadline, lastCall) = (new Deadline(timeout), new Deadline(timeout + TimeSpan.FromMilliseconds(50)));
-        do
+        var deadline = new Deadline(timeout);
+        var lastCall = new Deadline(timeout + Overtime);
+        while (true)
         {
-            while (buffer.AsSpan(start..end).IndexOfAny(End, Bell) is >= 0 and int length)
-            {
-                CanFrame? frame = buffer[start + length] == End ? Parse(buffer.AsSpan(start, length)) : null;
-                Trouble = buffer[start + length] == Bell ? "the adapter refused a command" : frame is null ? Trouble : null;
-                start += length + 1;
-                if (frame is not null && (accepted.Count == 0 || accepted.Contains(frame.Id)))
-                    return frame;
-            }
+            if (TakeBuffered() is { } frame)
+                return frame;
+            if (lastCall.HasPassed || !Refill(deadline.Left))
+                return null;
         }
-        while (!lastCall.HasPassed && Refill(deadline.Left));
-        return null;
     }
 
     /// <summary>Null for anything but a whole data frame: acknowledgements, remote frames, noise.</summary>
     public static CanFrame? Parse(ReadOnlySpan<byte> text)
     {
         text = text.TrimStart((byte)'\n');
-        int digits = text is [(byte)'t', ..] ? 3 : text is [(byte)'T', ..] ? 8 : 0;
-        if (digits == 0 || text.Length < digits + 2 || text[1..].ContainsAnyExcept(HexDigits))
+        if (text is not [(byte)'t' or (byte)'T', ..])
             return null;
-        uint id = uint.Parse(text.Slice(1, digits), NumberStyles.AllowHexSpecifier);
-        int length = text[digits + 1] - '0';
-        ReadOnlySpan<byte> data = text[(digits + 2)..];
-        // Four more digits are the adapter's time stamp.
-        return length <= 8 && data.Length - (2 * length) is 0 or 4 && id <= (digits == 3 ? CanId.MaxStandard : CanId.MaxExtended)
-            ? new(new(id, digits == 8), Convert.FromHexString(data[..(2 * length)])) : null;
+        bool extended = text[0] == 'T';
+        int idDigits = extended ? ExtendedIdDigits : StandardIdDigits;
+        ReadOnlySpan<byte> digits = text[1..];
+        if (digits.Length <= idDigits || digits.ContainsAnyExcept(HexDigits))
+            return null;
+
+        uint id = uint.Parse(digits[..idDigits], NumberStyles.AllowHexSpecifier);
+        if (id > (extended ? CanId.MaxExtended : CanId.MaxStandard))
+            return null;
+        int dataBytes = digits[idDigits] - '0';
+        ReadOnlySpan<byte> data = digits[(idDigits + 1)..];
+        int spareDigits = data.Length - (2 * dataBytes);
+        if (dataBytes > CanFrame.MaxDataBytes || spareDigits is not (0 or TimeStampDigits))
+            return null;
+        return new(new(id, extended), Convert.FromHexString(data[..(2 * dataBytes)]));
     }
 
     public void Dispose() => line.Dispose();
@@ -73,16 +82,41 @@ internal sealed class SlcanBus(ILine line, int bitrate) : ICanBus
     {
         if (!line.Open(TimeSpan.Zero))
             return;
-        start = end = 0;
+        start = 0;
+        end = 0;
+        // Close the channel, set its bit rate, and open it.
         line.Write(Encoding.ASCII.GetBytes($"\rC\rS{Array.IndexOf(Bitrates, bitrate)}\rO\r"));
+    }
+
+    /// <summary>Takes whole lines from the buffer, up to the first frame that is wanted.</summary>
+    private CanFrame? TakeBuffered()
+    {
+        while (true)
+        {
+            ReadOnlySpan<byte> unread = buffer.AsSpan(start..end);
+            int length = unread.IndexOfAny(End, Bell);
+            if (length < 0)
+                return null;
+            start += length + 1;
+            if (unread[length] == Bell)
+            {
+                Trouble = "the adapter refused a command";
+                continue;
+            }
+            if (Parse(unread[..length]) is not { } frame)
+                continue;
+            Trouble = null;
+            if (accepted.Count == 0 || accepted.Contains(frame.Id))
+                return frame;
+        }
     }
 
     private bool Refill(TimeSpan timeout)
     {
-        // No frame is this long, so only enough is kept to make sure that the rest is refused too.
-        int kept = Math.Min(end - start, 64);
+        int kept = Math.Min(end - start, MaxKeptBytes);
         buffer.AsSpan(start, kept).CopyTo(buffer);
-        (start, end) = (0, kept);
+        start = 0;
+        end = kept;
         end += line.Read(buffer.AsSpan(kept), timeout);
         return end > kept;
     }

@@ -9,7 +9,8 @@ namespace Edge.Hardware.Can;
 /// <summary>A raw SocketCAN socket. Frames are Linux's <c>can_frame</c>: the id, the length at byte 4, data from byte 8.</summary>
 internal sealed class SocketCanBus(string name) : ICanBus
 {
-    private const int FrameBytes = 16, RawLevel = 101, FilterOption = 1, ErrorFilterOption = 2;
+    private const int FrameBytes = 16, LengthAt = 4, DataAt = 8, ControllerStateAt = DataAt + 1;
+    private const int RawLevel = 101, FilterOption = 1, ErrorFilterOption = 2;
     private const uint ExtendedFlag = 0x8000_0000, RemoteFlag = 0x4000_0000, ErrorFlag = 0x2000_0000;
 
     private readonly HashSet<CanId> accepted = [];
@@ -33,8 +34,8 @@ internal sealed class SocketCanBus(string name) : ICanBus
             throw new DeviceException(Failure.Unreachable, $"{name}: {Trouble}");
         Span<byte> bytes = stackalloc byte[FrameBytes];
         MemoryMarshal.Write(bytes, Word(frame.Id));
-        bytes[4] = (byte)frame.Data.Length;
-        frame.Data.CopyTo(bytes[8..]);
+        bytes[LengthAt] = (byte)frame.Data.Length;
+        frame.Data.CopyTo(bytes[DataAt..]);
         Opened().Send(bytes, SocketFlags.None, out SocketError error);
         if (error is SocketError.WouldBlock or SocketError.NoBufferSpaceAvailable)
             throw new DeviceException(Failure.Silent, $"{name}: the send queue is full, so no device is acknowledging");
@@ -45,8 +46,8 @@ internal sealed class SocketCanBus(string name) : ICanBus
     public CanFrame? Receive(TimeSpan timeout)
     {
         Span<byte> bytes = stackalloc byte[FrameBytes];
-        for (var deadline = new Deadline(timeout);
-            Opened().Poll(deadline.Left, SelectMode.SelectRead) || socket!.Poll(0, SelectMode.SelectError);)
+        var deadline = new Deadline(timeout);
+        while (HasNews(deadline))
         {
             int count = socket!.Receive(bytes, SocketFlags.None, out SocketError error);
             if (error == SocketError.WouldBlock)
@@ -56,12 +57,14 @@ internal sealed class SocketCanBus(string name) : ICanBus
             uint word = MemoryMarshal.Read<uint>(bytes);
             if ((word & ErrorFlag) != 0)
             {
-                health.OnError(word, bytes[9]);
+                health.OnError(word, bytes[ControllerStateAt]);
             }
             else if (count == FrameBytes && (word & RemoteFlag) == 0)
             {
                 health.OnTraffic();
-                return new(new(word & CanId.MaxExtended, (word & ExtendedFlag) != 0), bytes.Slice(8, Math.Min((int)bytes[4], 8)).ToArray());
+                var id = new CanId(word & CanId.MaxExtended, Extended: (word & ExtendedFlag) != 0);
+                int length = Math.Min((int)bytes[LengthAt], CanFrame.MaxDataBytes);
+                return new(id, bytes.Slice(DataAt, length).ToArray());
             }
         }
         return null;
@@ -70,6 +73,13 @@ internal sealed class SocketCanBus(string name) : ICanBus
     public void Dispose() => Close();
 
     private static uint Word(CanId id) => id.Number | (id.Extended ? ExtendedFlag : 0);
+
+    /// <summary>Waits for a frame, and returns whether there is one, or an error, to receive.</summary>
+    private bool HasNews(Deadline deadline)
+    {
+        Socket open = Opened();
+        return open.Poll(deadline.Left, SelectMode.SelectRead) || open.Poll(0, SelectMode.SelectError);
+    }
 
     private Socket Opened()
     {
@@ -112,12 +122,15 @@ internal sealed class SocketCanBus(string name) : ICanBus
 
     private sealed class CanEndPoint(int index) : EndPoint
     {
+        // The layout of Linux's sockaddr_can.
+        private const int AddressBytes = 24, IndexAt = 4;
+
         public override AddressFamily AddressFamily => AddressFamily.ControllerAreaNetwork;
 
         public override SocketAddress Serialize()
         {
-            var address = new SocketAddress(AddressFamily, 24);
-            MemoryMarshal.Write(address.Buffer.Span[4..], index);
+            var address = new SocketAddress(AddressFamily, AddressBytes);
+            MemoryMarshal.Write(address.Buffer.Span[IndexAt..], index);
             return address;
         }
 

@@ -43,7 +43,13 @@ internal readonly record struct Reading
         Alarm = bms.Alarm ?? Alarm,
     };
 
-    public static double? Stricter(double? a, double? b) => a is null || b < a ? b : a;
+    /// <summary>The lower of two limits, or the only one that is given.</summary>
+    public static double? Stricter(double? a, double? b)
+    {
+        if (a is null)
+            return b;
+        return b < a ? b : a;
+    }
 }
 
 internal sealed record DcLimits(double? ChargeA, double? DischargeA, double? MaxVoltageV, double? MinVoltageV);

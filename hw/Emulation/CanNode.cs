@@ -9,6 +9,7 @@ namespace Edge.Hardware.Emulation;
 /// <summary>An emulated device on a CAN bus. It broadcasts its points or, if its profile has requests, answers those.</summary>
 internal sealed class CanNode(DeviceSpec spec, TimeProvider clock) : EmulatedDevice(spec, clock)
 {
+    // Much faster than real devices, so that even the quickest poll finds fresh values.
     private static readonly TimeSpan BroadcastEvery = TimeSpan.FromMilliseconds(50);
 
     private readonly List<(CanField Field, ulong Bits)> shown = [], received = [];
@@ -28,8 +29,15 @@ internal sealed class CanNode(DeviceSpec spec, TimeProvider clock) : EmulatedDev
         };
     }
 
-    protected override Raw? Load(Field field) =>
-        received.Concat(shown).Where(entry => entry.Field.IsAt(field)).Select(entry => (Raw?)new Raw(entry.Bits)).FirstOrDefault();
+    protected override Raw? Load(Field field)
+    {
+        foreach ((CanField held, ulong bits) in received.Concat(shown))
+        {
+            if (held.IsAt(field))
+                return new Raw(bits);
+        }
+        return null;
+    }
 
     protected override void Store(Field field, ulong bits, int? exponent) => Put(shown, (CanField)field, bits);
 
@@ -49,8 +57,12 @@ internal sealed class CanNode(DeviceSpec spec, TimeProvider clock) : EmulatedDev
         {
             while (!next.HasPassed && bus.Receive(next.Left) is { } frame)
             {
-                foreach (CanNode node in nodes.Where(node => node.Hear(frame)))
-                    node.Transmit(bus);
+                foreach (CanNode node in nodes)
+                {
+                    node.Hear(frame);
+                    if (node.IsAskedBy(frame))
+                        node.Transmit(bus);
+                }
             }
         }
         catch (DeviceException)
@@ -73,23 +85,36 @@ internal sealed class CanNode(DeviceSpec spec, TimeProvider clock) : EmulatedDev
         Array.ForEach(frames, bus.Send);
     }
 
-    /// <summary>Takes what a frame writes, and returns whether it asks for an answer.</summary>
-    private bool Hear(CanFrame frame)
+    /// <summary>Takes what a frame writes.</summary>
+    private void Hear(CanFrame frame)
     {
         lock (this)
         {
             foreach (CanField field in Profile.Writes.Select(write => write.Field).Cast<CanField>())
             {
-                // Bytes before the field that the profile fixes tell one command from another.
-                if (frame.Id != field.Message.IdFor(Spec.Unit) || field.Extract(frame.Data) is not { } bits
-                    || frame.Data.Length < field.Message.Data.Length
-                    || field.Message.Data.Where((fixedByte, i) => fixedByte != 0 && i < field.StartBit / 8 && fixedByte != frame.Data[i])
-                        .Any())
+                if (!IsCommandFor(field, frame) || field.Extract(frame.Data) is not { } bits)
                     continue;
                 Put(received, field, bits);
                 NoteWrite(field.IsAt);
             }
         }
-        return Profile.Requests.Any(request => frame.Id == request.IdFor(Spec.Unit) && frame.Data.SequenceEqual(request.Data));
     }
+
+    private bool IsCommandFor(CanField field, CanFrame frame)
+    {
+        byte[] fixedBytes = field.Message.Data;
+        if (frame.Id != field.Message.IdFor(Spec.Unit) || frame.Data.Length < fixedBytes.Length)
+            return false;
+        // Bytes before the field that the profile fixes tell one command from another.
+        int bytesBefore = Math.Min(field.StartBit / 8, fixedBytes.Length);
+        for (int i = 0; i < bytesBefore; i++)
+        {
+            if (fixedBytes[i] != 0 && fixedBytes[i] != frame.Data[i])
+                return false;
+        }
+        return true;
+    }
+
+    private bool IsAskedBy(CanFrame frame) =>
+        Profile.Requests.Any(request => frame.Id == request.IdFor(Spec.Unit) && frame.Data.SequenceEqual(request.Data));
 }

@@ -10,6 +10,15 @@ namespace Edge.Hardware.Emulation;
 /// </summary>
 internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
 {
+    // Typical batteries. Small ratings are low-voltage gear, as their profiles' fields expect.
+    private const double LowVoltageV = 50, HighVoltageV = 700, MaxLowVoltageKw = 15;
+
+    // A field that gives a voltage back lower by more than this has saturated, and not just rounded.
+    private const double RoundingV = 1;
+
+    // A plausible window around the voltage, for a BMS to show as its limits.
+    private const double MaxVoltageShare = 1.15, MinVoltageShare = 0.85;
+
     private long? commandedAt;
 
     public DeviceSpec Spec => spec;
@@ -21,36 +30,33 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     {
         get
         {
-            Profile profile = Profile;
-            if (commandedAt is null || profile.Setup.Concat(profile.Setpoint)
-                .Any(w => w is { Source: Source.Constant, Optional: false } && Written(w) != w.Value))
+            if (commandedAt is null || !IsUnderRemoteControl())
                 return null;
-            double? revertS = profile.FixedRevert?.TotalSeconds ?? Written(Source.RevertS);
-            if (revertS > 0 && clock.GetElapsedTime(commandedAt.Value).TotalSeconds > revertS)
-                return Written(Source.RestHolds) == 1 ? Written(Source.RestKw) ?? (Written(Source.RestPct) * spec.RatedKw / 100) : null;
-
-            Write? direction = profile.Setpoint.FirstOrDefault(write => write.Source == Source.Direction);
-            double? way = direction is null ? 1 : Written(direction) == direction.Directions.Charge
-                ? 1 : Written(direction) == direction.Directions.Discharge ? -1 : 0;
-            return (spec.Invert && spec.Role == Role.Battery ? -1 : 1) * way * (Written(Source.PowerKw) ?? Written(Source.MagnitudeKw)
-                ?? (Written(Source.PowerPct) * spec.RatedKw / 100) ?? (Written(Source.CurrentA) * VoltageV / 1000));
+            if (HasReverted(commandedAt.Value))
+                return RestKw();
+            double sign = spec.Invert && spec.Role == Role.Battery ? -1 : 1;
+            return sign * Direction() * SetpointKw();
         }
     }
 
     protected virtual Profile Profile => spec.Profile;
 
-    // Low-voltage gear for small ratings, as their profiles' fields expect.
-    private double VoltageV => Profile.Points.FirstOrDefault(p => p.Quantity == Quantity.VoltageV)?.Field is { } voltage
-        && voltage.Decode(new(voltage.Encode(700))) < 699 ? 50 : spec.RatedKw <= 15 ? 50 : 700;
+    private double VoltageV
+    {
+        get
+        {
+            Field? voltage = Profile.Points.FirstOrDefault(point => point.Quantity == Quantity.VoltageV)?.Field;
+            double? shownV = voltage?.Decode(new(voltage.Encode(HighVoltageV)));
+            bool fieldTooSmall = shownV < HighVoltageV - RoundingV;
+            return fieldTooSmall || spec.RatedKw <= MaxLowVoltageKw ? LowVoltageV : HighVoltageV;
+        }
+    }
 
     /// <summary>Shows values in the points, and no alarm. A meter's counters are given apart.</summary>
     public void Show(double powerKw, double socPct = 0, double importKwh = 0, double exportKwh = 0, double irradianceWM2 = 0)
     {
         foreach (Alarm alarm in Profile.Alarms)
-        {
-            if (Load(alarm.Field) is not { } raw || alarm.IsRaised(raw))
-                Store(alarm.Field, (Load(alarm.Field)?.Bits ?? 0) | (alarm.Value == 0 ? alarm.Mask : 0), null);
-        }
+            ShowNo(alarm);
         powerKw *= spec.Invert ? -1 : 1;
         foreach (IGrouping<Quantity, Point> parts in Profile.Points.GroupBy(point => point.Quantity))
         {
@@ -62,8 +68,8 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
                 Quantity.ExportKwh => spec.Invert ? importKwh : exportKwh,
                 Quantity.IrradianceWM2 => irradianceWM2,
                 Quantity.VoltageV => VoltageV,
-                Quantity.MaxVoltageV => 1.15 * VoltageV,
-                Quantity.MinVoltageV => 0.85 * VoltageV,
+                Quantity.MaxVoltageV => MaxVoltageShare * VoltageV,
+                Quantity.MinVoltageV => MinVoltageShare * VoltageV,
                 Quantity.CurrentA => 1000 * powerKw / VoltageV,
                 Quantity.ChargeLimitA or Quantity.DischargeLimitA => 1000 * spec.RatedKw / VoltageV,
                 _ => spec.RatedKw,
@@ -84,12 +90,65 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
             commandedAt = clock.GetTimestamp();
     }
 
+    /// <summary>Whether every mode and enable that the profile needs has been written.</summary>
+    private bool IsUnderRemoteControl() => Profile.Setup.Concat(Profile.Setpoint)
+        .Where(write => write is { Source: Source.Constant, Optional: false })
+        .All(write => Written(write) == write.Value);
+
+    private bool HasReverted(long since)
+    {
+        double? revertS = Profile.FixedRevert?.TotalSeconds ?? Written(Source.RevertS);
+        return revertS > 0 && clock.GetElapsedTime(since).TotalSeconds > revertS;
+    }
+
+    private double? RestKw()
+    {
+        if (Written(Source.RestHolds) != 1)
+            return null;
+        return Written(Source.RestKw) ?? (Written(Source.RestPct) * spec.RatedKw / 100);
+    }
+
+    /// <summary>1 to charge, -1 to discharge and 0 to idle. Without a direction field the setpoint has its own sign.</summary>
+    private double Direction()
+    {
+        Write? direction = Profile.Setpoint.FirstOrDefault(write => write.Source == Source.Direction);
+        if (direction is null)
+            return 1;
+        double? written = Written(direction);
+        if (written == direction.Directions.Charge)
+            return 1;
+        if (written == direction.Directions.Discharge)
+            return -1;
+        return 0;
+    }
+
+    private double? SetpointKw() =>
+        Written(Source.PowerKw)
+        ?? Written(Source.MagnitudeKw)
+        ?? (Written(Source.PowerPct) * spec.RatedKw / 100)
+        ?? (Written(Source.CurrentA) * VoltageV / 1000);
+
+    private void ShowNo(Alarm alarm)
+    {
+        Raw? shown = Load(alarm.Field);
+        if (shown is { } raw && !alarm.IsRaised(raw))
+            return;
+        // Zeros are calm, but for an alarm that is raised by cleared bits.
+        ulong calmBits = alarm.Value == 0 ? alarm.Mask : 0;
+        Store(alarm.Field, (shown?.Bits ?? 0) | calmBits, exponent: null);
+    }
+
     private void Show(Point point, double value)
     {
         // Like many real ones, the device moves its power's scale factor to keep the most digits.
-        int? exponent = point is { Quantity: Quantity.PowerKw, Field: RegisterField { ScaleFactor: not null } }
-            ? (int)Math.Max(0, Math.Ceiling(Math.Log10(Math.Abs(value / point.Field.Scale) / 32767))) : null;
-        Store(point.Field, point.Field.Encode(value, exponent ?? Load(point.Field)?.Exponent ?? 0), exponent);
+        int? newExponent = null;
+        if (point is { Quantity: Quantity.PowerKw, Field: RegisterField { ScaleFactor: not null } })
+        {
+            double steps = Math.Abs(value / point.Field.Scale);
+            newExponent = (int)Math.Max(0, Math.Ceiling(Math.Log10(steps / short.MaxValue)));
+        }
+        int exponent = newExponent ?? Load(point.Field)?.Exponent ?? 0;
+        Store(point.Field, point.Field.Encode(value, exponent), newExponent);
     }
 
     private double? Written(Write write) => Load(write.Field) is { } raw ? write.Field.Decode(raw) : null;

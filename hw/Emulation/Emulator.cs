@@ -20,12 +20,9 @@ internal static class Emulator
     /// </summary>
     public static Task Serve(IEnumerable<EmulatedDevice> devices, CancellationToken stop)
     {
-        Action[] loops = [.. devices.GroupBy(device => device.Spec.Link.Endpoint).Select(sharing => sharing.First() is CanNode
-            ? CanNode.Open(sharing.First().Spec.Link, [.. sharing.Cast<CanNode>()], stop)
-            : new ModbusServer(sharing.First().Spec.Link, [.. sharing.Cast<ModbusUnit>()]).Open(stop))];
-        return AllOrFirstFailure(
-            [.. loops.Select(loop =>
-                Task.Factory.StartNew(loop, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))]);
+        Action[] loops = [.. devices.GroupBy(device => device.Spec.Link.Endpoint).Select(sharing => Open([.. sharing], stop))];
+        Task[] serving = [.. loops.Select(StartOnOwnThread)];
+        return AllOrFirstFailure(serving);
     }
 
     public static async Task AllOrFirstFailure(params Task[] tasks)
@@ -33,4 +30,15 @@ internal static class Emulator
         await foreach (Task task in Task.WhenEach(tasks))
             await task;
     }
+
+    private static Action Open(EmulatedDevice[] sharing, CancellationToken stop)
+    {
+        Link link = sharing[0].Spec.Link;
+        if (sharing[0] is CanNode)
+            return CanNode.Open(link, [.. sharing.Cast<CanNode>()], stop);
+        return new ModbusServer(link, [.. sharing.Cast<ModbusUnit>()]).Open(stop);
+    }
+
+    private static Task StartOnOwnThread(Action loop) =>
+        Task.Factory.StartNew(loop, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 }

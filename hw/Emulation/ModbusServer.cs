@@ -11,9 +11,16 @@ namespace Edge.Hardware.Emulation;
 /// <summary>Serves emulated units on one Modbus link.</summary>
 internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
 {
-    private const byte BadFunction = 1, BadAddress = 2, BadValue = 3, NoSuchUnit = 11;
+    // Each has a thread, so a client that leaks connections must not get them without end.
     private const int MaxClients = 32;
 
+    // Room for the longest frame that a garbled RTU request can claim.
+    private const int BufferBytes = 300;
+
+    // All of an RTU request, but for one that writes several registers.
+    private const int ShortRtuBytes = RtuFraming.EnvelopeBytes + ModbusClient.RequestHeadBytes;
+
+    // The longest that one wait lasts, and so how soon a stop is noticed.
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(100);
 
     private int clients;
@@ -47,29 +54,53 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
         if (present.Length == 0)
             return null;
         byte function = request[0];
-        if (function is not (3 or 4 or ModbusClient.WriteSingle or ModbusClient.WriteMultiple))
-            return Refuse(function, BadFunction, reply);
-        int count = function == ModbusClient.WriteSingle ? 1 : request.Length >= 5 ? ReadUInt16BigEndian(request[3..]) : 0;
-        if (count is 0 or > ModbusClient.MaxRead || request.Length != (function == ModbusClient.WriteMultiple ? 6 + (2 * count) : 5))
-            return Refuse(function, BadValue, reply);
+        bool reads = (Table)function is Table.Holding or Table.Input;
+        if (!reads && function is not (ModbusClient.WriteSingle or ModbusClient.WriteMultiple))
+            return Refuse(function, ModbusRefusal.NoSuchFunction, reply);
+        if (RegistersIn(request) is not { } count)
+            return Refuse(function, ModbusRefusal.ValueNotAllowed, reply);
 
         int address = ReadUInt16BigEndian(request[1..]);
         ushort[] values = new ushort[count];
-        if (function > 4)
+        if (reads)
         {
-            for (int i = 0; i < count; i++)
-                values[i] = ReadUInt16BigEndian(request[(request.Length - (2 * (count - i)))..]);
-            request[..5].CopyTo(reply);
-            return present.Any(device => Locked(device, () => device.TryWrite(unit, address, values)))
-                ? 5
-                : Refuse(function, BadAddress, reply);
+            bool found = present.Any(device => Locked(device, () => device.TryRead(unit, (Table)function, address, values)));
+            return found ? ReplyWith(function, values, reply) : Refuse(function, ModbusRefusal.NoSuchAddress, reply);
         }
-        if (!present.Any(device => Locked(device, () => device.TryRead(unit, (Table)function, address, values))))
-            return Refuse(function, BadAddress, reply);
-        (reply[0], reply[1]) = (function, (byte)(2 * count));
+
+        ReadOnlySpan<byte> data = request[^(2 * count)..];
         for (int i = 0; i < count; i++)
-            WriteUInt16BigEndian(reply[(2 + (2 * i))..], values[i]);
-        return 2 + (2 * count);
+            values[i] = ReadUInt16BigEndian(data[(2 * i)..]);
+        bool written = present.Any(device => Locked(device, () => device.TryWrite(unit, address, values)));
+        if (!written)
+            return Refuse(function, ModbusRefusal.NoSuchAddress, reply);
+        request[..ModbusClient.RequestHeadBytes].CopyTo(reply);
+        return ModbusClient.RequestHeadBytes;
+    }
+
+    /// <summary>How many registers a request is about. Null if that is not allowed, or does not match its length.</summary>
+    private static int? RegistersIn(ReadOnlySpan<byte> request)
+    {
+        if (request.Length < ModbusClient.RequestHeadBytes)
+            return null;
+        byte function = request[0];
+        int count = function == ModbusClient.WriteSingle ? 1 : ReadUInt16BigEndian(request[3..]);
+        if (count is 0 or > ModbusClient.MaxRead)
+            return null;
+        // A count of bytes, and then the values.
+        int tailBytes = function == ModbusClient.WriteMultiple ? 1 + (2 * count) : 0;
+        return request.Length == ModbusClient.RequestHeadBytes + tailBytes ? count : null;
+    }
+
+    private static int ReplyWith(byte function, ushort[] values, Span<byte> reply)
+    {
+        int dataBytes = 2 * values.Length;
+        reply[0] = function;
+        reply[1] = (byte)dataBytes;
+        Span<byte> data = reply[ModbusClient.ReplyHeadBytes..];
+        for (int i = 0; i < values.Length; i++)
+            WriteUInt16BigEndian(data[(2 * i)..], values[i]);
+        return ModbusClient.ReplyHeadBytes + dataBytes;
     }
 
     private static bool Locked(ModbusUnit device, Func<bool> action)
@@ -78,10 +109,11 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
             return action();
     }
 
-    private static int Refuse(byte function, byte code, Span<byte> reply)
+    private static int Refuse(byte function, ModbusRefusal code, Span<byte> reply)
     {
-        (reply[0], reply[1]) = ((byte)(function | 0x80), code);
-        return 2;
+        reply[0] = (byte)(function | ModbusClient.RefusalFlag);
+        reply[1] = (byte)code;
+        return ModbusClient.ReplyHeadBytes;
     }
 
     private void Accept(TcpListener listener, CancellationToken stop)
@@ -94,7 +126,8 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
                     continue;
                 Socket socket = listener.AcceptSocket();
                 socket.NoDelay = true;
-                new Thread(() => ServeClient(new TcpLine(link.Address, link.Port, socket), stop)) { IsBackground = true }.Start();
+                var line = new TcpLine(link.Address, link.Port, socket);
+                new Thread(() => ServeClient(line, stop)) { IsBackground = true }.Start();
             }
         }
     }
@@ -103,7 +136,8 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
     {
         try
         {
-            if (Interlocked.Increment(ref clients) <= MaxClients)
+            int connected = Interlocked.Increment(ref clients);
+            if (connected <= MaxClients)
                 Serve(line, stop);
         }
         catch (DeviceException)
@@ -121,7 +155,8 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
     {
         using (line)
         {
-            byte[] request = new byte[300], reply = new byte[300];
+            byte[] request = new byte[BufferBytes];
+            byte[] reply = new byte[BufferBytes];
             while (!stop.IsCancellationRequested)
             {
                 if (link.Scheme == Scheme.ModbusTcp)
@@ -135,32 +170,49 @@ internal sealed class ModbusServer(Link link, IReadOnlyList<ModbusUnit> units)
     private void ServeTcpFrame(ILine line, byte[] request, byte[] reply)
     {
         const int Header = TcpFraming.HeaderBytes;
-        if (TcpFraming.Receive(line, request, Patience) is not (> 0 and int length))
+        int length = TcpFraming.Receive(line, request, Patience);
+        if (length == 0)
             return;
         request.AsSpan(0, Header).CopyTo(reply);
-        TcpFraming.Send(line, reply,
-            Answer(request[6], request.AsSpan(Header, length), reply.AsSpan(Header))
-                ?? Refuse(request[Header], NoSuchUnit, reply.AsSpan(Header)));
+        int replyLength = Answer(request[TcpFraming.UnitAt], request.AsSpan(Header, length), reply.AsSpan(Header))
+            ?? Refuse(request[Header], ModbusRefusal.NoAnswerBehindGateway, reply.AsSpan(Header));
+        TcpFraming.Send(line, reply, replyLength);
     }
 
     private void ServeRtuFrame(ILine line, byte[] request, byte[] reply)
     {
-        if (line.Read(request.AsSpan(0, 1), Patience) == 0)
+        const int FunctionAt = 1, DataBytesAt = 6;
+        int count = line.Read(request.AsSpan(0, 1), Patience);
+        if (count == 0)
             return;
-        int count = 1 + line.Fill(request.AsSpan(1, 7), new(Patience));
-        int length = count == 8 && request[1] == ModbusClient.WriteMultiple ? 9 + request[6] : 8;
-        count += line.Fill(request.AsSpan(8, length - 8), new(Patience + TimeSpan.FromSeconds(11.0 * length / link.Line.Baud)));
+        count += line.Fill(request.AsSpan(1..ShortRtuBytes), new(Patience));
+        int length = ShortRtuBytes;
+        if (count == ShortRtuBytes && request[FunctionAt] == ModbusClient.WriteMultiple)
+            length += 1 + request[DataBytesAt];
+        TimeSpan onTheWire = TimeSpan.FromSeconds(RtuFraming.CharacterBits * length / link.Line.Baud);
+        count += line.Fill(request.AsSpan(ShortRtuBytes..length), new(Patience + onTheWire));
         if (count < length || RtuFraming.Crc(request.AsSpan(0, length)) != 0)
         {
-            // Out of step: the next frame starts after a pause.
-            for (var patience = new Deadline(Patience); !patience.HasPassed && line.Read(request, RtuFraming.Silence(link.Line.Baud)) > 0;)
-                continue;
+            SkipToPause(line, request);
             return;
         }
         if (link.Line.Echo)
             line.Write(request.AsSpan(0, length));
-        reply[0] = request[0];
-        if (Answer(request[0], request.AsSpan(1, length - 3), reply.AsSpan(1)) is { } replyLength)
-            line.Write(RtuFraming.Seal(reply, 1 + replyLength));
+        byte unit = request[0];
+        reply[0] = unit;
+        int? replyLength = Answer(unit, request.AsSpan(1, length - RtuFraming.EnvelopeBytes), reply.AsSpan(1));
+        if (replyLength is not null)
+            line.Write(RtuFraming.Seal(reply, 1 + replyLength.Value));
+    }
+
+    /// <summary>Gets back into step: the next frame starts after a pause.</summary>
+    private void SkipToPause(ILine line, byte[] scratch)
+    {
+        var deadline = new Deadline(Patience);
+        while (!deadline.HasPassed)
+        {
+            if (line.Read(scratch, RtuFraming.Silence(link.Line.Baud)) == 0)
+                return;
+        }
     }
 }

@@ -14,8 +14,9 @@ internal sealed class ModbusUnit : EmulatedDevice
     public ModbusUnit(DeviceSpec spec, TimeProvider clock) : base(spec, clock)
     {
         profile = spec.Profile.NeedsDiscovery ? LayOutChain(spec) : spec.Profile;
-        profile = spec.WordOrder is { } order ? profile.MapFields(field => (RegisterField)field with { WordOrder = order }) : profile;
-        var fields = profile.ReadFields.Concat(profile.Writes.Select(write => write.Field)).Select(field => ((RegisterField)field).BlockAs(0));
+        if (spec.WordOrder is { } order)
+            profile = profile.MapFields(field => (RegisterField)field with { WordOrder = order });
+        IEnumerable<ReadBlock> fields = profile.AllFields.Cast<RegisterField>().Select((field, i) => field.BlockAs(i));
         foreach (ReadBlock block in ReadBlock.Merge(fields, profile.Modbus.MaxSkip, profile.Modbus.MaxRegisters))
         {
             for (int address = block.Start; address < block.End; address++)
@@ -75,9 +76,9 @@ internal sealed class ModbusUnit : EmulatedDevice
     private Profile LayOutChain(DeviceSpec spec)
     {
         SunSpecMap map = SunSpecImage.For(spec);
-        Put(spec.Unit, Table.Holding, SunSpecImage.Base,
-            [SunSpecMap.MarkerHigh, SunSpecMap.MarkerLow, .. map.Models.SelectMany(model => model.Registers).Select(word => word!.Value),
-                SunSpecMap.EndId, 0]);
+        IEnumerable<ushort> models = map.Models.SelectMany(model => model.Registers).Select(word => word!.Value);
+        ushort[] chain = [SunSpecMap.MarkerHigh, SunSpecMap.MarkerLow, .. models, SunSpecMap.EndId, 0];
+        Put(spec.Unit, Table.Holding, SunSpecImage.Base, chain);
         return SunSpecDevice.Choose([map], spec).Profile;
     }
 }

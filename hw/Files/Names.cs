@@ -9,8 +9,15 @@ internal static class Names<T> where T : struct, Enum
 
     public static string Of(T value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
-    public static T? Parse(string text) =>
-        Enum.GetValues<T>().Cast<T?>().FirstOrDefault(v => Plain($"{v}").Equals(Plain(text), StringComparison.OrdinalIgnoreCase));
+    public static T? Parse(string text)
+    {
+        foreach (T value in Enum.GetValues<T>())
+        {
+            if (Plain(value.ToString()).Equals(Plain(text), StringComparison.OrdinalIgnoreCase))
+                return value;
+        }
+        return null;
+    }
 
     public static string Refuse(string text) => $"{InputException.Quote(text)} is not known. {Spelling.Mend(text, All)}";
 

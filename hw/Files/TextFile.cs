@@ -5,13 +5,17 @@ namespace Edge.Hardware.Files;
 /// <summary>The one place where users' files are opened and decoded, and where ours are replaced.</summary>
 internal static class TextFile
 {
+    private const long BytesPerMegabyte = 1_000_000;
+    private const int ChunkBytes = 65536;
+    private const char ByteOrderMark = '\uFEFF', DosEndOfFile = '\u001A';
+
     public static string Read(string path, int maxMegabytes)
     {
         try
         {
             if (Directory.Exists(path))
                 throw new InputException($"{path}: this is a folder. Name a file.");
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
             return Decode(ReadUpTo(file, maxMegabytes), path);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
@@ -57,16 +61,25 @@ internal static class TextFile
 
     private static ReadOnlySpan<byte> ReadUpTo(FileStream file, int maxMegabytes)
     {
-        long limit = maxMegabytes * 1_000_000L, expected = file.CanSeek ? file.Length : 0;
-        var bytes = new MemoryStream((int)(expected <= limit ? expected : 0));
-        byte[] chunk = new byte[65536];
+        long limitBytes = maxMegabytes * BytesPerMegabyte;
+        long expectedBytes = file.CanSeek ? file.Length : 0;
+        if (expectedBytes > limitBytes)
+            throw TooLarge(file, maxMegabytes);
+        var bytes = new MemoryStream((int)expectedBytes);
+        byte[] chunk = new byte[ChunkBytes];
         // A pipe or a device has no length, so the limit is checked as it is read too.
-        for (int count; expected <= limit && (count = file.Read(chunk)) > 0; expected = Math.Max(expected, bytes.Length))
+        while (bytes.Length <= limitBytes)
+        {
+            int count = file.Read(chunk);
+            if (count == 0)
+                return bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
             bytes.Write(chunk, 0, count);
-        return expected <= limit
-            ? bytes.GetBuffer().AsSpan(0, (int)bytes.Length)
-            : throw new InputException($"{file.Name}: larger than the limit of {maxMegabytes} MB. Split it, or check the path.");
+        }
+        throw TooLarge(file, maxMegabytes);
     }
+
+    private static InputException TooLarge(FileStream file, int maxMegabytes) =>
+        new($"{file.Name}: larger than the limit of {maxMegabytes} MB. Split it, or check the path.");
 
     public static string Decode(ReadOnlySpan<byte> bytes, string path)
     {
@@ -78,7 +91,7 @@ internal static class TextFile
             // What we act on is ASCII, so the wrong code page can at worst garble a label.
             _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
         };
-        string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A');
+        string text = encoding.GetString(bytes).TrimStart(ByteOrderMark).TrimEnd(DosEndOfFile);
         if (text.Contains('\0'))
             throw new InputException($"{path}: this is not a text file. If it is a spreadsheet or an archive, save its content as text.");
         return text.Contains('\r') ? text.Replace("\r\n", "\n").Replace('\r', '\n') : text;

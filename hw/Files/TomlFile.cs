@@ -9,6 +9,9 @@ internal static class TomlFile
 {
     public const int MaxMegabytes = 1;
 
+    // Far more than any key of ours has. Each dot nests a table, and tables are walked by recursion.
+    private const int MaxDotsInKey = 8;
+
     public static TomlTable Read(string path) => Parse(TextFile.Read(path, MaxMegabytes), path);
 
     public static TomlTable Parse(string text, string file)
@@ -35,7 +38,8 @@ internal static class TomlFile
         foreach (TableSyntaxBase section in document.Tables)
         {
             (TomlTable parent, string key) = Descend(root, section.Name!);
-            Fill(parent.Open(key, LineOf(section.Name!), asListItem: section is TableArraySyntax), section.Items);
+            TomlTable table = parent.Open(key, LineOf(section.Name!), asListItem: section is TableArraySyntax);
+            Fill(table, section.Items);
         }
         return root;
     }
@@ -70,16 +74,23 @@ internal static class TomlFile
 
     private static (TomlTable Parent, string Key) Descend(TomlTable table, KeySyntax dotted)
     {
-        if (dotted.DotKeys.ChildrenCount > 8)
+        if (dotted.DotKeys.ChildrenCount > MaxDotsInKey)
             throw InputException.At(table.File, LineOf(dotted), "this key has too many dots. Check it against the manual.");
         string key = NameOf(dotted.Key);
         foreach (DottedKeyItemSyntax part in dotted.DotKeys)
-            (table, key) = (table.Open(key, LineOf(dotted), asListItem: false), NameOf(part.Key));
+        {
+            table = table.Open(key, LineOf(dotted), asListItem: false);
+            key = NameOf(part.Key);
+        }
         return (table, key);
     }
 
-    private static string NameOf(BareKeyOrStringValueSyntax? key) =>
-        (key as BareKeySyntax)?.Key?.Text ?? (key as StringValueSyntax)?.Value ?? "";
+    private static string NameOf(BareKeyOrStringValueSyntax? key) => key switch
+    {
+        BareKeySyntax bare => bare.Key?.Text ?? "",
+        StringValueSyntax quoted => quoted.Value ?? "",
+        _ => "",
+    };
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 }

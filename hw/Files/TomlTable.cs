@@ -8,6 +8,9 @@ namespace Edge.Hardware.Files;
 /// </summary>
 internal sealed class TomlTable(string file, string name, int line)
 {
+    // Room for any path or link, yet little enough to show in a message.
+    private const int MaxTextCharacters = 1000;
+
     private readonly Dictionary<string, (object Value, int Line)> entries = [];
     private readonly List<string> asked = [];
 
@@ -21,10 +24,13 @@ internal sealed class TomlTable(string file, string name, int line)
         InputException.At(file, entries.TryGetValue(key, out var entry) ? entry.Line : line, $"{Qualify(key)}: {problem}");
 
     /// <summary>The error for a key that is needed. If it is there but misspelt, that is the error.</summary>
-    public InputException Missing(string key, string example) =>
-        Spelling.Nearest(key, entries.Keys.Except(asked)) is { } misspelt
-            ? Error(misspelt, $"unknown key. Did you mean {key}?")
-            : Error(key, example.StartsWith('[') ? $"missing. Add {example}." : $"missing. Add it, such as {key} = {example}.");
+    public InputException Missing(string key, string example)
+    {
+        if (Spelling.Nearest(key, entries.Keys.Except(asked)) is { } misspelt)
+            return Error(misspelt, $"unknown key. Did you mean {key}?");
+        bool isSection = example.StartsWith('[');
+        return Error(key, isSection ? $"missing. Add {example}." : $"missing. Add it, such as {key} = {example}.");
+    }
 
     public double? Number(string key, double min, double max) => Find(key) switch
     {
@@ -54,7 +60,7 @@ internal sealed class TomlTable(string file, string name, int line)
     public string? Text(string key) => Find(key) switch
     {
         null => null,
-        string text when text.Trim().Length is > 0 and <= 1000 && !text.Any(char.IsControl) => text.Trim(),
+        string text when text.Trim().Length is > 0 and <= MaxTextCharacters && !text.Any(char.IsControl) => text.Trim(),
         string => throw Error(key, "must be one line of 1 to 1,000 characters."),
         _ => throw Error(key, "must be text. Put it in quotes."),
     };
@@ -64,8 +70,12 @@ internal sealed class TomlTable(string file, string name, int line)
         Text(key) is { } path ? System.IO.Path.Combine(System.IO.Path.GetDirectoryName(file) ?? "", path) : null;
 
     /// <summary>One of an enum's names, written as <c>low-first</c> or <c>low_first</c> for <c>LowFirst</c>.</summary>
-    public T? Choice<T>(string key) where T : struct, Enum =>
-        Text(key) is not { } text ? null : Names<T>.Parse(text) ?? throw Error(key, Names<T>.Refuse(text));
+    public T? Choice<T>(string key) where T : struct, Enum
+    {
+        if (Text(key) is not { } text)
+            return null;
+        return Names<T>.Parse(text) ?? throw Error(key, Names<T>.Refuse(text));
+    }
 
     /// <summary>A moment. Without an offset, its <see cref="DateTime.Kind"/> is unspecified.</summary>
     public DateTime? Time(string key) => Find(key) switch
@@ -119,8 +129,9 @@ internal sealed class TomlTable(string file, string name, int line)
         object value = entries[key].Value;
         if (asListItem && value is List<object> list)
             list.Add(NewChild(key, keyLine));
-        return (value is List<object> { Count: > 0 } items ? items[^1] : value) as TomlTable
-            ?? throw InputException.At(file, keyLine, $"{Qualify(key)}: given twice. Remove one.");
+        if (value is List<object> { Count: > 0 } items)
+            value = items[^1];
+        return value as TomlTable ?? throw InputException.At(file, keyLine, $"{Qualify(key)}: given twice. Remove one.");
     }
 
     private object? Find(string key)

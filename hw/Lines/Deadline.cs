@@ -7,7 +7,14 @@ internal readonly struct Deadline(TimeSpan within)
 {
     private readonly long start = Stopwatch.GetTimestamp();
 
-    public TimeSpan Left => within - Stopwatch.GetElapsedTime(start) is { Ticks: > 0 } left ? left : TimeSpan.Zero;
+    public TimeSpan Left
+    {
+        get
+        {
+            TimeSpan left = within - Stopwatch.GetElapsedTime(start);
+            return left > TimeSpan.Zero ? left : TimeSpan.Zero;
+        }
+    }
 
     public bool HasPassed => Left == TimeSpan.Zero;
 

@@ -30,8 +30,13 @@ internal static class Line
     public static int Fill(this ILine line, Span<byte> buffer, Deadline deadline)
     {
         int filled = 0;
-        while (filled < buffer.Length && line.Read(buffer[filled..], deadline.Left) is > 0 and int count)
+        while (filled < buffer.Length)
+        {
+            int count = line.Read(buffer[filled..], deadline.Left);
+            if (count <= 0)
+                break;
             filled += count;
+        }
         return filled;
     }
 

@@ -10,6 +10,8 @@ internal static partial class Libc
     public const int TryAgain = 11;
 
     private const int Interrupted = 4;
+    private const int LockExclusive = 2, LockWithoutWaiting = 4;
+    private const int Rs485SettingsWords = 8;
     private const nuint GetRs485 = 0x542E, SetRs485 = 0x542F;
     private const uint Rs485Enabled = 0x1, RtsOnSend = 0x2, RtsAfterSend = 0x4;
 
@@ -26,17 +28,22 @@ internal static partial class Libc
     }
 
     /// <summary>Takes the advisory lock that serial programs use to keep off each other's ports.</summary>
-    public static bool TryLock(int descriptor) => Flock(descriptor, 2 | 4) == 0;
+    public static bool TryLock(int descriptor) => Flock(descriptor, LockExclusive | LockWithoutWaiting) == 0;
 
     /// <summary>Lets the kernel drive RTS while sending. The flags are read back, because drivers drop what they lack.</summary>
     public static bool EnableRs485(int descriptor)
     {
-        Span<uint> settings = stackalloc uint[8];
+        Span<uint> settings = stackalloc uint[Rs485SettingsWords];
         if (Ioctl(descriptor, GetRs485, settings) != 0)
             return false;
+        ref uint flags = ref settings[0];
+        flags |= Rs485Enabled;
         // A polarity from the device tree is kept.
-        settings[0] |= (settings[0] & RtsAfterSend) == 0 ? Rs485Enabled | RtsOnSend : Rs485Enabled;
-        return Ioctl(descriptor, SetRs485, settings) == 0 && (settings[0] & Rs485Enabled) != 0;
+        if ((flags & RtsAfterSend) == 0)
+            flags |= RtsOnSend;
+        if (Ioctl(descriptor, SetRs485, settings) != 0)
+            return false;
+        return (flags & Rs485Enabled) != 0;
     }
 
     public static void Drain(int descriptor) => _ = TcDrain(descriptor);

@@ -12,6 +12,9 @@ namespace Edge.Hardware.Lines;
 /// </remarks>
 internal sealed class SerialLine(string path, LineSettings settings, bool exclusive = true) : ILine
 {
+    private const int DataBits = 8;
+
+    // A frame fits the kernel's buffer at once, so a longer wait means that the port is stuck.
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromMilliseconds(200);
 
     private int descriptor = -1;
@@ -30,7 +33,7 @@ internal sealed class SerialLine(string path, LineSettings settings, bool exclus
                 throw new IOException(Marshal.GetLastPInvokeErrorMessage());
             if (exclusive && !Libc.TryLock(descriptor))
                 throw new IOException("another program is using it");
-            using (var port = new SerialPort(path, settings.Baud, settings.Parity, 8, (StopBits)settings.StopBits))
+            using (var port = new SerialPort(path, settings.Baud, settings.Parity, DataBits, (StopBits)settings.StopBits))
                 port.Open();
             if (settings.KernelRs485 && !Libc.EnableRs485(descriptor))
                 throw new IOException("its driver has no RS-485 mode. Remove rs485=true if the adapter switches by itself");
@@ -47,10 +50,14 @@ internal sealed class SerialLine(string path, LineSettings settings, bool exclus
     public void Write(ReadOnlySpan<byte> bytes)
     {
         driverEnable?.Write(true);
-        for (var deadline = new Deadline(WriteTimeout); !bytes.IsEmpty;)
+        var deadline = new Deadline(WriteTimeout);
+        while (!bytes.IsEmpty)
         {
-            nint count = Libc.Wait(descriptor, Libc.Writable, deadline.Left) ? Libc.Write(descriptor, bytes, bytes.Length) : 0;
-            bytes = count > 0 ? bytes[(int)count..] : throw Fail($"cannot write to {path}");
+            bool writable = Libc.Wait(descriptor, Libc.Writable, deadline.Left);
+            nint count = writable ? Libc.Write(descriptor, bytes, bytes.Length) : 0;
+            if (count <= 0)
+                throw Fail($"cannot write to {path}");
+            bytes = bytes[(int)count..];
         }
         if (driverEnable is null)
             return;
@@ -63,8 +70,11 @@ internal sealed class SerialLine(string path, LineSettings settings, bool exclus
         if (!Libc.Wait(descriptor, Libc.Readable, timeout))
             return 0;
         nint count = Libc.Read(descriptor, buffer, buffer.Length);
-        return count > 0 ? (int)count : count < 0 && Marshal.GetLastPInvokeError() == Libc.TryAgain
-            ? 0 : throw Fail($"{path} has gone");
+        if (count > 0)
+            return (int)count;
+        if (count < 0 && Marshal.GetLastPInvokeError() == Libc.TryAgain)
+            return 0;
+        throw Fail($"{path} has gone");
     }
 
     public void Close()
@@ -72,7 +82,8 @@ internal sealed class SerialLine(string path, LineSettings settings, bool exclus
         driverEnable?.Dispose();
         if (descriptor >= 0)
             _ = Libc.Close(descriptor);
-        (descriptor, driverEnable) = (-1, null);
+        descriptor = -1;
+        driverEnable = null;
     }
 
     public void Dispose() => Close();

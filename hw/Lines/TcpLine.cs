@@ -6,21 +6,24 @@ namespace Edge.Hardware.Lines;
 /// <summary>A TCP connection: ours to a host, or one that a server has accepted.</summary>
 internal sealed class TcpLine(string host, int port, Socket? accepted = null) : ILine
 {
+    // A frame fits the send buffer at once, so a longer wait means that the peer has stopped reading.
+    private const int SendTimeoutMs = 1000;
+
     private Socket? socket = accepted;
 
     public int Connections { get; private set; }
 
     public bool Open(TimeSpan timeout)
     {
-        // A peer that has hung up since the last request is readable with nothing to read.
-        if (socket is not null && !(socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0))
+        if (socket is not null && !HasHungUp(socket))
             return false;
         Close();
-        socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = 1000 };
+        socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = SendTimeoutMs };
         try
         {
             using var patience = new CancellationTokenSource(timeout);
-            socket.ConnectAsync(host, port, patience.Token).AsTask().WaitAsync(patience.Token).GetAwaiter().GetResult();
+            Task connecting = socket.ConnectAsync(host, port, patience.Token).AsTask();
+            connecting.WaitAsync(patience.Token).GetAwaiter().GetResult();
         }
         catch (Exception e) when (e is SocketException or OperationCanceledException or ArgumentException)
         {
@@ -32,7 +35,8 @@ internal sealed class TcpLine(string host, int port, Socket? accepted = null) : 
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
-        if (Connected.Send(bytes, SocketFlags.None, out SocketError error) < bytes.Length)
+        int sent = Connected.Send(bytes, SocketFlags.None, out SocketError error);
+        if (sent < bytes.Length)
             throw Fail($"the connection to {Endpoint} broke ({error})");
     }
 
@@ -55,6 +59,9 @@ internal sealed class TcpLine(string host, int port, Socket? accepted = null) : 
     private string Endpoint => $"{host}:{port}";
 
     private Socket Connected => socket ?? throw Fail($"not connected to {Endpoint}");
+
+    // A peer that has hung up since the last request is readable with nothing to read.
+    private static bool HasHungUp(Socket peer) => peer.Poll(0, SelectMode.SelectRead) && peer.Available == 0;
 
     private DeviceException Fail(string message)
     {

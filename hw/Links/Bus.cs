@@ -14,6 +14,9 @@ namespace Edge.Hardware.Links;
 /// </summary>
 internal sealed class Bus : IDisposable
 {
+    // Where neither link nor profile says. A dead unit holds up a whole serial line, while a network adds delays of its own.
+    private static readonly TimeSpan SerialTimeout = TimeSpan.FromSeconds(0.5), NetworkTimeout = TimeSpan.FromSeconds(1);
+
     private readonly TimeProvider clock;
     private readonly IModbusFraming? modbus;
     private readonly CanInbox? can;
@@ -52,11 +55,15 @@ internal sealed class Bus : IDisposable
             : new ProfileDevice(spec, new ModbusPort(Client(spec), spec), clock);
     }
 
-    public ModbusClient Client(DeviceSpec spec) => new(
-        modbus ?? throw new InvalidOperationException("This is not a Modbus link."),
-        spec.Link.Timeout ?? spec.Profile.Modbus.Timeout ?? TimeSpan.FromSeconds(spec.Link.Scheme == Scheme.ModbusRtu ? 0.5 : 1),
-        spec.Link.Gap ?? spec.Profile.Modbus.Gap,
-        spec.Profile.Modbus.ConnectDelay);
+    public ModbusClient Client(DeviceSpec spec)
+    {
+        if (modbus is null)
+            throw new InvalidOperationException("This is not a Modbus link.");
+        ModbusHabits habits = spec.Profile.Modbus;
+        TimeSpan usualTimeout = spec.Link.Scheme == Scheme.ModbusRtu ? SerialTimeout : NetworkTimeout;
+        TimeSpan timeout = spec.Link.Timeout ?? habits.Timeout ?? usualTimeout;
+        return new(modbus, timeout, spec.Link.Gap ?? habits.Gap, habits.ConnectDelay);
+    }
 
     public void Dispose()
     {

@@ -14,6 +14,12 @@ internal static class Probe
     // A BMS sends each frame once a second.
     private static readonly TimeSpan Listening = TimeSpan.FromSeconds(2.5);
 
+    // After the first frame, a whole round of the others must have had time to come.
+    private static readonly TimeSpan OneRound = Listening / 2;
+
+    // Short beside a round, and long enough not to spin.
+    private static readonly TimeSpan ReadEvery = TimeSpan.FromMilliseconds(100);
+
     /// <summary>A SunSpec chain may hold several devices. Each is read in the role that its models suggest, unless one is given.</summary>
     public static List<Finding> Run(DeviceSpec spec, Role? role, TimeProvider clock, Tracer? trace = null)
     {
@@ -28,14 +34,13 @@ internal static class Probe
         var findings = new List<Finding>();
         foreach (SunSpecMap map in SunSpecMap.Discover(bus.Client(spec), spec.Unit))
         {
-            Role[] roles = [.. SunSpecProfile.RolesOf(map)];
-            // A battery's own inverter model is not a second device.
-            Role[] shown = [.. roles.Where(each => role is null ? each != Role.Pv || !roles.Contains(Role.Battery) : each == role)];
+            Role[] shown = RolesToShow(map, role);
             int[] models = [.. map.Models.Select(model => model.Id)];
             foreach (Role each in shown)
             {
                 Profile profile = new SunSpecProfile(map).For(each);
-                findings.Add(new(map.Identity, each, profile, bus.Open(spec with { Role = each, Profile = profile }).Read(), models));
+                IDevice device = bus.Open(spec with { Role = each, Profile = profile });
+                findings.Add(new(map.Identity, each, profile, device.Read(), models));
             }
             if (shown.Length == 0)
                 findings.Add(new(map.Identity, null, null, default, models));
@@ -65,21 +70,35 @@ internal static class Probe
             + "60 ohms between H and L with the power off.",
     };
 
+    private static Role[] RolesToShow(SunSpecMap map, Role? wanted)
+    {
+        Role[] roles = [.. SunSpecProfile.RolesOf(map)];
+        if (wanted is not null)
+            return [.. roles.Where(role => role == wanted)];
+        // A battery's own inverter model is not a second device.
+        if (roles.Contains(Role.Battery))
+            return [.. roles.Where(role => role != Role.Pv)];
+        return roles;
+    }
+
     private static Reading Listen(IDevice device)
     {
         var deadline = new Deadline(Listening);
-        for (Deadline? rest = null; ; Thread.Sleep(100))
+        Deadline? round = null;
+        while (true)
         {
             try
             {
                 Reading reading = device.Read();
-                rest ??= new(Listening / 2);
-                if (rest.Value.HasPassed)
+                round ??= new(OneRound);
+                if (round.Value.HasPassed)
                     return reading;
             }
             catch (DeviceException e) when (e.Failure == Failure.Silent && !deadline.HasPassed)
             {
+                // Its next frame may still come.
             }
+            Thread.Sleep(ReadEvery);
         }
     }
 }

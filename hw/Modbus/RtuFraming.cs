@@ -14,16 +14,37 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
 {
     public const int MaxFrame = 256;
 
-    private readonly byte[] frame = new byte[MaxFrame + 4], echo = new byte[MaxFrame];
-    private readonly TimeSpan character =
-        TimeSpan.FromSeconds((9.0 + (settings.Parity == Parity.None ? 0 : 1) + settings.StopBits) / settings.Baud);
+    /// <summary>What a frame has besides its PDU: the unit before it, and the CRC after it.</summary>
+    public const int EnvelopeBytes = 1 + CrcBytes;
+
+    /// <summary>The standard's character: a start bit, eight data bits, parity or a second stop bit, and a stop bit.</summary>
+    public const double CharacterBits = 11;
+
+    private const int CrcBytes = 2, CrcPolynomial = 0xA001;
+
+    // The unit and the head of the PDU, which tell how long a reply is.
+    private const int HeadBytes = 1 + ModbusClient.ReplyHeadBytes;
+
+    // A refusal. Fewer bytes that match the request do not prove an echo.
+    private const int ShortestReplyBytes = EnvelopeBytes + ModbusClient.ReplyHeadBytes;
+
+    // The standard's pause between frames, which it fixes above 19,200 baud.
+    private const double SilenceCharacters = 3.5, MinSilenceS = 0.00175;
+
+    // A late reply is over well within this many timeouts, so traffic that lasts longer is somebody else's.
+    private const int TimeoutsToFallSilent = 3;
+
+    // A garbled reply may claim any count of bytes.
+    private readonly byte[] frame = new byte[ShortestReplyBytes + byte.MaxValue];
+    private readonly byte[] echo = new byte[MaxFrame];
+    private readonly TimeSpan character = CharacterTime(settings);
     private readonly Dictionary<byte, Deadline> lateReplyPossible = [];
     private Deadline quietUntil;
 
     public ILine Line => line;
 
-    /// <summary>The pause between frames: 3.5 characters of 11 bits, and never under 1.75 ms.</summary>
-    public static TimeSpan Silence(int baud) => TimeSpan.FromSeconds(Math.Max(3.5 * 11 / baud, 0.00175));
+    /// <summary>The pause between frames.</summary>
+    public static TimeSpan Silence(int baud) => TimeSpan.FromSeconds(Math.Max(SilenceCharacters * CharacterBits / baud, MinSilenceS));
 
     public ReadOnlySpan<byte> Exchange(byte unit, scoped ReadOnlySpan<byte> request, TimeSpan timeout)
     {
@@ -35,8 +56,8 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
         try
         {
             var deadline = new Deadline(timeout + (character * sent.Length));
-            if (settings.Echo && !echo.AsSpan(0, line.Fill(echo.AsSpan(0, sent.Length), deadline)).SequenceEqual(sent))
-                throw new DeviceException(Failure.Garbled, "the adapter did not echo the request. If it never does, remove echo=true");
+            if (settings.Echo)
+                TakeEcho(sent, deadline);
             sent.CopyTo(echo);
 
             // Another unit's reply is a late one to an earlier request.
@@ -44,9 +65,9 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
             do
                 length = Receive(unit, sent.Length, deadline, timeout);
             while (frame[0] != unit && !deadline.HasPassed);
-            return frame[0] == unit
-                ? frame.AsSpan(1, length - 3)
-                : throw new DeviceException(Failure.Garbled, $"unit {frame[0]} answered for unit {unit}");
+            if (frame[0] != unit)
+                throw new DeviceException(Failure.Garbled, $"unit {frame[0]} answered for unit {unit}");
+            return frame.AsSpan(1, length - EnvelopeBytes);
         }
         catch (DeviceException)
         {
@@ -63,7 +84,7 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
     public static ReadOnlySpan<byte> Seal(Span<byte> frame, int length)
     {
         WriteUInt16LittleEndian(frame[length..], Crc(frame[..length]));
-        return frame[..(length + 2)];
+        return frame[..(length + CrcBytes)];
     }
 
     /// <summary>It is 0 over a whole frame that is intact.</summary>
@@ -74,18 +95,40 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
         {
             crc ^= value;
             for (int bit = 0; bit < 8; bit++)
-                crc = (crc >> 1) ^ ((crc & 1) * 0xA001);
+                crc = (crc >> 1) ^ ((crc & 1) * CrcPolynomial);
         }
         return (ushort)crc;
     }
 
     public void Dispose() => line.Dispose();
 
+    private static TimeSpan CharacterTime(LineSettings settings)
+    {
+        const double StartAndDataBits = 9;
+        int parityBits = settings.Parity == Parity.None ? 0 : 1;
+        return TimeSpan.FromSeconds((StartAndDataBits + parityBits + settings.StopBits) / settings.Baud);
+    }
+
+    private static int ReplyLength(byte function, byte dataBytes) => function switch
+    {
+        >= ModbusClient.RefusalFlag => ShortestReplyBytes,
+        (byte)Table.Holding or (byte)Table.Input => ShortestReplyBytes + dataBytes,
+        _ => EnvelopeBytes + ModbusClient.RequestHeadBytes,
+    };
+
+    private void TakeEcho(ReadOnlySpan<byte> sent, Deadline deadline)
+    {
+        int count = line.Fill(echo.AsSpan(0, sent.Length), deadline);
+        if (!echo.AsSpan(0, count).SequenceEqual(sent))
+            throw new DeviceException(Failure.Garbled, "the adapter did not echo the request. If it never does, remove echo=true");
+    }
+
     private void Drain(byte unit, TimeSpan timeout)
     {
         if (lateReplyPossible.Remove(unit, out Deadline late) && late.Left > quietUntil.Left)
             quietUntil = late;
-        for (var patience = new Deadline(3 * timeout); line.Read(frame, quietUntil.Left) > 0;)
+        var patience = new Deadline(TimeoutsToFallSilent * timeout);
+        while (line.Read(frame, quietUntil.Left) > 0)
         {
             if (patience.HasPassed)
                 throw new DeviceException(Failure.Garbled, "the line never falls silent. Another master may be on it");
@@ -96,17 +139,17 @@ internal sealed class RtuFraming(ILine line, LineSettings settings) : IModbusFra
 
     private int Receive(byte unit, int sentLength, Deadline deadline, TimeSpan timeout)
     {
-        int count = line.Fill(frame.AsSpan(0, 3), deadline);
+        int count = line.Fill(frame.AsSpan(0, HeadBytes), deadline);
         if (count == 0)
             throw new DeviceException(Failure.Silent, $"no answer from unit {unit} within {timeout.TotalMilliseconds} ms");
-        int length = frame[1] switch { >= 0x80 => 5, 3 or 4 => 5 + frame[2], _ => 8 };
-        if (count == 3)
-            count += line.Fill(frame.AsSpan(3, length - 3), new(deadline.Left + (character * length)));
+        int length = ReplyLength(function: frame[1], dataBytes: frame[2]);
+        if (count == HeadBytes)
+            count += line.Fill(frame.AsSpan(HeadBytes, length - HeadBytes), new(deadline.Left + (character * length)));
         if (count == length && Crc(frame.AsSpan(0, length)) == 0)
             return length;
         int common = Math.Min(count, sentLength);
-        throw new DeviceException(Failure.Garbled, common >= 5 && frame.AsSpan(0, common).SequenceEqual(echo.AsSpan(0, common))
-            ? "the request came back as its own answer. Add echo=true to the link"
-            : "the answer is cut short or fails its CRC");
+        if (common >= ShortestReplyBytes && frame.AsSpan(0, common).SequenceEqual(echo.AsSpan(0, common)))
+            throw new DeviceException(Failure.Garbled, "the request came back as its own answer. Add echo=true to the link");
+        throw new DeviceException(Failure.Garbled, "the answer is cut short or fails its CRC");
     }
 }

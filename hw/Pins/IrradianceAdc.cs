@@ -23,7 +23,8 @@ internal sealed class IrradianceAdc(string busPath, byte address, Func<I2cDevice
         {
             if (converter is null)
             {
-                converter = new((connect ?? Connect)(), measuringRange: MeasuringRange.FS4096, deviceMode: DeviceMode.PowerDown);
+                I2cDevice device = connect is null ? Connect() : connect();
+                converter = new(device, measuringRange: MeasuringRange.FS4096, deviceMode: DeviceMode.PowerDown);
                 Connections++;
             }
             return MicrovoltsPerCount * converter.ReadRaw(Inputs[channel]);
@@ -41,7 +42,10 @@ internal sealed class IrradianceAdc(string busPath, byte address, Func<I2cDevice
         converter = null;
     }
 
-    private I2cDevice Connect() => int.TryParse(busPath.Split("/dev/i2c-")[^1], out int bus)
-        ? I2cDevice.Create(new(bus, address))
-        : throw new IOException("the link must name a bus such as /dev/i2c-1");
+    private I2cDevice Connect()
+    {
+        if (!int.TryParse(busPath.Split("/dev/i2c-")[^1], out int bus))
+            throw new IOException("the link must name a bus such as /dev/i2c-1");
+        return I2cDevice.Create(new(bus, address));
+    }
 }

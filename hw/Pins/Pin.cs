@@ -10,7 +10,11 @@ internal sealed class Pin : IDisposable
     private readonly GpioController controller;
     private readonly int line;
 
-    private Pin(GpioController controller, int line) => (this.controller, this.line) = (controller, line);
+    private Pin(GpioController controller, int line)
+    {
+        this.controller = controller;
+        this.line = line;
+    }
 
     /// <summary>An output, which starts low.</summary>
     public static Pin Output(int? chip, int line) => Open(chip, line, controller => controller.OpenPin(line, PinMode.Output, PinValue.Low));

@@ -28,7 +28,14 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
     public (CanField Switch, (ulong From, ulong To)[] Values)? Multiplexer { get; init; }
 
     /// <summary>How many bytes a frame needs to hold it.</summary>
-    public int Bytes => ((BigEndian ? Position(0) : Position(Bits - 1)) / 8) + 1;
+    public int Bytes
+    {
+        get
+        {
+            int lastBit = BigEndian ? Position(0) : Position(Bits - 1);
+            return (lastBit / 8) + 1;
+        }
+    }
 
     public override bool IsAt(Field other) => other is CanField c && SharesFrame(c) && c.StartBit == StartBit;
 
@@ -37,14 +44,15 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
     /// <summary>Null if the frame is too short, or holds other signals.</summary>
     public ulong? Extract(ReadOnlySpan<byte> data)
     {
-        if (data.Length < Bytes)
-            return null;
-        if (Multiplexer is var (selector, values)
-            && (selector.Extract(data) is not { } chosen || !values.Any(v => chosen >= v.From && chosen <= v.To)))
+        if (data.Length < Bytes || !IsSelectedIn(data))
             return null;
         ulong bits = 0;
         for (int i = 0; i < Bits; i++)
-            bits |= (ulong)((data[Position(i) / 8] >> (Position(i) % 8)) & 1) << i;
+        {
+            (int at, int shift) = Math.DivRem(Position(i), 8);
+            int bit = (data[at] >> shift) & 1;
+            bits |= (ulong)bit << i;
+        }
         return bits;
     }
 
@@ -55,8 +63,17 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
         for (int i = 0; i < Bits; i++)
         {
             (int at, int shift) = Math.DivRem(Position(i), 8);
-            data[at] = (byte)((data[at] & ~(1 << shift)) | ((int)((bits >> i) & 1) << shift));
+            int bit = (int)((bits >> i) & 1);
+            int otherBits = data[at] & ~(1 << shift);
+            data[at] = (byte)(otherBits | (bit << shift));
         }
+    }
+
+    private bool IsSelectedIn(ReadOnlySpan<byte> data)
+    {
+        if (Multiplexer is not var (selector, values))
+            return true;
+        return selector.Extract(data) is { } chosen && values.Any(range => chosen >= range.From && chosen <= range.To);
     }
 
     /// <summary>Where the bit of weight 2^i is. Flipping the place within a byte makes big-endian bits count straight on.</summary>

@@ -7,17 +7,22 @@ namespace Edge.Hardware.Profiles;
 /// <summary>A profile's fields as CAN signals: the latest of each that was heard, and frames put together to send.</summary>
 internal sealed class CanPort : IPort
 {
-    private static readonly TimeSpan ReplyTimeout = TimeSpan.FromMilliseconds(200), Forgotten = TimeSpan.FromSeconds(10);
+    // Long for a device that answers at all, and short enough that a dead one does not hold up the poll.
+    private static readonly TimeSpan ReplyTimeout = TimeSpan.FromMilliseconds(200);
+
+    // A BMS sends each frame once a second, so one that is missed ten times is no longer being sent.
+    private static readonly TimeSpan ForgetAfter = TimeSpan.FromSeconds(10);
 
     private readonly CanInbox inbox;
     private readonly DeviceSettings settings;
     private readonly CanField[] listened;
     private readonly (ulong Bits, long At)?[] heard;
-    private int frames;
+    private int signalsHeard;
 
     public CanPort(CanInbox inbox, DeviceSettings settings)
     {
-        (this.inbox, this.settings) = (inbox, settings);
+        this.inbox = inbox;
+        this.settings = settings;
         listened = [.. settings.Profile.ReadFields.Cast<CanField>()];
         heard = new (ulong, long)?[listened.Length];
         inbox.Listen(listened.Select(field => field.Message.IdFor(settings.Unit)), Hear);
@@ -29,31 +34,30 @@ internal sealed class CanPort : IPort
     {
         inbox.Deliver();
         foreach (CanMessage request in settings.Profile.Requests)
-        {
-            int before = frames;
-            inbox.Send(new(request.IdFor(settings.Unit), request.Data));
-            for (var deadline = new Deadline(ReplyTimeout); frames == before && !deadline.HasPassed;)
-                inbox.Deliver(deadline.Left);
-        }
+            Ask(request);
 
         TimeSpan? oldest = null;
         for (int i = 0; i < listened.Length; i++)
         {
-            TimeSpan age = heard[i] is { } last ? inbox.Clock.GetElapsedTime(last.At) : Forgotten;
-            values[i] = age < Forgotten ? new Raw(heard[i]!.Value.Bits) : null;
+            values[i] = null;
+            if (heard[i] is not { } last)
+                continue;
+            TimeSpan age = inbox.Clock.GetElapsedTime(last.At);
+            if (age >= ForgetAfter)
+                continue;
+            values[i] = new Raw(last.Bits);
             // Packs differ in which alarm frames they send, so only points date a reading.
-            if (age < Forgotten && i < settings.Profile.Points.Count && !(oldest > age))
+            bool isPoint = i < settings.Profile.Points.Count;
+            if (isPoint && (oldest is null || age > oldest))
                 oldest = age;
         }
-        return oldest ?? throw new DeviceException(Failure.Silent,
-            $"no frame {listened[0].Message.IdFor(settings.Unit)} from "
-                + $"it{(inbox.Bus.Trouble is { } trouble ? $"; the bus says: {trouble}" : "")}");
+        return oldest ?? throw Silence();
     }
 
     public void Write(ReadOnlySpan<(Field Field, double Value)> writes)
     {
-        foreach (CanFrame frame in Pack(
-            writes.ToArray().Select(write => ((CanField)write.Field, write.Field.Encode(write.Value))), settings.Unit))
+        var signals = writes.ToArray().Select(write => ((CanField)write.Field, write.Field.Encode(write.Value)));
+        foreach (CanFrame frame in Pack(signals, settings.Unit))
             inbox.Send(frame);
     }
 
@@ -66,8 +70,8 @@ internal sealed class CanPort : IPort
         foreach (var group in all.GroupBy(signal => Array.FindIndex(all, other => other.Field.SharesFrame(signal.Field))))
         {
             CanMessage message = all[group.Key].Field.Message;
-            byte[] data = new byte[Math.Max(
-                message.Data.Length, group.Max(signal => Math.Max(signal.Field.Bytes, signal.Field.Multiplexer?.Switch.Bytes ?? 0)))];
+            int signalBytes = group.Max(signal => Math.Max(signal.Field.Bytes, signal.Field.Multiplexer?.Switch.Bytes ?? 0));
+            byte[] data = new byte[Math.Max(message.Data.Length, signalBytes)];
             message.Data.CopyTo(data, 0);
             foreach ((CanField field, ulong bits) in group)
                 field.Insert(data, bits);
@@ -75,14 +79,33 @@ internal sealed class CanPort : IPort
         }
     }
 
+    /// <summary>Sends a request, and waits for any signal of ours to come.</summary>
+    private void Ask(CanMessage request)
+    {
+        int before = signalsHeard;
+        inbox.Send(new(request.IdFor(settings.Unit), request.Data));
+        var deadline = new Deadline(ReplyTimeout);
+        while (signalsHeard == before && !deadline.HasPassed)
+            inbox.Deliver(deadline.Left);
+    }
+
+    private DeviceException Silence()
+    {
+        string busSays = inbox.Bus.Trouble is { } trouble ? $"; the bus says: {trouble}" : "";
+        return new(Failure.Silent, $"no frame {listened[0].Message.IdFor(settings.Unit)} from it{busSays}");
+    }
+
     private void Hear(CanFrame frame, long at)
     {
         for (int i = 0; i < listened.Length; i++)
         {
             CanMessage message = listened[i].Message;
-            if (frame.Id == message.IdFor(settings.Unit) && frame.Data.AsSpan().StartsWith(message.Data)
-                && listened[i].Extract(frame.Data) is { } bits)
-                (heard[i], frames) = ((bits, at), frames + 1);
+            if (frame.Id != message.IdFor(settings.Unit) || !frame.Data.AsSpan().StartsWith(message.Data))
+                continue;
+            if (listened[i].Extract(frame.Data) is not { } bits)
+                continue;
+            heard[i] = (bits, at);
+            signalsHeard++;
         }
     }
 }

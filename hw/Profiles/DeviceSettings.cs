@@ -19,6 +19,7 @@ internal record DeviceSettings(Role Role, Profile Profile)
     /// <summary>What the device should do with nobody in control: hold this power or limit, or, if null, run itself.</summary>
     public double? RestKw { get; init; }
 
+    /// <summary>One an hour keeps flash that is good for 100,000 writes alive for over ten years.</summary>
     public int FlashWritesPerDay { get; init; } = 24;
 
     public virtual byte Unit => Profile.DefaultUnit;

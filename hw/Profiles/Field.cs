@@ -28,8 +28,9 @@ internal abstract record Field(int Bits, NumberKind Kind)
         double number = Kind switch
         {
             NumberKind.Unsigned => raw.Bits,
-            NumberKind.Signed => (long)(raw.Bits << (64 - Bits)) >> (64 - Bits),
-            _ => Bits == 32 ? BitConverter.UInt32BitsToSingle((uint)raw.Bits) : BitConverter.UInt64BitsToDouble(raw.Bits),
+            NumberKind.Signed => ExtendSign(raw.Bits),
+            NumberKind.Float when Bits == 32 => BitConverter.UInt32BitsToSingle((uint)raw.Bits),
+            _ => BitConverter.UInt64BitsToDouble(raw.Bits),
         };
         double value = (number * Math.Pow(10, raw.Exponent) * Scale) + Offset;
         return double.IsFinite(value) ? value : null;
@@ -47,7 +48,14 @@ internal abstract record Field(int Bits, NumberKind Kind)
             NumberKind.Unsigned => Math.Min((ulong)Math.Round(Math.Max(number, 0)), AllOnes),
             // The most negative number is left out, because so many devices use it for "no value".
             NumberKind.Signed => (ulong)Math.Clamp((long)Math.Round(number), -largest, largest) & AllOnes,
-            _ => Bits == 32 ? BitConverter.SingleToUInt32Bits((float)number) : BitConverter.DoubleToUInt64Bits(number),
+            NumberKind.Float when Bits == 32 => BitConverter.SingleToUInt32Bits((float)number),
+            _ => BitConverter.DoubleToUInt64Bits(number),
         };
+    }
+
+    private long ExtendSign(ulong bits)
+    {
+        int unusedBits = 64 - Bits;
+        return (long)(bits << unusedBits) >> unusedBits;
     }
 }

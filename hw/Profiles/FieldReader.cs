@@ -7,6 +7,14 @@ namespace Edge.Hardware.Profiles;
 /// <summary>Reads the keys of a profile that say where a number is and how it is coded.</summary>
 internal sealed class FieldReader
 {
+    private const double VoltsPerMicrovolt = 1e-6;
+
+    // Far beyond any real unit, so only a slip goes past them, and near enough to 1 that coding a value stays finite.
+    private const double MaxScaleOrOffset = 1e9, MinStep = 1e-15, MaxStep = 1e15;
+
+    // A vendor's file can hold thousands of signals, which no message could list.
+    private const int MaxSignalsOffered = 200;
+
     private readonly BusKind bus;
     private readonly Table table;
     private readonly WordOrder wordOrder;
@@ -18,11 +26,15 @@ internal sealed class FieldReader
     {
         this.bus = bus;
         if (bus == BusKind.Modbus)
-            (table, wordOrder) =
-                (section.Choice<Table>("table") ?? Table.Holding, section.Choice<WordOrder>("word_order") ?? WordOrder.HighFirst);
+        {
+            table = section.Choice<Table>("table") ?? Table.Holding;
+            wordOrder = section.Choice<WordOrder>("word_order") ?? WordOrder.HighFirst;
+        }
         if (bus == BusKind.Can)
-            (byteOrder, dbc) =
-                (section.Choice<ByteOrder>("byte_order") ?? ByteOrder.Little, section.Path("dbc") is { } path ? loadDbc(path) : null);
+        {
+            byteOrder = section.Choice<ByteOrder>("byte_order") ?? ByteOrder.Little;
+            dbc = section.Path("dbc") is { } path ? loadDbc(path) : null;
+        }
     }
 
     private enum ByteOrder { Little, Big }
@@ -34,11 +46,13 @@ internal sealed class FieldReader
         Field field = bus switch
         {
             BusKind.Modbus => Register(keys, forWriting),
-            BusKind.Can => keys.Has("signal") ? FromDbc(keys, forWriting) : Signal(keys),
-            _ => new AdcField((int)(keys.Integer("channel", 0, 3) ?? 0)) { Scale = 1e-6 },
+            BusKind.Can when keys.Has("signal") => FromDbc(keys, forWriting),
+            BusKind.Can => Signal(keys),
+            _ => new AdcField((int)(keys.Integer("channel", 0, 3) ?? 0)) { Scale = VoltsPerMicrovolt },
         };
-        double scale = keys.Number("scale", -1e9, 1e9) ?? 1, offset = keys.Number("offset", -1e9, 1e9) ?? 0;
-        if (Math.Abs(scale * field.Scale) is not (>= 1e-15 and <= 1e15) || !double.IsFinite(field.Offset))
+        double scale = keys.Number("scale", -MaxScaleOrOffset, MaxScaleOrOffset) ?? 1;
+        double offset = keys.Number("offset", -MaxScaleOrOffset, MaxScaleOrOffset) ?? 0;
+        if (Math.Abs(scale * field.Scale) is not (>= MinStep and <= MaxStep) || !double.IsFinite(field.Offset))
             throw keys.Error(
                 "scale", "comes to 0, or to nothing usable. Give what one step of the raw number is worth, such as 0.001 for W.");
         return field with
@@ -56,9 +70,9 @@ internal sealed class FieldReader
         if (id > CanId.MaxStandard && !extended)
             throw keys.Error("extended", "an id above 0x7FF is always extended. Remove this key.");
         string hex = keys.Text("data")?.Replace(" ", "") ?? "";
-        return hex.Length is <= 16 && hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit)
-            ? new(new((uint)id, extended), Convert.FromHexString(hex), (uint)(keys.Integer("id_per_unit", 0, CanId.MaxExtended) ?? 0))
-            : throw keys.Error("data", "must be up to 8 bytes in hex, such as \"27 12 04\".");
+        if (hex.Length > 2 * CanFrame.MaxDataBytes || int.IsOddInteger(hex.Length) || !hex.All(char.IsAsciiHexDigit))
+            throw keys.Error("data", "must be up to 8 bytes in hex, such as \"27 12 04\".");
+        return new(new((uint)id, extended), Convert.FromHexString(hex), IdPerUnit(keys));
     }
 
     private RegisterField Register(TomlTable keys, bool forWriting)
@@ -75,10 +89,12 @@ internal sealed class FieldReader
             Model = (int?)keys.Integer("model", 1, 65534),
             Unit = (byte?)keys.Integer("unit", 1, 255),
         };
-        return field.Extent.End > 65536 ? throw keys.Error("address", "runs past register 65535. Check it.")
-            : field.Extent.End - field.Extent.Start > ModbusClient.MaxRead
-                ? throw keys.Error("scale_factor", "is too far from its value to be read in the same request. Use a fixed scale.")
-            : field;
+        (int start, int end) = field.Extent;
+        if (end > ModbusClient.TableRegisters)
+            throw keys.Error("address", "runs past register 65535. Check it.");
+        if (end - start > ModbusClient.MaxRead)
+            throw keys.Error("scale_factor", "is too far from its value to be read in the same request. Use a fixed scale.");
+        return field;
     }
 
     private CanField Signal(TomlTable keys)
@@ -86,12 +102,25 @@ internal sealed class FieldReader
         CanMessage message = Message(keys);
         bool bigEndian = (keys.Choice<ByteOrder>("byte_order") ?? byteOrder) == ByteOrder.Big;
         (int bits, NumberKind kind) = Type(keys);
-        int start = (int)(keys.Integer("start_bit", 0, 63) ?? (8 * keys.Integer("byte", 0, 7)) + (bigEndian ? 7 : 0)
-            ?? throw keys.Missing("byte", "0"));
-        var field =
-            new CanField(message, start, kind == NumberKind.Float ? bits : (int)(keys.Integer("bits", 1, 64) ?? bits), kind, bigEndian);
-        return field.Bytes <= 8 ? field : throw keys.Error("type", "runs past the frame's 8 bytes. Check its place and its type.");
+        int start = StartBit(keys, bigEndian);
+        if (kind != NumberKind.Float)
+            bits = (int)(keys.Integer("bits", 1, 64) ?? bits);
+        var field = new CanField(message, start, bits, kind, bigEndian);
+        if (field.Bytes > CanFrame.MaxDataBytes)
+            throw keys.Error("type", "runs past the frame's 8 bytes. Check its place and its type.");
+        return field;
     }
+
+    private static int StartBit(TomlTable keys, bool bigEndian)
+    {
+        if (keys.Integer("start_bit", 0, 63) is { } startBit)
+            return (int)startBit;
+        int firstByte = (int)(keys.Integer("byte", 0, 7) ?? throw keys.Missing("byte", "0"));
+        // A big-endian signal starts at the top bit of its first byte.
+        return (8 * firstByte) + (bigEndian ? 7 : 0);
+    }
+
+    private static uint IdPerUnit(TomlTable keys) => (uint)(keys.Integer("id_per_unit", 0, CanId.MaxExtended) ?? 0);
 
     private CanField FromDbc(TomlTable keys, bool forWriting)
     {
@@ -99,17 +128,26 @@ internal sealed class FieldReader
         if (dbc is null)
             throw keys.Error("signal", "needs a DBC file. Name one under [can], as dbc = \"vendor.dbc\".");
         CanField field = dbc.Find(name) ?? throw keys.Error("signal",
-            $"the DBC file has no {InputException.Quote(name)}. {Spelling.Mend(name, dbc.Names.Take(200))}");
-        if (field.Message.Data.Length > 8)
+            $"the DBC file has no {InputException.Quote(name)}. {Spelling.Mend(name, dbc.Names.Take(MaxSignalsOffered))}");
+        if (field.Message.Data.Length > CanFrame.MaxDataBytes)
             throw keys.Error("signal", "is in a CAN FD frame. Only frames of up to 8 bytes are supported.");
-        uint idPerUnit = (uint)(keys.Integer("id_per_unit", 0, CanId.MaxExtended) ?? 0);
-        return field with { Message = field.Message with { Data = forWriting ? field.Message.Data : [], IdPerUnit = idPerUnit } };
+        // A frame that we send has its full length. One that we receive need begin with nothing.
+        byte[] data = forWriting ? field.Message.Data : [];
+        return field with { Message = field.Message with { Data = data, IdPerUnit = IdPerUnit(keys) } };
     }
 
-    private static (int Bits, NumberKind Kind) Type(TomlTable keys)
+    private static (int Bits, NumberKind Kind) Type(TomlTable keys) => keys.Choice<Coding>("type") switch
     {
-        string name = (keys.Choice<Coding>("type") ?? throw keys.Missing("type", "\"int16\"")).ToString();
-        return (int.Parse(name.AsSpan(name.AsSpan().IndexOfAnyInRange('0', '9'))),
-            name[0] switch { 'U' => NumberKind.Unsigned, 'I' => NumberKind.Signed, _ => NumberKind.Float });
-    }
+        Coding.Uint8 => (8, NumberKind.Unsigned),
+        Coding.Int8 => (8, NumberKind.Signed),
+        Coding.Uint16 => (16, NumberKind.Unsigned),
+        Coding.Int16 => (16, NumberKind.Signed),
+        Coding.Uint32 => (32, NumberKind.Unsigned),
+        Coding.Int32 => (32, NumberKind.Signed),
+        Coding.Uint64 => (64, NumberKind.Unsigned),
+        Coding.Int64 => (64, NumberKind.Signed),
+        Coding.Float32 => (32, NumberKind.Float),
+        Coding.Float64 => (64, NumberKind.Float),
+        _ => throw keys.Missing("type", "\"int16\""),
+    };
 }

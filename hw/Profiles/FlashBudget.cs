@@ -22,7 +22,8 @@ internal sealed class FlashBudget(int writesPerDay, IPort port, TimeProvider clo
     public void WriteIfChanged(Field field, double value)
     {
         int last = Array.FindIndex(written, entry => entry.Field.IsAt(field));
-        if (last >= 0 ? field.Encode(written[last].Value) != field.Encode(value) : !port.Holds(field, value))
+        bool unchanged = last >= 0 ? field.Encode(written[last].Value) == field.Encode(value) : port.Holds(field, value);
+        if (!unchanged)
         {
             writtenAt.Enqueue(clock.GetTimestamp());
             port.Write([(field, value)]);

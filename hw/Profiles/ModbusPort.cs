@@ -6,6 +6,9 @@ namespace Edge.Hardware.Profiles;
 /// <summary>A profile's fields as Modbus requests, as few as will do.</summary>
 internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) : IPort
 {
+    // A 64-bit number.
+    private const int MaxFieldRegisters = 4;
+
     private readonly ModbusHabits habits = settings.Profile.Modbus;
     private readonly Dictionary<int, int> exponents = [];
     private List<ReadBlock>? blocks;
@@ -21,17 +24,18 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
             blocks = ReadBlock.Merge(wanted.Select((field, i) => field.BlockAs(i)), habits.MaxSkip, habits.MaxRegisters);
         }
         exponents.Clear();
-        for (int b = 0; b < blocks.Count; b++)
+        int b = 0;
+        while (b < blocks.Count)
         {
             try
             {
                 Read(blocks[b], values);
+                b++;
             }
             catch (DeviceException e) when (e.Failure == Failure.Refused && Unmerged(blocks[b]) is { Count: > 1 } parts)
             {
                 // Some devices refuse a read that spans a register which they lack.
                 blocks = [.. blocks[..b], .. parts, .. blocks[(b + 1)..]];
-                b--;
             }
         }
         return TimeSpan.Zero;
@@ -39,17 +43,17 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
 
     public void Write(ReadOnlySpan<(Field Field, double Value)> writes)
     {
-        Span<ushort> run = stackalloc ushort[ModbusClient.MaxWrite + 4];
+        Span<ushort> run = stackalloc ushort[ModbusClient.MaxWrite + MaxFieldRegisters];
         int count = 0;
         for (int i = 0; i < writes.Length; i++)
         {
             RegisterField field = AsSet(writes[i].Field);
             field.Split(Encode(field, writes[i].Value), run[count..]);
             count += field.Count;
-            if (!habits.SingleWrites && i + 1 < writes.Length && writes[i + 1].Field is RegisterField next
-                && next.Unit == field.Unit && next.Address == field.Address + field.Count && count + next.Count <= ModbusClient.MaxWrite)
+            if (i + 1 < writes.Length && CanJoin(field, writes[i + 1].Field, count))
                 continue;
-            client.Write(field.Unit ?? settings.Unit, field.Address + field.Count - count, run[..count], habits.SingleWrites);
+            int start = field.Address + field.Count - count;
+            client.Write(field.Unit ?? settings.Unit, start, run[..count], habits.SingleWrites);
             count = 0;
         }
     }
@@ -67,6 +71,15 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         {
             return false;
         }
+    }
+
+    /// <summary>Whether a field can go into the same request as the run of registers that ends with <paramref name="last"/>.</summary>
+    private bool CanJoin(RegisterField last, Field field, int runRegisters)
+    {
+        if (habits.SingleWrites || field is not RegisterField next)
+            return false;
+        bool follows = next.Unit == last.Unit && next.Address == last.Address + last.Count;
+        return follows && runRegisters + next.Count <= ModbusClient.MaxWrite;
     }
 
     private void Read(ReadBlock block, Span<Raw?> values)
@@ -89,8 +102,9 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         {
             Span<ushort> register = stackalloc ushort[1];
             client.Read(field.Unit ?? settings.Unit, Table.Holding, address, register);
-            exponents[address] = exponent = RegisterField.ExponentIn(register[0])
+            exponent = RegisterField.ExponentIn(register[0])
                 ?? throw new DeviceException(Failure.Garbled, $"register {address} holds no valid scale factor");
+            exponents[address] = exponent;
         }
         return field.Encode(value, exponent);
     }

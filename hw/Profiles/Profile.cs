@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Modbus;
 
 namespace Edge.Hardware.Profiles;
 
@@ -33,8 +34,13 @@ internal sealed record Point(Quantity Quantity, Field Field);
 /// <summary>Raised when the field's masked bits equal <paramref name="Value"/> or, without one, when any is set.</summary>
 internal sealed record Alarm(string Text, Field Field, ulong Mask, ulong? Value, Stops Stops = Stops.Everything)
 {
-    public bool IsRaised(Raw raw) =>
-        !Field.Sentinels.Contains(raw.Bits) && (Value is null ? (raw.Bits & Mask) != 0 : (raw.Bits & Mask) == Value);
+    public bool IsRaised(Raw raw)
+    {
+        if (Field.Sentinels.Contains(raw.Bits))
+            return false;
+        ulong masked = raw.Bits & Mask;
+        return Value is null ? masked != 0 : masked == Value;
+    }
 }
 
 /// <summary>A value that we write.</summary>
@@ -58,7 +64,7 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
 /// <summary>A device's Modbus habits.</summary>
 internal sealed record ModbusHabits
 {
-    public int MaxRegisters { get; init; } = 125;
+    public int MaxRegisters { get; init; } = ModbusClient.MaxRead;
 
     /// <summary>How many unwanted registers a read may span, to save a request.</summary>
     public int MaxSkip { get; init; } = 24;
@@ -114,6 +120,8 @@ internal sealed record Profile(string Name, BusKind Bus)
     public IEnumerable<Write> Writes => [.. Setup, .. Heartbeat, .. Setpoint, .. Release];
 
     public IEnumerable<Field> ReadFields => [.. Points.Select(point => point.Field), .. Alarms.Select(alarm => alarm.Field)];
+
+    public IEnumerable<Field> AllFields => [.. ReadFields, .. Writes.Select(write => write.Field)];
 
     public bool HasRevertTimer => FixedRevert is not null || Writes.Any(write => write.Source == Source.RevertS);
 

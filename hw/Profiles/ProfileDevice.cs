@@ -47,7 +47,11 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         foreach (Point point in profile.Points)
             values[(int)point.Quantity] = 0;
         for (int i = 0; i < profile.Points.Count; i++)
-            values[(int)profile.Points[i].Quantity] += raws[i] is { } raw ? fields[i].Decode(raw) : null;
+        {
+            // One missing part makes the whole sum missing.
+            double? part = raws[i] is { } raw ? fields[i].Decode(raw) : null;
+            values[(int)profile.Points[i].Quantity] += part;
+        }
     }
 
     private Reading ToReading()
@@ -56,6 +60,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         bool hasDcLimits = profile.Measures(Quantity.ChargeLimitA) || profile.Measures(Quantity.DischargeLimitA);
         return new()
         {
+            // Adding zero turns -0 into 0.
             PowerKw = (sign * this[Quantity.PowerKw]) + 0.0,
             SocPct = this[Quantity.SocPct],
             // Some meters send their export as a negative number.
@@ -75,9 +80,15 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     /// <summary>A limit that the device should give, and does not, is 0: silence is not permission.</summary>
     private double? LimitKw(Quantity inKw, Quantity inA, Stops direction)
     {
-        double? fromPower = profile.Measures(inKw) ? this[inKw] ?? 0 : this[inKw];
-        double? fromCurrent = profile.Measures(inA) ? (this[inA] * this[Quantity.VoltageV] / 1000) ?? 0 : null;
-        double? limitKw = Raised(direction) is null ? Reading.Stricter(fromPower, fromCurrent) : 0;
+        if (Raised(direction) is not null)
+            return 0;
+        double? fromPowerKw = this[inKw];
+        if (profile.Measures(inKw))
+            fromPowerKw ??= 0;
+        double? fromCurrentKw = null;
+        if (profile.Measures(inA))
+            fromCurrentKw = (this[inA] * this[Quantity.VoltageV] / 1000) ?? 0;
+        double? limitKw = Reading.Stricter(fromPowerKw, fromCurrentKw);
         return limitKw < 0 ? 0 : limitKw;
     }
 
@@ -85,8 +96,9 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     {
         for (int i = 0; i < profile.Alarms.Count; i++)
         {
-            if (profile.Alarms[i].Stops == stops && raws[profile.Points.Count + i] is { } raw && profile.Alarms[i].IsRaised(raw))
-                return profile.Alarms[i];
+            Alarm alarm = profile.Alarms[i];
+            if (alarm.Stops == stops && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
+                return alarm;
         }
         return null;
     }

@@ -9,9 +9,14 @@ internal static class ProfileFile
 {
     private const string Prefix = "profiles/", Extension = ".toml";
 
+    // A double holds every whole number up to here exactly.
+    private const double MaxConstant = 1e15;
+
     public static IEnumerable<string> BuiltIn => typeof(ProfileFile).Assembly.GetManifestResourceNames()
         .Where(name => name.EndsWith(Extension, StringComparison.Ordinal))
-        .Select(name => name[Prefix.Length..^Extension.Length]).Append(Profile.SunSpec.Name).Order();
+        .Select(name => name[Prefix.Length..^Extension.Length])
+        .Append(Profile.SunSpec.Name)
+        .Order();
 
     public static bool IsPath(string name) => name.Contains('/') || name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
@@ -24,8 +29,11 @@ internal static class ProfileFile
             return Parse(read(path, TomlFile.MaxMegabytes), path, dbc => read(dbc, DbcFile.MaxMegabytes));
         }
         name = name.ToLowerInvariant();
-        return name == Profile.SunSpec.Name ? Profile.SunSpec
-            : BuiltIn.Contains(name) ? Parse(Embedded(name + Extension), name + Extension, Embedded) : null;
+        if (name == Profile.SunSpec.Name)
+            return Profile.SunSpec;
+        if (!BuiltIn.Contains(name))
+            return null;
+        return Parse(Embedded(name + Extension), name + Extension, Embedded);
     }
 
     public static string NotFound(string name) =>
@@ -36,7 +44,8 @@ internal static class ProfileFile
     {
         TomlTable root = TomlFile.Parse(text, file);
         BusKind bus = root.Choice<BusKind>("bus") ?? throw root.Missing("bus", "\"modbus\"");
-        TomlTable section = root.Table(Names<BusKind>.Of(bus)), points = root.Table("points");
+        TomlTable section = root.Table(Names<BusKind>.Of(bus));
+        TomlTable points = root.Table("points");
         var fields = new FieldReader(bus, section, path => new DbcFile(readDbc(path), path));
         Write[] Writes(string key) => [.. root.Tables(key).Select(keys => ReadWrite(keys, fields))];
 
@@ -44,11 +53,10 @@ internal static class ProfileFile
         {
             Role = root.Choice<Role>("role") ?? throw root.Missing("role", "\"meter\""),
             Identity = new(root.Text("manufacturer"), root.Text("model")),
-            DefaultUnit = (byte)(section.Integer("unit", bus == BusKind.Modbus ? 1 : 0, 255) ?? (bus == BusKind.Can ? 0 : 1)),
+            DefaultUnit = ReadDefaultUnit(section, bus),
             Modbus = bus == BusKind.Modbus ? ReadHabits(section) : new(),
             FixedRevert = root.Seconds("reverts_after_s", 1, 3600),
-            Points = [.. Enum.GetValues<Quantity>().SelectMany(quantity =>
-                points.Tables(KeyOf(quantity)).Select(keys => new Point(quantity, fields.Read(keys, forWriting: false))))],
+            Points = ReadPoints(points, fields),
             Alarms = [.. root.Tables("alarm").Select(keys => ReadAlarm(keys, fields))],
             Requests = bus == BusKind.Can ? [.. root.Tables("request").Select(FieldReader.Message)] : [],
             Setup = Writes("setup"),
@@ -58,11 +66,27 @@ internal static class ProfileFile
         };
         root.RejectUnknownKeys();
         Check(profile, root, points);
-        return profile with
+        bool countsFromModels = profile.AllFields.Any(field => field is RegisterField { Model: not null });
+        return profile with { NeedsDiscovery = countsFromModels };
+    }
+
+    private static byte ReadDefaultUnit(TomlTable section, BusKind bus)
+    {
+        // On Modbus unit 0 is a broadcast. On CAN it leaves the ids as the profile gives them.
+        int lowest = bus == BusKind.Modbus ? 1 : 0;
+        int usual = bus == BusKind.Can ? 0 : 1;
+        return (byte)(section.Integer("unit", lowest, byte.MaxValue) ?? usual);
+    }
+
+    private static List<Point> ReadPoints(TomlTable section, FieldReader fields)
+    {
+        var points = new List<Point>();
+        foreach (Quantity quantity in Enum.GetValues<Quantity>())
         {
-            NeedsDiscovery = profile.ReadFields.Concat(profile.Writes.Select(w => w.Field))
-                .Any(f => f is RegisterField { Model: not null }),
-        };
+            foreach (TomlTable keys in section.Tables(KeyOf(quantity)))
+                points.Add(new(quantity, fields.Read(keys, forWriting: false)));
+        }
+        return points;
     }
 
     private static string KeyOf(Quantity quantity) =>
@@ -81,48 +105,72 @@ internal static class ProfileFile
     private static Alarm ReadAlarm(TomlTable keys, FieldReader fields)
     {
         Field field = fields.Read(keys, forWriting: false);
-        return new(keys.Text("text") ?? throw keys.Missing("text", "\"too hot\""), field,
-            (ulong?)keys.Integer("mask", 1, long.MaxValue) ?? field.AllOnes, (ulong?)keys.Integer("equals", 0, long.MaxValue),
-            keys.Choice<Stops>("stops") ?? Stops.Everything);
+        return new(
+            Text: keys.Text("text") ?? throw keys.Missing("text", "\"too hot\""),
+            Field: field,
+            Mask: (ulong?)keys.Integer("mask", 1, long.MaxValue) ?? field.AllOnes,
+            Value: (ulong?)keys.Integer("equals", 0, long.MaxValue),
+            Stops: keys.Choice<Stops>("stops") ?? Stops.Everything);
     }
 
     private static Write ReadWrite(TomlTable keys, FieldReader fields)
     {
-        double Needed(string key) => keys.Number(key, -1e15, 1e15) ?? throw keys.Missing(key, "1");
+        double Needed(string key) => keys.Number(key, -MaxConstant, MaxConstant) ?? throw keys.Missing(key, "1");
         Source source = keys.Choice<Source>("from") ?? Source.Constant;
-        var write = new Write(fields.Read(keys, forWriting: true), source,
-            source switch { Source.Constant => Needed("value"), Source.Direction => Needed("idle"), _ => 0 })
+        Field field = fields.Read(keys, forWriting: true);
+        double value = source switch
+        {
+            Source.Constant => Needed("value"),
+            Source.Direction => Needed("idle"),
+            _ => 0,
+        };
+        var write = new Write(field, source, value)
         {
             Directions = source == Source.Direction ? (Needed("charge"), Needed("discharge")) : default,
             Lasting = source == Source.RevertS ? keys.Number("on_stop", 0, 1e9) : null,
             Flash = keys.Flag("flash") ?? false,
             Optional = keys.Flag("optional") ?? false,
         };
-        if (source == Source.Constant && write.Field.Kind != NumberKind.Float
-            && !(Math.Abs(write.Field.Decode(new(write.Field.Encode(write.Value)))!.Value - write.Value)
-                <= Math.Abs(write.Field.Scale) / 2))
-            throw keys.Error("value", $"{write.Value} does not fit this type. Correct one of them.");
-        return write.Optional && write.CarriesPower
-            ? throw keys.Error("optional", "the setpoint itself cannot be optional. Remove this key.")
-            : write;
+        if (source == Source.Constant && !Fits(field, value))
+            throw keys.Error("value", $"{value} does not fit this type. Correct one of them.");
+        if (write.Optional && write.CarriesPower)
+            throw keys.Error("optional", "the setpoint itself cannot be optional. Remove this key.");
+        return write;
     }
+
+    /// <summary>Whether a value comes back from its field changed by no more than rounding.</summary>
+    private static bool Fits(Field field, double value)
+    {
+        if (field.Kind == NumberKind.Float)
+            return true;
+        double held = field.Decode(new(field.Encode(value)))!.Value;
+        double halfStep = Math.Abs(field.Scale) / 2;
+        return Math.Abs(held - value) <= halfStep;
+    }
+
+    private static bool LosesSign(Write write) =>
+        write.Source == Source.MagnitudeKw || (write.CarriesPower && write.Field is { Kind: NumberKind.Unsigned, Offset: 0 });
 
     private static void Check(Profile profile, TomlTable root, TomlTable points)
     {
-        Quantity needed = profile.Role switch { Role.Bms => Quantity.SocPct, Role.Sensor => Quantity.IrradianceWM2, _ => Quantity.PowerKw };
+        Quantity needed = profile.Role switch
+        {
+            Role.Bms => Quantity.SocPct,
+            Role.Sensor => Quantity.IrradianceWM2,
+            _ => Quantity.PowerKw,
+        };
         if (!profile.Measures(needed))
             throw points.Missing(KeyOf(needed), "{ address = 52, type = \"float32\", scale = 0.001 }");
         if (profile.Bus == BusKind.I2c && (profile.Role != Role.Sensor || profile.Writes.Any()))
             throw root.Error("bus", "only a sensor can be on I2C, and it takes no writes.");
         if ((profile.Role == Role.Battery || profile.Setpoint.Count > 0) && !profile.Setpoint.Any(write => write.CarriesPower))
             throw root.Error("setpoint", "no write carries the power. Add a [[setpoint]] with from = \"power_kw\" or \"power_pct\".");
-        if (profile.Role == Role.Battery && !profile.Setpoint.Any(w => w.Source == Source.Direction)
-            && profile.Setpoint.Any(w =>
-                w.Source == Source.MagnitudeKw || (w.CarriesPower && w.Field is { Kind: NumberKind.Unsigned, Offset: 0 })))
+        bool writesDirection = profile.Setpoint.Any(write => write.Source == Source.Direction);
+        if (profile.Role == Role.Battery && !writesDirection && profile.Setpoint.Any(LosesSign))
             throw root.Error(
                 "setpoint", "nothing tells charging from discharging. Use a signed type, or add a write with from = \"direction\".");
-        if (profile.Setpoint.Any(write => write.Source == Source.CurrentA) && profile.Role == Role.Pv
-            && !profile.Measures(Quantity.VoltageV))
+        bool writesCurrent = profile.Setpoint.Any(write => write.Source == Source.CurrentA);
+        if (profile.Role == Role.Pv && writesCurrent && !profile.Measures(Quantity.VoltageV))
             throw points.Error("voltage_v", "missing, and a setpoint in amperes needs it. Add it.");
         if (profile.Heartbeat.Any(write => write.Flash))
             throw root.Error("heartbeat", "a heartbeat in flash would wear it out within days. Remove it.");

@@ -6,6 +6,9 @@ namespace Edge.Hardware.Profiles;
 /// <summary>Turns a command into a profile's writes: set-up when it is due, then heartbeat and setpoint; or the release.</summary>
 internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimeProvider clock)
 {
+    // A DC voltage this low is no measurement, and dividing by it would give an absurd current.
+    private const double MinDcVoltageV = 1;
+
     // A device can reboot between two polls without our noticing, and comes back out of remote control.
     private static readonly TimeSpan SetupEvery = TimeSpan.FromSeconds(30);
 
@@ -47,17 +50,24 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     {
         var inputs = new Inputs(command, latest, ratedKw);
         if (command.PowerKw is null)
-        {
-            if (known is { Holding: false })
-                return;
-            // A profile without a release is stopped, or unlimited, through its setpoint.
-            Send(profile.Release, inputs with { Command = new(0) });
-            if (profile.Release.Count == 0)
-                Send(profile.Setpoint, inputs with { Command = command with { PowerKw = settings.Role == Role.Pv ? ratedKw : 0 } });
-            known = (false, port.Connections, 0);
-            return;
-        }
+            Release(inputs);
+        else
+            Hold(inputs);
+    }
 
+    private void Release(in Inputs inputs)
+    {
+        if (known is { Holding: false })
+            return;
+        Send(profile.Release, inputs with { Command = new(0) });
+        // A profile without a release is stopped, or unlimited, through its setpoint.
+        if (profile.Release.Count == 0)
+            Send(profile.Setpoint, inputs.WithPower(ReleasedKw(inputs.RatedKw)));
+        known = (Holding: false, port.Connections, At: 0);
+    }
+
+    private void Hold(in Inputs inputs)
+    {
         beats++;
         bool setupDue = known is not { Holding: true } last || clock.GetElapsedTime(last.At) >= SetupEvery;
         try
@@ -69,12 +79,13 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {
             // Without its set-up or its timer the device gets no power from us, but it must still be stopped.
-            Send(profile.Setpoint, inputs with { Command = command with { PowerKw = settings.Role == Role.Pv ? command.PowerKw : 0 } });
+            double? safeKw = settings.Role == Role.Pv ? inputs.Command.PowerKw : 0;
+            Send(profile.Setpoint, inputs.WithPower(safeKw));
             throw;
         }
         Send(profile.Setpoint, inputs);
         if (setupDue)
-            known = (true, port.Connections, clock.GetTimestamp());
+            known = (Holding: true, port.Connections, At: clock.GetTimestamp());
     }
 
     private void Send(IReadOnlyList<Write> writes, in Inputs inputs)
@@ -99,6 +110,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             }
             catch (DeviceException e) when (write.Optional && e.Failure == Failure.Refused)
             {
+                // Control goes on without it.
             }
         }
         Flush();
@@ -112,16 +124,20 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
 
     private double? ValueOf(Write write, in Inputs inputs)
     {
-        double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1, powerKw = sign * (inputs.Command.PowerKw ?? 0);
-        double restKw = sign * (settings.RestKw ?? (settings.Role == Role.Pv ? inputs.RatedKw : 0));
-        return inputs.Command.Lasting && write.Lasting is not null ? write.Lasting : write.Source switch
+        if (inputs.Command.Lasting && write.Lasting is not null)
+            return write.Lasting;
+        double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1;
+        double powerKw = sign * (inputs.Command.PowerKw ?? 0);
+        double restKw = sign * (settings.RestKw ?? ReleasedKw(inputs.RatedKw));
+        return write.Source switch
         {
             Source.PowerKw => powerKw,
             Source.PowerPct => Percent(powerKw, inputs.RatedKw),
             Source.MagnitudeKw => Math.Abs(powerKw),
-            Source.Direction => powerKw > 0 ? write.Directions.Charge : powerKw < 0 ? write.Directions.Discharge : write.Value,
-            Source.CurrentA => powerKw == 0 ? 0 : inputs.Latest.VoltageV is > 1 and double volts ? 1000 * powerKw / volts
-                : throw new DeviceException(Failure.Unsuitable, "gives no DC voltage, so its current cannot be set"),
+            Source.Direction when powerKw > 0 => write.Directions.Charge,
+            Source.Direction when powerKw < 0 => write.Directions.Discharge,
+            Source.Direction => write.Value,
+            Source.CurrentA => CurrentA(powerKw, inputs.Latest.VoltageV),
             Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
             Source.Counter => beats & write.Field.AllOnes,
             Source.RestKw => restKw,
@@ -135,7 +151,22 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         };
     }
 
+    /// <summary>The setpoint that leaves a device alone: no limit for PV, and no power for anything else.</summary>
+    private double ReleasedKw(double ratedKw) => settings.Role == Role.Pv ? ratedKw : 0;
+
+    private static double CurrentA(double powerKw, double? voltageV)
+    {
+        if (powerKw == 0)
+            return 0;
+        if (voltageV is not > MinDcVoltageV)
+            throw new DeviceException(Failure.Unsuitable, "gives no DC voltage, so its current cannot be set");
+        return 1000 * powerKw / voltageV.Value;
+    }
+
     private static double Percent(double powerKw, double ratedKw) => powerKw == 0 ? 0 : Math.Clamp(100 * powerKw / ratedKw, -100, 100);
 
-    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw);
+    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw)
+    {
+        public Inputs WithPower(double? powerKw) => this with { Command = Command with { PowerKw = powerKw } };
+    }
 }

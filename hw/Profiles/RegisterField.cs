@@ -5,6 +5,9 @@ namespace Edge.Hardware.Profiles;
 /// <summary>A number in one to four Modbus registers. The address is the zero-based one that goes on the wire.</summary>
 internal sealed record RegisterField(int Address, int Bits, NumberKind Kind) : Field(Bits, Kind)
 {
+    // SunSpec allows powers of ten from -10 to 10. Anything else means "not implemented", or is rubbish.
+    private const int MaxExponent = 10;
+
     public Table Table { get; init; } = Table.Holding;
 
     public WordOrder WordOrder { get; init; }
@@ -21,9 +24,17 @@ internal sealed record RegisterField(int Address, int Bits, NumberKind Kind) : F
     public int Count => Bits / 16;
 
     /// <summary>The registers that must come in one request: scale factors can change between two.</summary>
-    public (int Start, int End) Extent => (Math.Min(Address, ScaleFactor ?? Address), Math.Max(Address + Count, ScaleFactor + 1 ?? 0));
+    public (int Start, int End) Extent
+    {
+        get
+        {
+            if (ScaleFactor is not { } factorAt)
+                return (Address, Address + Count);
+            return (Math.Min(Address, factorAt), Math.Max(Address + Count, factorAt + 1));
+        }
+    }
 
-    public static int? ExponentIn(ushort register) => (short)register is >= -10 and <= 10 ? (short)register : null;
+    public static int? ExponentIn(ushort register) => (short)register is >= -MaxExponent and <= MaxExponent ? (short)register : null;
 
     public override bool IsAt(Field other) => other is RegisterField r && (r.Address, r.Table, r.Unit) == (Address, Table, Unit);
 

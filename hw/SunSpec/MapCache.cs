@@ -15,8 +15,7 @@ internal sealed class MapCache(string folder)
     {
         try
         {
-            Model[] models = [.. File.ReadLines(PathOf(endpoint, settings)).Select(line => line.Split(' ')).Select(words =>
-                new Model(int.Parse(words[0]), [.. words[1..].Select(word => word == "-" ? (ushort?)null : ushort.Parse(word))]))];
+            Model[] models = [.. File.ReadLines(PathOf(endpoint, settings)).Select(ParseLine)];
             return models.Length > 0 && models.All(model => model.Registers is [not null, not null, ..]) ? new(models) : null;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or OverflowException)
@@ -31,14 +30,27 @@ internal sealed class MapCache(string folder)
         try
         {
             Directory.CreateDirectory(folder);
-            TextFile.Replace(PathOf(endpoint, settings), string.Concat(map.Models.Select(model =>
-                $"{model.Address} {string.Join(' ', model.Registers.Select(register => register?.ToString() ?? "-"))}\n")));
+            TextFile.Replace(PathOf(endpoint, settings), string.Concat(map.Models.Select(LineOf)));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             // Control does not depend on the disk.
         }
     });
+
+    private static Model ParseLine(string line)
+    {
+        string[] words = line.Split(' ');
+        int address = int.Parse(words[0]);
+        ushort?[] registers = [.. words[1..].Select(word => word == "-" ? (ushort?)null : ushort.Parse(word))];
+        return new(address, registers);
+    }
+
+    private static string LineOf(Model model)
+    {
+        IEnumerable<string> words = model.Registers.Select(register => register?.ToString() ?? "-");
+        return $"{model.Address} {string.Join(' ', words)}\n";
+    }
 
     private string PathOf(string endpoint, DeviceSettings settings) =>
         Path.Combine(folder, $"{Names<Role>.Of(settings.Role)}-{Uri.EscapeDataString(endpoint)}-{settings.Unit}.map");

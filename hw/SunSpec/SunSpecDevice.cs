@@ -19,9 +19,12 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
 
     public static (SunSpecMap Map, Profile Profile) Choose(IReadOnlyList<SunSpecMap> chain, DeviceSettings settings)
     {
-        SunSpecMap map = chain.FirstOrDefault(map => SunSpecProfile.RolesOf(map).Contains(settings.Role))
-            ?? (chain.Count > 0 ? chain[0] : throw new DeviceException(Failure.Unsuitable, "its SunSpec chain is empty"));
-        return (map, settings.Profile == Profile.SunSpec ? new SunSpecProfile(map).For(settings.Role) : SunSpecProfile.Locate(settings.Profile, map));
+        if (chain.Count == 0)
+            throw new DeviceException(Failure.Unsuitable, "its SunSpec chain is empty");
+        SunSpecMap map = chain.FirstOrDefault(each => SunSpecProfile.RolesOf(each).Contains(settings.Role)) ?? chain[0];
+        if (settings.Profile == Profile.SunSpec)
+            return (map, new SunSpecProfile(map).For(settings.Role));
+        return (map, SunSpecProfile.Locate(settings.Profile, map));
     }
 
     public Reading Read()
@@ -50,11 +53,14 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
     {
         if (device is not null && verifiedAt == client.Connections)
             return device;
-        SunSpecMap? known = map ?? (trustCache ? cache?.Find(endpoint, settings) : null);
+        SunSpecMap? known = map;
+        if (known is null && trustCache)
+            known = cache?.Find(endpoint, settings);
         bool holds = known?.StillHolds(client, settings.Unit) == true;
         if (device is null || !holds)
         {
-            (map, Profile) = Choose(holds ? [known!] : SunSpecMap.Discover(client, settings.Unit), settings);
+            List<SunSpecMap> chain = holds ? [known!] : SunSpecMap.Discover(client, settings.Unit);
+            (map, Profile) = Choose(chain, settings);
             DeviceSettings located = settings with { Profile = Profile };
             device = new(located, new ModbusPort(client, located), clock);
             if (!holds)

@@ -12,6 +12,12 @@ namespace Edge.Hardware.SunSpec;
 /// <param name="Registers">From the id on, as they were at discovery. Null for one that could not be read, or that we never need.</param>
 internal sealed record Model(int Address, ushort?[] Registers)
 {
+    /// <summary>The id and the length, which a model's length does not count.</summary>
+    public const int HeaderRegisters = 2;
+
+    // What the standard puts in a scale factor that the device lacks.
+    private const ushort NotImplemented = 0x8000;
+
     public int Id => Registers[0]!.Value;
 
     /// <summary>The field's raw value at discovery. Null if the model is too short, or the device refused.</summary>
@@ -20,7 +26,7 @@ internal sealed record Model(int Address, ushort?[] Registers)
         (int start, int end) = field.Extent;
         if (end > Registers.Length || Registers[field.Address] is null)
             return null;
-        ushort[] words = [.. Registers[start..end].Select(register => register ?? 0x8000)];
+        ushort[] words = [.. Registers[start..end].Select(register => register ?? NotImplemented)];
         return field.Extract(words, start) is { } raw ? field.Decode(raw) : null;
     }
 
@@ -40,11 +46,28 @@ internal sealed record SunSpecMap(IReadOnlyList<Model> Models)
 {
     public const ushort MarkerHigh = 0x5375, MarkerLow = 0x6E53, EndId = 0xFFFF;
 
+    public const int MarkerRegisters = 2;
+
+    // Far more than any real chain has, so that a device that answers rubbish cannot keep us walking.
     private const int MaxModels = 200;
+
+    // Every point that we use lies well before this, whatever length a model claims.
+    private const int MaxKeptRegisters = 250;
 
     private static readonly int[] Bases = [40000, 0, 50000, 4096];
 
-    public Identity Identity => Find(1) is { } common ? new(common.Text(2, 16), common.Text(18, 16), common.Text(50, 16)) : new(null, null);
+    public Identity Identity
+    {
+        get
+        {
+            if (Find(SunSpecPoints.CommonId) is not { } common)
+                return new(null, null);
+            return new(
+                common.Text(SunSpecPoints.ManufacturerAt, SunSpecPoints.TextRegisters),
+                common.Text(SunSpecPoints.ModelNameAt, SunSpecPoints.TextRegisters),
+                common.Text(SunSpecPoints.SerialAt, SunSpecPoints.TextRegisters));
+        }
+    }
 
     /// <summary>The first of these models that the device has.</summary>
     public Model? Find(params int[] ids) =>
@@ -54,19 +77,19 @@ internal sealed record SunSpecMap(IReadOnlyList<Model> Models)
     public static List<SunSpecMap> Discover(ModbusClient client, byte unit)
     {
         var devices = new List<List<Model>>();
-        ushort[] header = new ushort[2];
-        int address = FindBase(client, unit) + 2;
-        // Some devices end their chain with an exception, or with zeros.
-        for (int count = 0; count < MaxModels && TryRead(client, unit, address, header) && header[0] is not (EndId or 0); count++)
+        int address = FindBase(client, unit) + MarkerRegisters;
+        for (int count = 0; count < MaxModels; count++)
         {
-            if (header[0] == 1 || devices.Count == 0)
+            // Some devices end their chain with an exception, or with zeros.
+            if (ReadHeader(client, unit, address) is not var (id, length) || id is EndId or 0)
+                break;
+            if (id == SunSpecPoints.CommonId || devices.Count == 0)
                 devices.Add([]);
-            ushort?[] registers = new ushort?[2 + Math.Min((int)header[1], 250)];
-            (registers[0], registers[1]) = (header[0], header[1]);
-            if (SunSpecPoints.IsInspected(header[0]))
-                ReadWhatWeCan(client, unit, address + 2, registers.AsSpan(2));
-            devices[^1].Add(new(address, registers));
-            address += 2 + header[1];
+            ushort?[] content = new ushort?[Math.Min((int)length, MaxKeptRegisters)];
+            if (SunSpecPoints.IsInspected(id))
+                ReadWhatWeCan(client, unit, address + Model.HeaderRegisters, content);
+            devices[^1].Add(new(address, [id, length, .. content]));
+            address += Model.HeaderRegisters + length;
         }
         return [.. devices.Select(models => new SunSpecMap(models))];
     }
@@ -74,13 +97,19 @@ internal sealed record SunSpecMap(IReadOnlyList<Model> Models)
     /// <summary>Whether the chain is still where it was, going by its last model.</summary>
     public bool StillHolds(ModbusClient client, byte unit)
     {
-        ushort[] header = new ushort[2];
-        return TryRead(client, unit, Models[^1].Address, header) && header[0] == Models[^1].Id && header[1] == Models[^1].Registers[1];
+        Model last = Models[^1];
+        return ReadHeader(client, unit, last.Address) is var (id, length) && id == last.Id && length == last.Registers[1];
+    }
+
+    private static (ushort Id, ushort Length)? ReadHeader(ModbusClient client, byte unit, int address)
+    {
+        ushort[] header = new ushort[Model.HeaderRegisters];
+        return TryRead(client, unit, address, header) ? (header[0], header[1]) : null;
     }
 
     private static int FindBase(ModbusClient client, byte unit)
     {
-        ushort[] marker = new ushort[2];
+        ushort[] marker = new ushort[MarkerRegisters];
         foreach (int address in Bases)
         {
             if (TryRead(client, unit, address, marker) && marker is [MarkerHigh, MarkerLow])
@@ -99,8 +128,9 @@ internal sealed record SunSpecMap(IReadOnlyList<Model> Models)
         }
         else if (words.Length > 1)
         {
-            ReadWhatWeCan(client, unit, address, registers[..(words.Length / 2)]);
-            ReadWhatWeCan(client, unit, address + (words.Length / 2), registers[(words.Length / 2)..]);
+            int half = words.Length / 2;
+            ReadWhatWeCan(client, unit, address, registers[..half]);
+            ReadWhatWeCan(client, unit, address + half, registers[half..]);
         }
     }
 

@@ -5,6 +5,12 @@ namespace Edge.Hardware.SunSpec;
 /// <summary>The SunSpec points that we use, by the standard's own names, with their offsets from the model's id.</summary>
 internal static class SunSpecPoints
 {
+    /// <summary>The model that names a device, and begins it.</summary>
+    public const int CommonId = 1;
+
+    /// <summary>Where the common model keeps its texts, how long each is, and where it keeps the unit id.</summary>
+    public const int ManufacturerAt = 2, ModelNameAt = 18, SerialAt = 50, TextRegisters = 16, UnitAt = 66;
+
     public static readonly int[] Meters = [203, 213, 204, 214, 202, 212, 201, 211];
     public static readonly int[] Inverters = [103, 113, 102, 112, 101, 111, 701];
 
@@ -16,8 +22,11 @@ internal static class SunSpecPoints
     private static Dictionary<int, (int, Dictionary<string, RegisterField>)> Build()
     {
         var models = new Dictionary<int, (int, Dictionary<string, RegisterField>)>();
-        void Add(int[] ids, int length, params (string Name, RegisterField Field)[] points) =>
-            Array.ForEach(ids, id => models[id] = (length, points.ToDictionary()));
+        void Add(int[] ids, int length, params (string Name, RegisterField Field)[] points)
+        {
+            foreach (int id in ids)
+                models[id] = (length, points.ToDictionary());
+        }
 
         Add([1], 66);
         Add([101, 102, 103], 50, ("W", I16(14, 15)), ("St", U16(38)));
@@ -45,7 +54,12 @@ internal static class SunSpecPoints
     }
 
     /// <summary>DCW of a module of model 160, counted from 1.</summary>
-    public static RegisterField ModulePower(int module) => U16(10 + (20 * (module - 1)) + 11, 4);
+    public static RegisterField ModulePower(int module)
+    {
+        const int FirstModuleAt = 10, ModuleRegisters = 20, PowerInModuleAt = 11, ScaleFactorAt = 4;
+        int moduleAt = FirstModuleAt + (ModuleRegisters * (module - 1));
+        return U16(moduleAt + PowerInModuleAt, ScaleFactorAt);
+    }
 
     private static RegisterField U16(int at, int? factor = null) => new(at, 16, NumberKind.Unsigned)
     {

@@ -12,6 +12,15 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     // Evt1 of model 802 without its warnings, and without its SOC alarms, which only moving the battery can clear.
     private const ulong BatteryAlarmBits = 0b1_0010_0101_0100_0000_1010_1010_1011;
 
+    // The states that mean a fault: St of models 101 to 113, InvSt of 701, Sta of 713, and State of 802.
+    private const ulong InverterFault = 7, DerFault = 6, StorageError = 2, BatteryFault = 99, WholeRegister = 0xFFFF;
+
+    // WSetMod of model 704, and the bits of StorCtl_Mod of model 124 that put both rates in force.
+    private const int SetpointInPercent = 0, SetpointInWatts = 1, LimitBothWays = 0b11;
+
+    // Hybrid inverters show their battery as two modules of model 160, which is this long when it has four.
+    private const int ChargingModule = 3, DischargingModule = 4, FourModulesRegisters = 90;
+
     private readonly List<Point> points = [];
     private readonly List<Alarm> alarms = [];
     private readonly List<Write> setup = [], heartbeat = [], setpoint = [], release = [];
@@ -23,8 +32,9 @@ internal sealed class SunSpecProfile(SunSpecMap map)
         bool inverter = map.Find(SunSpecPoints.Inverters) is not null;
         // Inverters without a battery have model 124 too, with no rating in it.
         bool storage = map.Find(713, 802) is not null || (map.Find(124) is { } basic && Value(basic, "WChaMax") > 0);
+        bool convertsPower = inverter || map.Find(704, 124) is not null;
         if (storage)
-            yield return inverter || map.Find(704, 124) is not null ? Role.Battery : Role.Bms;
+            yield return convertsPower ? Role.Battery : Role.Bms;
         if (inverter)
             yield return Role.Pv;
         if (map.Find(SunSpecPoints.Meters) is not null)
@@ -32,22 +42,29 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     }
 
     /// <summary>Gives addresses to a profile that counts them from its models, as a vendor's own models need.</summary>
-    public static Profile Locate(Profile profile, SunSpecMap map) =>
-        profile.MapFields(field => field is RegisterField { Model: { } id } register
-        ? register.From(map.Find(id)?.Address ?? throw Lacks($"model {id}")) : field) with
-        { NeedsDiscovery = false, Identity = map.Identity };
+    public static Profile Locate(Profile profile, SunSpecMap map)
+    {
+        Field Located(Field field)
+        {
+            if (field is not RegisterField { Model: { } id } register)
+                return field;
+            Model model = map.Find(id) ?? throw Lacks($"model {id}");
+            return register.From(model.Address);
+        }
+
+        return profile.MapFields(Located) with { NeedsDiscovery = false, Identity = map.Identity };
+    }
 
     public Profile For(Role role)
     {
-        Action describe =
-            role switch
-            {
-                Role.Meter => Meter,
-                Role.Pv => Pv,
-                Role.Battery => Battery,
-                Role.Bms => Bms,
-                _ => throw Lacks("sensor model that we read")
-            };
+        Action describe = role switch
+        {
+            Role.Meter => Meter,
+            Role.Pv => Pv,
+            Role.Battery => Battery,
+            Role.Bms => Bms,
+            _ => throw Lacks("sensor model that we read"),
+        };
         describe();
         return new("sunspec", BusKind.Modbus)
         {
@@ -77,7 +94,8 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     {
         Inverter(map.Find(SunSpecPoints.Inverters) ?? throw Lacks("inverter model (101-103, 111-113 or 701)"), Kilo);
         Rating();
-        if (map.Find(704) is { } control && Has(control, "WMaxLimPct") && (map.Find(701) is not null || map.Find(123) is null))
+        bool prefers704 = map.Find(701) is not null || map.Find(123) is null;
+        if (prefers704 && map.Find(704) is { } control && Has(control, "WMaxLimPct"))
             LimitBy704(control);
         else if (map.Find(123) is { } basic)
             LimitBy123(basic);
@@ -115,12 +133,13 @@ internal sealed class SunSpecProfile(SunSpecMap map)
 
     private void Battery()
     {
-        Model? control = map.Find(704) is { } der && (Has(der, "WSet") || Has(der, "WSetPct")) ? der : null, basic = map.Find(124);
+        Model? control = map.Find(704) is { } der && (Has(der, "WSet") || Has(der, "WSetPct")) ? der : null;
+        Model? basic = map.Find(124);
         // Model 124 belongs to hybrid inverters, whose AC power includes PV.
         if (control is null && map.Find(802) is { } pack && Has(pack, "W"))
             Read(Quantity.PowerKw, pack, "W", Charging * Kilo);
-        else if (control is null && basic is not null && map.Find(160) is { Registers.Length: >= 90 } modules)
-            points.AddRange(Module(modules, 3, Kilo), Module(modules, 4, -Kilo));
+        else if (control is null && basic is not null && map.Find(160) is { Registers.Length: >= FourModulesRegisters } modules)
+            points.AddRange(Module(modules, ChargingModule, Kilo), Module(modules, DischargingModule, -Kilo));
         else
             Inverter(map.Find([701, .. SunSpecPoints.Inverters]) ?? throw Lacks("model that gives its power (701 or 802)"),
                 Charging * Kilo);
@@ -134,21 +153,22 @@ internal sealed class SunSpecProfile(SunSpecMap map)
 
     private void Bms()
     {
-        _ = map.Find(713, 802) ?? throw Lacks("battery model (713 or 802)");
+        if (map.Find(713, 802) is null)
+            throw Lacks("battery model (713 or 802)");
         Storage();
     }
 
     private void Storage()
     {
         if (map.Find(713) is { } storage)
-            alarms.Add(new("storage error", Field(storage, "Sta"), 0xFFFF, 2));
+            alarms.Add(new("storage error", Field(storage, "Sta"), WholeRegister, StorageError));
         if (map.Find(713, 802, 124) is { } source)
             Read(Quantity.SocPct, source, source.Id == 124 ? "ChaState" : "SoC", 1);
         Constant(Quantity.ChargeLimitKw, (702, "WChaRteMaxRtg"), (802, "WChaRteMax"), (124, "WChaMax"));
         Constant(Quantity.DischargeLimitKw, (702, "WDisChaRteMaxRtg"), (802, "WDisChaRteMax"), (124, "WChaMax"));
         if (map.Find(802) is not { } pack)
             return;
-        alarms.AddRange(new("battery fault", Field(pack, "State"), 0xFFFF, 99),
+        alarms.AddRange(new("battery fault", Field(pack, "State"), WholeRegister, BatteryFault),
             new("battery alarm", Field(pack, "Evt1"), BatteryAlarmBits, null));
         if (Value(pack, "V") > 0 && Has(pack, "AChaMax") && Has(pack, "ADisChaMax"))
         {
@@ -175,7 +195,7 @@ internal sealed class SunSpecProfile(SunSpecMap map)
 
         // The enable comes last, so that it never enables somebody's old setpoint.
         setpoint.AddRange(
-            Set(control, "WSetMod", inWatts ? 1 : 0),
+            Set(control, "WSetMod", inWatts ? SetpointInWatts : SetpointInPercent),
             inWatts ? Put(control, "WSet", Source.PowerKw, Charging * Kilo) : Put(control, "WSetPct", Source.PowerPct, Charging),
             Set(control, "WSetEna", 1));
         release.AddRange(Set(control, inWatts ? "WSet" : "WSetPct", 0), Set(control, "WSetEna", 0));
@@ -190,23 +210,32 @@ internal sealed class SunSpecProfile(SunSpecMap map)
         if (Has(control, "InOutWRte_RvrtTms"))
             heartbeat.Add(Put(control, "InOutWRte_RvrtTms", Source.RevertS) with { Lasting = 0, Optional = true });
         setpoint.AddRange(Put(control, "OutWRte", Source.PowerPct, Charging), Put(control, "InWRte", Source.PowerPct),
-            Set(control, "StorCtl_Mod", 3));
+            Set(control, "StorCtl_Mod", LimitBothWays));
         release.AddRange(Set(control, "StorCtl_Mod", 0), Set(control, "OutWRte", 100), Set(control, "InWRte", 100));
     }
 
     private void Inverter(Model inverter, double scale)
     {
         Read(Quantity.PowerKw, inverter, "W", scale);
-        alarms.Add(new("inverter fault", Field(inverter, inverter.Id == 701 ? "InvSt" : "St"), 0xFFFF, inverter.Id == 701 ? 6u : 7u));
+        if (inverter.Id == 701)
+            alarms.Add(new("inverter fault", Field(inverter, "InvSt"), WholeRegister, DerFault));
+        else
+            alarms.Add(new("inverter fault", Field(inverter, "St"), WholeRegister, InverterFault));
     }
 
     private void Rating() => Constant(Quantity.RatedKw, (702, "WMax"), (702, "WMaxRtg"), (121, "WMax"), (120, "WRtg"));
 
+    /// <summary>Takes the first of these points that the device has, and has filled in.</summary>
     private void Constant(Quantity quantity, params (int Id, string Name)[] candidates)
     {
-        if (candidates.Select(c => map.Find(c.Id) is { } model ? Value(model, c.Name) : null)
-            .FirstOrDefault(watts => watts > 0) is { } found)
-            constants[quantity] = found * Kilo;
+        foreach ((int id, string name) in candidates)
+        {
+            if (map.Find(id) is { } model && Value(model, name) is > 0 and double watts)
+            {
+                constants[quantity] = watts * Kilo;
+                return;
+            }
+        }
     }
 
     private void Read(Quantity quantity, Model model, string name, double scale) => points.Add(new(quantity, Field(model, name, scale)));
