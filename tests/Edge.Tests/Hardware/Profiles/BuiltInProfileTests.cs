@@ -3,7 +3,7 @@ using Edge.Hardware.Links;
 using Edge.Hardware.Pins;
 using Edge.Hardware.Profiles;
 
-namespace Edge.Tests.Hardware;
+namespace Edge.Tests.Hardware.Profiles;
 
 /// <summary>Every register value here was worked out from the makers' register maps, and none by our encoder.</summary>
 public sealed class BuiltInProfileTests
