@@ -56,7 +56,8 @@ public sealed class AdmmSolver
         ArgumentOutOfRangeException.ThrowIfNegative(elapsedIntervals);
         bool widened = problem.Prepare();
         int intervals = problem.Horizon;
-        aggregator.Start(elapsedIntervals, kept: Math.Clamp(solvedIntervals - elapsedIntervals, 0, intervals));
+        int kept = Math.Clamp(solvedIntervals - elapsedIntervals, 0, intervals);
+        aggregator.Start(elapsedIntervals, kept);
         solvedIntervals = intervals;
 
         for (int iteration = 1; ; iteration++)
@@ -67,17 +68,21 @@ public sealed class AdmmSolver
                 copy.Collect(aggregator.Price, intervals);
             (double couplingKw, double dualKw) = aggregator.Update(iteration);
 
-            SolveStatus? status =
-                couplingKw <= ToleranceKw && dualKw <= DualSlack * ToleranceKw ? SolveStatus.Solved
-                : iteration >= MaxIterations ? SolveStatus.IterationLimit
-                : OutOfTime?.Invoke() == true ? SolveStatus.TimeLimit
-                : null;
-            if (status is null)
-                continue;
-            foreach (Copy copy in copies)
-                copy.PowerKw.Values[..intervals].CopyTo(copy.Resource.PowerKw);
-            problem.Balance();
-            return new(status.Value, iteration, couplingKw, widened);
+            if (couplingKw <= ToleranceKw && dualKw <= DualSlack * ToleranceKw)
+                return Finish(SolveStatus.Solved, iteration, couplingKw, widened);
+            if (iteration >= MaxIterations)
+                return Finish(SolveStatus.IterationLimit, iteration, couplingKw, widened);
+            if (OutOfTime?.Invoke() == true)
+                return Finish(SolveStatus.TimeLimit, iteration, couplingKw, widened);
         }
+    }
+
+    /// <summary>The answer is each resource's own last one, which keeps its limits.</summary>
+    private SolveResult Finish(SolveStatus status, int iterations, double couplingKw, bool widened)
+    {
+        foreach (Copy copy in copies)
+            copy.PowerKw.Values[..solvedIntervals].CopyTo(copy.Resource.PowerKw);
+        problem.Balance();
+        return new(status, iterations, couplingKw, widened);
     }
 }

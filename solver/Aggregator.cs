@@ -13,148 +13,331 @@ namespace Edge.Solver;
 /// </remarks>
 internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
 {
-    private const double Relaxation = 1.5, Stiffness = 1000, Imbalance = 3;
-    private const int FollowingIterations = 30, OftenIterations = 400;
+    // How far an offer is carried from the last price towards the resource's own. Half way is ADMM's usual over-relaxation
+    // of 1.5. A penalty that equals the true curvature allows the whole way.
+    private const double RelaxedReflection = 0.5;
+    private const double FullReflection = 1;
 
-    private readonly Copy? onlyStore = copies.Count(copy => copy.IsStore) == 1 ? copies.Single(copy => copy.IsStore) : null;
-    private readonly bool severalStores = copies.Count(copy => copy.IsStore) > 1;
-    private readonly Lanes targetKw = new(problem.MaxIntervals), balanced = new(problem.MaxIntervals);
-    private readonly Lanes priceStepKw = new(problem.MaxIntervals), copyStepKw = new(problem.MaxIntervals);
+    // A resource at a limit gets this many times the deviation's curvature, so that the price hardly moves it.
+    private const double Stiffness = 1000;
 
-    // The curvatures of the flattest cost and of the deviation's.
-    private double flattest, deviation;
+    // One residual leads when it is this many times the other. Anything closer is not worth a change of penalty.
+    private const double Imbalance = 3;
+
+    // Following the curvatures ends in a few iterations, so after this many it is taken to be cycling.
+    private const int FollowingIterations = 30;
+
+    // The residuals are balanced often at first, then rarely, so that the iteration can settle. All are in iterations.
+    private const int BalanceOftenUntil = 400;
+    private const int BalanceOftenEvery = 3;
+    private const int BalanceRarelyEvery = 20;
+
+    // Added to a weight before dividing by it, since a battery without wear has a weight of 0.
+    private const double TinyWeight = 1e-12;
+
+    private const System.Runtime.CompilerServices.MethodImplOptions Inline =
+        System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining;
+
+    private readonly Copy[] stores = Array.FindAll(copies, copy => copy.IsStore);
+    private readonly Copy[] nonStores = Array.FindAll(copies, copy => !copy.IsStore);
+    private readonly Lanes targetKw = new(problem.MaxIntervals);
+
+    // The penalty that balances the residuals, and the last steps of the price and of the copies, by which it is judged.
+    private readonly Lanes balanced = new(problem.MaxIntervals);
+    private readonly Lanes priceStepKw = new(problem.MaxIntervals);
+    private readonly Lanes copyStepKw = new(problem.MaxIntervals);
+
+    private double flattestCurvature;
+    private double deviationCurvature;
 
     /// <summary>The dual, <c>y</c>: what one more kW drawn would cost in each interval.</summary>
     public Lanes Price { get; } = new(problem.MaxIntervals);
 
+    private bool HasSeveralStores => stores.Length > 1;
+
+    private double StiffPenalty => Stiffness * deviationCurvature;
+
     /// <summary>Keeps the first intervals from the last solve. The rest start as if no limit bound, which is often the answer.</summary>
     public void Start(int elapsed, int kept)
     {
-        int intervals = problem.Horizon;
-        flattest = deviation = 2 * problem.DeviationWeight;
-        double willingness = 0;
-        foreach (Copy copy in copies)
-        {
-            willingness += Willingness(copy);
-            flattest = copy.Resource.Weight > 0 ? Math.Min(flattest, 2 * copy.Resource.Weight) : flattest;
-        }
-
+        FindCurvatures();
         problem.Balance();
-        targetKw.Shift(0, 0, 0);
+        targetKw.Clear();
         problem.TargetKw.CopyTo(targetKw.Values);
         Price.Shift(elapsed, kept, 0);
-        balanced.Shift(elapsed, kept, severalStores ? Math.Sqrt(2 * flattest) : deviation);
-        priceStepKw.Shift(0, 0, 0);
-        copyStepKw.Shift(0, 0, 0);
+        balanced.Shift(elapsed, kept, HasSeveralStores ? Math.Sqrt(2 * flattestCurvature) : deviationCurvature);
+        priceStepKw.Clear();
+        copyStepKw.Clear();
+
         foreach (Copy copy in copies)
-        {
-            copy.CopyKw.Shift(elapsed, kept, 0);
-            copy.Penalty.Shift(elapsed, kept, Stiffness * deviation);
-            copy.PowerKw.Shift(0, 0, 0);
-            copy.PreferredKw.Shift(0, 0, 0);
-            copy.Resource.PowerKw[..intervals].CopyTo(copy.PreferredKw.Values);
-            Span<double> freshKw = copy.CopyKw.Values[kept..intervals], penalty = copy.Penalty.Values[kept..intervals];
-            copy.Resource.PowerKw[kept..intervals].CopyTo(freshKw);
-            for (int j = 0; j < freshKw.Length && !copy.IsStore; j++)
-                penalty[j] = freshKw[j] != 0 ? 2 * copy.Resource.Weight : penalty[j];
-            Vectors.AddScaled(freshKw, -Willingness(copy) / willingness, problem.DeviationKw[kept..]);
-        }
-        for (int j = 0; j < Lanes.Count(intervals); j++)
+            StartCopy(copy, elapsed, kept);
+        ShareDeviation(kept);
+        foreach (Copy copy in nonStores)
+            GuessPenalty(copy, kept);
+        for (int j = 0; j < Lanes.Count(problem.Horizon); j++)
             PenaliseStores(j);
     }
 
     /// <summary>Returns the largest coupling residual, and the largest dual residual as the error that it could cause.</summary>
     public (double CouplingKw, double DualKw) Update(int iteration)
     {
-        bool following = iteration <= FollowingIterations, newton = following && !severalStores;
-        bool adapt = !newton && iteration % (iteration <= OftenIterations ? 3 : 20) == 0;
-        Vector<double> couplingKw = default, priceError = default;
-        for (int j = 0; j < Lanes.Count(problem.Horizon); j++)
-        {
-            if (adapt)
-                BalanceResiduals(j);
-            if (following)
-                FollowCurvatures(j);
-            else
-                SharePenalty(j);
-
-            (Vector<double> price, Vector<double> drawnKw) = Clear(j, following, newton);
-            copyStepKw[j] = default;
-            foreach (Copy copy in copies)
-            {
-                Vector<double> copyKw = copy.OfferKw[j] - (price / copy.Penalty[j]);
-                if (copy.IsStore || !following)
-                    (copyStepKw[j], priceStepKw[j]) =
-                        (MaxNative(copyStepKw[j], Abs(copyKw - copy.CopyKw[j])), Abs(price - Price[j]) / copy.Penalty[j]);
-                copy.CopyKw[j] = copyKw;
-                priceError = MaxNative(priceError, Abs(copy.OwnPrice[j] - price));
-            }
-            Price[j] = price;
-            couplingKw = Max(couplingKw, Abs(drawnKw - targetKw[j] - (price / deviation)));
-        }
-        return (Lanes.Max(couplingKw), Lanes.Max(priceError) / flattest);
+        if (iteration > FollowingIterations)
+            UpdateWithSharedPenalty(iteration);
+        else if (HasSeveralStores)
+            UpdateWithSeveralStores(iteration);
+        else
+            UpdateByNewton();
+        return Residuals();
     }
 
-    private static double Willingness(Copy copy) => 1 / (copy.Resource.Weight + 1e-12);
+    // Below, j counts vectors of intervals. The names in the formulas are those of AdmmSolver, and p_i is a resource's own price.
 
-    /// <summary>Finds the price at which the offers and the deviation meet the target.</summary>
-    private (Vector<double> Price, Vector<double> DrawnKw) Clear(int j, bool following, bool newton)
+    /// <summary>With at most one store, every penalty is a true curvature.</summary>
+    private void UpdateByNewton()
     {
-        Vector<double> excessKw = -targetKw[j], elasticity = new(1 / deviation), drawnKw = default;
+        int count = Lanes.Count(problem.Horizon);
+        for (int j = 0; j < count; j++)
+        {
+            FollowCurvatures(j);
+            PenaliseStores(j);
+            Market market = OffersByCurvature(j, storeReflection: FullReflection);
+            Vector<double> price = stores is [Copy onlyStore] ? ClearByStore(onlyStore, j, market) : market.ClearingPrice;
+            MoveCopies(copies, j, price);
+            Price[j] = price;
+        }
+    }
+
+    /// <summary>Several stores hide their curvature from each other, so their penalty is balanced while the rest follow theirs.</summary>
+    private void UpdateWithSeveralStores(int iteration)
+    {
+        BalanceResidualsIfDue(iteration);
+        int count = Lanes.Count(problem.Horizon);
+        for (int j = 0; j < count; j++)
+        {
+            FollowCurvatures(j);
+            PenaliseStores(j);
+            Vector<double> price = OffersByCurvature(j, storeReflection: RelaxedReflection).ClearingPrice;
+            MoveCopies(nonStores, j, price);
+            copyStepKw[j] = MoveCopies(stores, j, price);
+            priceStepKw[j] = PriceStepKw(j, price, stores[0].Penalty[j]);
+            Price[j] = price;
+        }
+    }
+
+    /// <summary>Plain over-relaxed ADMM, which is slower but cannot cycle.</summary>
+    private void UpdateWithSharedPenalty(int iteration)
+    {
+        BalanceResidualsIfDue(iteration);
+        int count = Lanes.Count(problem.Horizon);
+        for (int j = 0; j < count; j++)
+        {
+            SharePenalty(j);
+            Vector<double> price = RelaxedOffers(j).ClearingPrice;
+            copyStepKw[j] = MoveCopies(copies, j, price);
+            priceStepKw[j] = PriceStepKw(j, price, balanced[j]);
+            Price[j] = price;
+        }
+    }
+
+    // deviation = 2W,  flattest = min(2W, each 2 w_i above 0)
+    private void FindCurvatures()
+    {
+        deviationCurvature = 2 * problem.DeviationWeight;
+        flattestCurvature = deviationCurvature;
         foreach (Copy copy in copies)
         {
-            // An exact penalty allows the full reflection. At a limit, the own price says nothing.
-            Vector<double> over = following && !copy.IsStore
-                ? ConditionalSelect(Vector.Equals(copy.Penalty[j], new Vector<double>(Stiffness * deviation)), Vector<double>.Zero,
-                    Vector<double>.One)
-                : new(newton ? 1 : Relaxation - 1);
-            Vector<double> inverse = Vector<double>.One / copy.Penalty[j];
-            excessKw += copy.OfferKw[j] = copy.PowerKw[j] + ((Price[j] + (over * (copy.OwnPrice[j] - Price[j]))) * inverse);
-            (elasticity, drawnKw) = (elasticity + inverse, drawnKw + copy.PowerKw[j]);
+            if (copy.Resource.Weight > 0)
+                flattestCurvature = Math.Min(flattestCurvature, 2 * copy.Resource.Weight);
         }
-        if (!newton || onlyStore is null)
-            return (excessKw / elasticity, drawnKw);
-
-        // A lone store can shift energy between intervals at one price, so it sets the price and takes up the rest.
-        onlyStore.OfferKw[j] -= excessKw - (elasticity * onlyStore.OwnPrice[j]);
-        return (onlyStore.OwnPrice[j], drawnKw);
     }
 
+    // In the new intervals:  z_i = preferred_i,  rho_i = stiff
+    private void StartCopy(Copy copy, int elapsed, int kept)
+    {
+        ReadOnlySpan<double> preferredKw = problem.PowerOf(copy.Resource);
+        copy.PowerKw.Clear();
+        copy.PreferredKw.Clear();
+        preferredKw.CopyTo(copy.PreferredKw.Values);
+        copy.CopyKw.Shift(elapsed, kept, 0);
+        preferredKw[kept..].CopyTo(copy.CopyKw.Values[kept..]);
+        copy.Penalty.Shift(elapsed, kept, StiffPenalty);
+    }
+
+    // In the new intervals:  z_i -= d (1 / w_i) / sum (1 / w_k)
+    private void ShareDeviation(int kept)
+    {
+        double total = 0;
+        foreach (Copy copy in copies)
+            total += Willingness(copy);
+        foreach (Copy copy in copies)
+            Vectors.AddScaled(copy.CopyKw.Values[kept..problem.Horizon], -Willingness(copy) / total, problem.DeviationKw[kept..]);
+    }
+
+    private static double Willingness(Copy copy) => 1 / (copy.Resource.Weight + TinyWeight);
+
+    // In the new intervals:  rho_i = 2 w_i, wherever the resource has any power to give up
+    private void GuessPenalty(Copy copy, int kept)
+    {
+        ReadOnlySpan<double> preferredKw = problem.PowerOf(copy.Resource);
+        Span<double> penalty = copy.Penalty.Values;
+        double curvature = 2 * copy.Resource.Weight;
+        for (int interval = kept; interval < preferredKw.Length; interval++)
+        {
+            if (preferredKw[interval] != 0)
+                penalty[interval] = curvature;
+        }
+    }
+
+    // rho_i = 2 w_i where the resource is free, and stiff where it is at a limit
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
     private void FollowCurvatures(int j)
     {
-        foreach (Copy copy in copies)
+        foreach (Copy copy in nonStores)
         {
-            if (!copy.IsStore)
-                copy.Penalty[j] = ConditionalSelect(copy.IsFree(j, 2 * copy.Resource.Weight), new(2 * copy.Resource.Weight),
-                    new Vector<double>(Stiffness * deviation));
+            double curvature = 2 * copy.Resource.Weight;
+            copy.Penalty[j] = ConditionalSelect(copy.IsFree(j, curvature), Create(curvature), Create(StiffPenalty));
         }
-        PenaliseStores(j);
     }
 
+    // rho_store = 1 / (1 / 2W + sum of the non-stores' 1 / rho_i), and among several stores at most the balanced penalty
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
     private void PenaliseStores(int j)
     {
-        Vector<double> elasticity = new(1 / deviation);
-        foreach (Copy copy in copies)
-            elasticity += copy.IsStore ? default : Vector<double>.One / copy.Penalty[j];
-        foreach (Copy copy in copies)
-        {
-            if (copy.IsStore)
-                copy.Penalty[j] = severalStores ? MinNative(balanced[j], Vector<double>.One / elasticity) : Vector<double>.One / elasticity;
-        }
+        Vector<double> elasticity = Create(1 / deviationCurvature);
+        foreach (Copy copy in nonStores)
+            elasticity += Vector<double>.One / copy.Penalty[j];
+        Vector<double> penalty = Vector<double>.One / elasticity;
+        if (HasSeveralStores)
+            penalty = MinNative(balanced[j], penalty);
+        foreach (Copy store in stores)
+            store.Penalty[j] = penalty;
     }
 
+    // rho_i = balanced
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
     private void SharePenalty(int j)
     {
         foreach (Copy copy in copies)
             copy.Penalty[j] = balanced[j];
     }
 
-    // Double where the primal residual leads, and halve where the dual does. Keeping y, not u, leaves nothing to rescale.
-    private void BalanceResiduals(int j)
+    // balanced *= 2 where the primal residual leads, and /= 2 where the dual does. Keeping y, not u, leaves nothing to rescale.
+    private void BalanceResidualsIfDue(int iteration)
     {
-        Vector<double> factor = ConditionalSelect(GreaterThan(priceStepKw[j], Imbalance * copyStepKw[j]), new(2),
-            ConditionalSelect(GreaterThan(copyStepKw[j], Imbalance * priceStepKw[j]), new(0.5), Vector<double>.One));
+        int every = iteration <= BalanceOftenUntil ? BalanceOftenEvery : BalanceRarelyEvery;
+        if (iteration % every != 0)
+            return;
+
         // Resources that all move together meet the deviation's curvature times their number.
-        balanced[j] = ClampNative(factor * balanced[j], new(flattest), new Vector<double>(copies.Length * deviation));
+        Vector<double> highest = Create(copies.Length * deviationCurvature);
+        Vector<double> lowest = Create(flattestCurvature);
+        for (int j = 0; j < Lanes.Count(problem.Horizon); j++)
+        {
+            Vector<long> primalLeads = GreaterThan(priceStepKw[j], Imbalance * copyStepKw[j]);
+            Vector<long> dualLeads = GreaterThan(copyStepKw[j], Imbalance * priceStepKw[j]);
+            Vector<double> factor = ConditionalSelect(dualLeads, Create(0.5), Vector<double>.One);
+            factor = ConditionalSelect(primalLeads, Create(2.0), factor);
+            balanced[j] = ClampNative(factor * balanced[j], lowest, highest);
+        }
+    }
+
+    // reflection_i = the given one for a store; for the rest, 1 where free and 0 at a limit, where the own price says nothing
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Market OffersByCurvature(int j, double storeReflection)
+    {
+        Market market = EmptyMarket(j);
+        foreach (Copy copy in copies)
+        {
+            Vector<double> reflection = copy.IsStore ? Create(storeReflection) : ReflectionUnlessAtLimit(copy, j);
+            market = AddOffer(market, copy, j, reflection);
+        }
+        return market;
+    }
+
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Vector<double> ReflectionUnlessAtLimit(Copy copy, int j)
+    {
+        Vector<long> atLimit = Vector.Equals(copy.Penalty[j], Create(StiffPenalty));
+        return ConditionalSelect(atLimit, Vector<double>.Zero, Create(FullReflection));
+    }
+
+    // reflection_i = 1/2
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Market RelaxedOffers(int j)
+    {
+        Market market = EmptyMarket(j);
+        foreach (Copy copy in copies)
+            market = AddOffer(market, copy, j, Create(RelaxedReflection));
+        return market;
+    }
+
+    // excess = -target,  elasticity = 1 / 2W
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Market EmptyMarket(int j) => new(-targetKw[j], Create(1 / deviationCurvature));
+
+    // offer_i = x_i + (y + reflection_i (p_i - y)) / rho_i,  excess += offer_i,  elasticity += 1 / rho_i
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Market AddOffer(Market market, Copy copy, int j, Vector<double> reflection)
+    {
+        Vector<double> elasticity = Vector<double>.One / copy.Penalty[j];
+        Vector<double> reflectedPrice = Price[j] + (reflection * (copy.OwnPrice[j] - Price[j]));
+        Vector<double> offerKw = copy.PowerKw[j] + (reflectedPrice * elasticity);
+        copy.OfferKw[j] = offerKw;
+        return new(market.ExcessKw + offerKw, market.Elasticity + elasticity);
+    }
+
+    // y' = p_store,  offer_store -= excess - elasticity y'
+    // A lone store can shift energy between intervals at one price, so it sets the price and takes up the rest.
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private static Vector<double> ClearByStore(Copy store, int j, Market market)
+    {
+        Vector<double> price = store.OwnPrice[j];
+        store.OfferKw[j] -= market.ExcessKw - (market.Elasticity * price);
+        return price;
+    }
+
+    // z_i' = offer_i - y' / rho_i.  Returns max |z_i' - z_i|.
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private static Vector<double> MoveCopies(Copy[] group, int j, Vector<double> price)
+    {
+        Vector<double> largestStepKw = Vector<double>.Zero;
+        foreach (Copy copy in group)
+        {
+            Vector<double> copyKw = copy.OfferKw[j] - (price / copy.Penalty[j]);
+            largestStepKw = MaxNative(largestStepKw, Abs(copyKw - copy.CopyKw[j]));
+            copy.CopyKw[j] = copyKw;
+        }
+        return largestStepKw;
+    }
+
+    // |y' - y| / rho
+    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    private Vector<double> PriceStepKw(int j, Vector<double> price, Vector<double> penalty) => Abs(price - Price[j]) / penalty;
+
+    // coupling = max |sum x_i - target - y / 2W|,  dual = max |p_i - y| / flattest
+    private (double CouplingKw, double DualKw) Residuals()
+    {
+        Vector<double> couplingKw = Vector<double>.Zero;
+        Vector<double> priceError = Vector<double>.Zero;
+        int count = Lanes.Count(problem.Horizon);
+        for (int j = 0; j < count; j++)
+        {
+            Vector<double> price = Price[j];
+            Vector<double> drawnKw = Vector<double>.Zero;
+            foreach (Copy copy in copies)
+            {
+                drawnKw += copy.PowerKw[j];
+                priceError = MaxNative(priceError, Abs(copy.OwnPrice[j] - price));
+            }
+            couplingKw = Max(couplingKw, Abs(drawnKw - targetKw[j] - (price / deviationCurvature)));
+        }
+        return (Lanes.Max(couplingKw), Lanes.Max(priceError) / flattestCurvature);
+    }
+
+    /// <summary>The offers and the deviation. At a price <c>y</c> they exceed the target by <c>excess - elasticity y</c>.</summary>
+    private readonly record struct Market(Vector<double> ExcessKw, Vector<double> Elasticity)
+    {
+        // y' = excess / elasticity
+        public Vector<double> ClearingPrice => ExcessKw / Elasticity;
     }
 }

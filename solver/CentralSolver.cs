@@ -22,7 +22,9 @@ public sealed class CentralSolver
         Resource[] resources = problem.Resources.ToArray();
         battery = resources.OfType<Battery>().SingleOrDefault();
         plants = [.. resources.OfType<PvPlant>()];
-        (supply, prices) = (new(problem, plants), new double[problem.MaxIntervals]);
+        supply = new(problem, plants);
+        prices = new double[problem.MaxIntervals];
+        // A kink for each plant, one at the price 0, and one for each of the converter's two limits.
         stored = new(problem.MaxIntervals, kinksPerInterval: plants.Length + 3);
     }
 
@@ -70,7 +72,9 @@ public sealed class CentralSolver
     private void ClearWith(Battery battery)
     {
         Span<double> powerKw = problem.PowerOf(battery);
-        double minKw = -battery.DischargeKw, maxKw = battery.ChargeKw, wear = 2 * battery.WearWeight;
+        double minKw = -battery.DischargeKw;
+        double maxKw = battery.ChargeKw;
+        double wear = 2 * battery.WearWeight;
         stored.Clear();
         for (int j = 0; j < powerKw.Length; j++)
         {

@@ -5,11 +5,20 @@ namespace Edge.Solver;
 /// <summary>All that the aggregator keeps about one resource: trajectories and a penalty, and nothing of its model.</summary>
 internal sealed class Copy(Resource resource, int maxIntervals)
 {
-    /// <summary>The resource's last answer, <c>x</c>, and the one that it prefers.</summary>
-    public readonly Lanes PowerKw = new(maxIntervals), PreferredKw = new(maxIntervals);
+    // A difference in price that this many kW would make is only rounding.
+    private const double RoundingKw = 1e-10;
 
-    /// <summary>The aggregator's copy, <c>z</c>, and the penalty <c>rho</c> that ties the two together.</summary>
-    public readonly Lanes CopyKw = new(maxIntervals), Penalty = new(maxIntervals);
+    /// <summary>The resource's last answer, <c>x</c>.</summary>
+    public readonly Lanes PowerKw = new(maxIntervals);
+
+    /// <summary>What the resource would choose by itself.</summary>
+    public readonly Lanes PreferredKw = new(maxIntervals);
+
+    /// <summary>The aggregator's copy of the answer, <c>z</c>.</summary>
+    public readonly Lanes CopyKw = new(maxIntervals);
+
+    /// <summary>The penalty <c>rho</c> that ties the answer to its copy.</summary>
+    public readonly Lanes Penalty = new(maxIntervals);
 
     /// <summary>The price at which the last answer would be the resource's free choice: <c>y + rho (x - z)</c>.</summary>
     public readonly Lanes OwnPrice = new(maxIntervals);
@@ -39,8 +48,12 @@ internal sealed class Copy(Resource resource, int maxIntervals)
     }
 
     /// <summary>Where no limit binds, which shows in the own price being the cost's own slope.</summary>
-    public Vector<long> IsFree(int j, double curvature) => Vector.AndNot(
-        Vector.LessThanOrEqual(
-            Vector.Abs(OwnPrice[j] + (curvature * (PowerKw[j] - PreferredKw[j]))), 1e-10 * (Penalty[j] + new Vector<double>(curvature))),
-        Vector.Equals(PreferredKw[j], Vector<double>.Zero));
+    public Vector<long> IsFree(int j, double curvature)
+    {
+        Vector<double> costSlope = curvature * (PowerKw[j] - PreferredKw[j]);
+        Vector<double> rounding = RoundingKw * (Penalty[j] + new Vector<double>(curvature));
+        Vector<long> onSlope = Vector.LessThanOrEqual(Vector.Abs(OwnPrice[j] + costSlope), rounding);
+        Vector<long> hasNoPower = Vector.Equals(PreferredKw[j], Vector<double>.Zero);
+        return Vector.AndNot(onSlope, hasNoPower);
+    }
 }

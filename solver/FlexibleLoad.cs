@@ -4,7 +4,9 @@ namespace Edge.Solver;
 /// <param name="maxIntervals">The longest horizon.</param>
 public sealed class FlexibleLoad(int maxIntervals) : Resource(maxIntervals)
 {
-    private readonly double[] minKw = new double[maxIntervals], maxKw = new double[maxIntervals], dueKwh = new double[maxIntervals];
+    private readonly double[] minKw = new double[maxIntervals];
+    private readonly double[] maxKw = new double[maxIntervals];
+    private readonly double[] dueKwh = new double[maxIntervals];
     private readonly Storage storage = new(maxIntervals);
 
     /// <summary>The weight <c>c</c>. Above 0, it makes the load as even as the rest allows.</summary>
@@ -30,21 +32,29 @@ public sealed class FlexibleLoad(int maxIntervals) : Resource(maxIntervals)
     {
         Require.NotNegative(EvennessWeight);
         bool widened = false;
-        double lowest = 0, highest = 0, atLastDeadline = 0;
+        double lowest = 0;
+        double highest = 0;
+        double atLastDeadline = 0;
         for (int j = 0; j < preferredKw.Length; j++)
         {
             Require.NotNegative(minKw[j]);
             Require.NotNegative(maxKw[j] - minKw[j], "MaxKw less MinKw");
             Require.NotNegative(dueKwh[j]);
-            (storage.MinKw[j], storage.MaxKw[j], lowest, highest) = (minKw[j], maxKw[j], lowest + minKw[j], highest + maxKw[j]);
+            storage.MinKw[j] = minKw[j];
+            storage.MaxKw[j] = maxKw[j];
+            lowest += minKw[j];
+            highest += maxKw[j];
             if (dueKwh[j] > 0)
             {
                 // What one window cannot take is not owed by the next.
                 double due = atLastDeadline + (dueKwh[j] / intervalH);
-                lowest = highest = atLastDeadline = Math.Clamp(due, lowest, highest);
-                widened |= Math.Abs(due - atLastDeadline) > 1e-7;
+                atLastDeadline = Math.Clamp(due, lowest, highest);
+                lowest = atLastDeadline;
+                highest = atLastDeadline;
+                widened |= Math.Abs(due - atLastDeadline) > Storage.Rounding;
             }
-            (storage.MinStored[j], storage.MaxStored[j]) = (lowest, highest);
+            storage.MinStored[j] = lowest;
+            storage.MaxStored[j] = highest;
         }
         preferredKw.Clear();
         return widened;

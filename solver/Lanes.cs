@@ -22,6 +22,8 @@ internal readonly struct Lanes(int maxIntervals)
         return max;
     }
 
+    public void Clear() => Values.Clear();
+
     /// <summary>Moves the part that still applies to the front, and fills the rest.</summary>
     public void Shift(int elapsed, int kept, double fill)
     {

@@ -7,9 +7,30 @@ namespace Edge.Solver;
 /// <remarks>Call <see cref="Reset"/>, fill in the cost, add rows, then <see cref="Solve"/>. Nothing allocates.</remarks>
 public sealed class QpSolver
 {
+    // The over-relaxation that OSQP uses.
     private const double Relaxation = 1.6;
 
-    private readonly double[] hessian, gradient, rows, lower, upper, factor, x, scratch, rowValues, duals;
+    // The penalty adapts often at first, then rarely, so that the iteration can settle. All are in iterations.
+    private const int AdaptOftenUntil = 200;
+    private const int AdaptOftenEvery = 10;
+    private const int AdaptRarelyEvery = 100;
+
+    // The factor of one change of penalty. A smaller one is not worth factorising again, and a larger one overshoots.
+    private const double MinChange = 2;
+    private const double MaxChange = 10;
+
+    // Beyond these penalties, either the cost or the rows would be lost in the rounding of the other.
+    private const double MinPenalty = 1e-4;
+    private const double MaxPenalty = 1e6;
+
+    // Added to both residuals, since either may be 0.
+    private const double TinyResidual = 1e-12;
+
+    // The problem: P, q, A, l and u.
+    private readonly double[] hessian, gradient, rows, lower, upper;
+
+    // The iteration: L, x, the right-hand side, z and y.
+    private readonly double[] factor, x, scratch, rowValues, duals;
     private double penalty = 1;
     private int rowCount;
 
@@ -18,11 +39,16 @@ public sealed class QpSolver
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxVariables);
         ArgumentOutOfRangeException.ThrowIfNegative(maxRows);
-        (hessian, factor) = (new double[maxVariables * maxVariables], new double[maxVariables * maxVariables]);
-        (gradient, x, scratch) = (new double[maxVariables], new double[maxVariables], new double[maxVariables]);
-        (lower, upper) = (new double[maxRows], new double[maxRows]);
-        (rowValues, duals) = (new double[maxRows], new double[maxRows]);
+        hessian = new double[maxVariables * maxVariables];
+        gradient = new double[maxVariables];
         rows = new double[maxRows * maxVariables];
+        lower = new double[maxRows];
+        upper = new double[maxRows];
+        factor = new double[maxVariables * maxVariables];
+        x = new double[maxVariables];
+        scratch = new double[maxVariables];
+        rowValues = new double[maxRows];
+        duals = new double[maxRows];
     }
 
     /// <summary>How small both residuals must be, in the variables' unit.</summary>
@@ -65,7 +91,8 @@ public sealed class QpSolver
         // Rows of unit length let one penalty and one tolerance serve them all.
         Row(rowCount).Clear();
         Vectors.AddScaled(Row(rowCount), 1 / norm, coefficients);
-        (lower[rowCount], upper[rowCount]) = (min / norm, max / norm);
+        lower[rowCount] = min / norm;
+        upper[rowCount] = max / norm;
         rowCount++;
     }
 
@@ -75,7 +102,10 @@ public sealed class QpSolver
     {
         Require.Finite(Vectors.MaxAbs(Gradient), nameof(Gradient));
         for (int r = 0; r < rowCount; r++)
-            (rowValues[r], duals[r]) = (Math.Clamp(Vectors.Dot(Row(r), X), lower[r], upper[r]), 0);
+        {
+            rowValues[r] = Math.Clamp(Vectors.Dot(Row(r), X), lower[r], upper[r]);
+            duals[r] = 0;
+        }
 
         Factorise(0);
         StepVariables(0);
@@ -90,7 +120,8 @@ public sealed class QpSolver
             (double primal, double moved) = StepRows();
             if (primal <= Tolerance && Math.Max(1, penalty) * moved <= Tolerance)
                 return new(SolveStatus.Solved, iteration, Violation());
-            if (iteration % (iteration <= 200 ? 10 : 100) == 0)
+            int adaptEvery = iteration <= AdaptOftenUntil ? AdaptOftenEvery : AdaptRarelyEvery;
+            if (iteration % adaptEvery == 0)
                 AdaptPenalty(primal, moved);
         }
         return new(SolveStatus.IterationLimit, MaxIterations, Violation());
@@ -148,10 +179,12 @@ public sealed class QpSolver
     // z = clip(Ax + y / rho, l, u),  y += rho (Ax - z)
     private (double Primal, double Moved) StepRows()
     {
-        double primal = 0, moved = 0;
+        double primal = 0;
+        double moved = 0;
         for (int r = 0; r < rowCount; r++)
         {
-            double value = Vectors.Dot(Row(r), X), relaxed = (Relaxation * value) + ((1 - Relaxation) * rowValues[r]);
+            double value = Vectors.Dot(Row(r), X);
+            double relaxed = (Relaxation * value) + ((1 - Relaxation) * rowValues[r]);
             double boxed = Math.Clamp(relaxed + (duals[r] / penalty), lower[r], upper[r]);
             duals[r] += penalty * (relaxed - boxed);
             primal = Math.Max(primal, Math.Abs(value - boxed));
@@ -161,12 +194,14 @@ public sealed class QpSolver
         return (primal, moved);
     }
 
+    // rho *= sqrt(primal / moved)
     private void AdaptPenalty(double primal, double moved)
     {
-        double ratio = Math.Clamp(Math.Sqrt((primal + 1e-12) / (moved + 1e-12)), 0.1, 10);
-        if (ratio is > 0.5 and < 2)
+        double ratio = Math.Sqrt((primal + TinyResidual) / (moved + TinyResidual));
+        ratio = Math.Clamp(ratio, 1 / MaxChange, MaxChange);
+        if (ratio is > 1 / MinChange and < MinChange)
             return;
-        penalty = Math.Clamp(penalty * ratio, 1e-4, 1e6);
+        penalty = Math.Clamp(penalty * ratio, MinPenalty, MaxPenalty);
         Factorise(penalty);
     }
 }

@@ -6,8 +6,8 @@ namespace Edge.Solver;
 /// </summary>
 internal sealed class Storage(int maxIntervals)
 {
-    // Rounding in the running sums must not count as a limit out of reach.
-    private const double Rounding = 1e-7;
+    /// <summary>In kW x intervals. Rounding in the running sums must not count as a limit out of reach.</summary>
+    public const double Rounding = 1e-7;
 
     private readonly StorageCurve curve = new(maxIntervals, kinksPerInterval: 2);
 
@@ -23,14 +23,18 @@ internal sealed class Storage(int maxIntervals)
     public bool WidenToReachable(int intervals)
     {
         bool widened = false;
-        double lowest = 0, highest = 0;
+        double lowest = 0;
+        double highest = 0;
         for (int j = 0; j < intervals; j++)
         {
             lowest += MinKw[j];
             highest += MaxKw[j];
             widened |= MinStored[j] > highest + Rounding || MaxStored[j] < lowest - Rounding;
             if (MinStored[j] > highest || MaxStored[j] < lowest)
-                (MinStored[j], MaxStored[j]) = (Math.Min(MinStored[j], highest), Math.Max(MaxStored[j], lowest));
+            {
+                MinStored[j] = Math.Min(MinStored[j], highest);
+                MaxStored[j] = Math.Max(MaxStored[j], lowest);
+            }
             // Branches, unlike Min and Max, keep one interval from waiting for the one before.
             if (lowest < MinStored[j])
                 lowest = MinStored[j];
@@ -64,7 +68,8 @@ internal sealed class Storage(int maxIntervals)
         curve.Clear();
         for (int j = 0; j < powerKw.Length; j++)
         {
-            double curvature = penalty[j] + (2 * weight), pull = penalty[j] * anchorKw[j];
+            double curvature = penalty[j] + (2 * weight);
+            double pull = penalty[j] * anchorKw[j];
             curve.AddKink((curvature * MinKw[j]) - pull, 1 / curvature);
             curve.AddKink((curvature * MaxKw[j]) - pull, -1 / curvature);
             curve.EndInterval(j, MinKw[j], MaxKw[j], MinStored[j], MaxStored[j]);

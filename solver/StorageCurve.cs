@@ -17,13 +17,20 @@ internal sealed class StorageCurve(int maxIntervals, int kinksPerInterval)
     private readonly Kink[] kinks = new Kink[(2 * maxIntervals * (kinksPerInterval + 2)) + 2];
     private readonly double[] floorPrice = new double[maxIntervals];
     private readonly double[] ceilingPrice = new double[maxIntervals];
-    private int first, end, lastMerge;
+
+    // The kinks in use run from first up to, but not including, end.
+    private int first, end;
+    private int lastMerge;
+
+    // The stored energy at the lowest and at the highest price.
     private double lowest, highest;
 
     public void Clear()
     {
-        first = end = kinks.Length / 2;
-        lowest = highest = 0;
+        first = kinks.Length / 2;
+        end = first;
+        lowest = 0;
+        highest = 0;
     }
 
     /// <summary>Adds a kink of this interval's response. Its changes of slope must sum to 0.</summary>
@@ -32,9 +39,9 @@ internal sealed class StorageCurve(int maxIntervals, int kinksPerInterval)
     {
         // A converter's limits lie at extreme prices, so most kinks go to an end.
         if (first == end || price > kinks[end - 1].Price)
-            kinks[end++] = new(price, slopeChange);
+            Append(new(price, slopeChange));
         else if (price < kinks[first].Price)
-            kinks[--first] = new(price, slopeChange);
+            Prepend(new(price, slopeChange));
         else
             Insert(price, slopeChange);
     }
@@ -52,39 +59,70 @@ internal sealed class StorageCurve(int maxIntervals, int kinksPerInterval)
     public double PriceIn(int interval, double nextPrice) =>
         double.MinNative(double.MaxNative(nextPrice, floorPrice[interval]), ceilingPrice[interval]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Append(Kink kink)
+    {
+        kinks[end] = kink;
+        end++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prepend(Kink kink)
+    {
+        first--;
+        kinks[first] = kink;
+    }
+
+    /// <summary>Merges a kink with one at the same price, or else makes room by moving the shorter side.</summary>
     private void Insert(double price, double slopeChange)
     {
         Span<Kink> all = kinks;
-        // Every sunny interval has a kink at the price 0, so the last match is tried first.
-        int at = lastMerge;
-        if (at < first || at >= end || all[at].Price != price)
-        {
-            at = first;
-            for (int count = end - first; count > 1; count -= count / 2)
-                at += all[at + (count / 2) - 1].Price < price ? count / 2 : 0;
-        }
-
+        int at = FirstAtOrAbove(all, price);
         if (all[at].Price == price)
         {
-            all[lastMerge = at] = new(price, all[at].SlopeChange + slopeChange);
+            all[at] = new(price, all[at].SlopeChange + slopeChange);
+            lastMerge = at;
         }
         else if (at - first < end - at)
         {
-            for (int i = first--; i < at; i++)
+            for (int i = first; i < at; i++)
                 all[i - 1] = all[i];
             all[at - 1] = new(price, slopeChange);
+            first--;
         }
         else
         {
-            for (int i = end++; i > at; i--)
+            for (int i = end; i > at; i--)
                 all[i] = all[i - 1];
             all[at] = new(price, slopeChange);
+            end++;
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FirstAtOrAbove(Span<Kink> all, double price)
+    {
+        // Every sunny interval has a kink at the price 0, so the last match is tried first.
+        if (lastMerge >= first && lastMerge < end && all[lastMerge].Price == price)
+            return lastMerge;
+
+        int at = first;
+        int count = end - first;
+        while (count > 1)
+        {
+            int half = count / 2;
+            at += all[at + half - 1].Price < price ? half : 0;
+            count -= half;
+        }
+        return at;
+    }
+
+    /// <summary>Flattens the curve where it is below the limit, and returns the price at which it leaves the limit.</summary>
     private double TrimBelow(double limit)
     {
-        double stored = lowest, slope = 0, price = first < end ? kinks[first].Price : double.NegativeInfinity;
+        double stored = lowest;
+        double slope = 0;
+        double price = first < end ? kinks[first].Price : double.NegativeInfinity;
         lowest = limit;
         for (; first < end; first++)
         {
@@ -93,19 +131,23 @@ internal sealed class StorageCurve(int maxIntervals, int kinksPerInterval)
             if (atKink >= limit)
             {
                 price = double.MinNative(price + ((limit - stored) / slope), kink.Price);
-                kinks[--first] = new(price, slope);
+                Prepend(new(price, slope));
                 return price;
             }
-            (stored, price) = (atKink, kink.Price);
+            stored = atKink;
+            price = kink.Price;
             slope += kink.SlopeChange;
         }
         highest = limit;
         return price;
     }
 
+    /// <summary>Flattens the curve where it is above the limit, and returns the price at which it meets the limit.</summary>
     private double TrimAbove(double limit)
     {
-        double stored = highest, slope = 0, price = first < end ? kinks[end - 1].Price : double.PositiveInfinity;
+        double stored = highest;
+        double slope = 0;
+        double price = first < end ? kinks[end - 1].Price : double.PositiveInfinity;
         highest = limit;
         for (; first < end; end--)
         {
@@ -114,10 +156,11 @@ internal sealed class StorageCurve(int maxIntervals, int kinksPerInterval)
             if (atKink <= limit)
             {
                 price = double.MaxNative(price - ((stored - limit) / slope), kink.Price);
-                kinks[end++] = new(price, -slope);
+                Append(new(price, -slope));
                 return price;
             }
-            (stored, price) = (atKink, kink.Price);
+            stored = atKink;
+            price = kink.Price;
             slope -= kink.SlopeChange;
         }
         lowest = limit;

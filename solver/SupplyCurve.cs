@@ -18,22 +18,32 @@ internal sealed class SupplyCurve(CoordinationProblem problem, PvPlant[] plants)
     public void Build(double wearWeight)
     {
         double deviationSlope = 1 / (2 * problem.DeviationWeight);
-        (wear, int end) = (2 * wearWeight, 0);
+        wear = 2 * wearWeight;
         outerSlope = WithWear(deviationSlope);
         ReadOnlySpan<double> targetKw = problem.TargetKw;
+        int end = 0;
         for (int j = 0; j < targetKw.Length; j++)
         {
-            int k = end;
-            end = AppendPlants(j, end);
-            double slope = deviationSlope, price = 0, powerKw = targetKw[j];
-            for (; k < end; k++)
+            int start = end;
+            end = AppendPlants(j, start);
+
+            // Walk up the prices. Each plant adds its slope from its node on.
+            double slope = deviationSlope;
+            double price = 0;
+            double powerKw = targetKw[j];
+            for (int k = start; k < end; k++)
             {
                 ref Node node = ref nodes[k];
-                (powerKw, price, slope) = (powerKw + (slope * (node.Price - price)), node.Price, slope + node.SlopeAfter);
+                powerKw += slope * (node.Price - price);
+                price = node.Price;
+                slope += node.SlopeAfter;
                 node = new(price + (wear * powerKw), powerKw, WithWear(slope));
             }
+
+            // The last node is at the price 0.
             powerKw -= slope * price;
-            nodes[end++] = new(wear * powerKw, powerKw, outerSlope);
+            nodes[end] = new(wear * powerKw, powerKw, outerSlope);
+            end++;
             starts[j + 1] = end;
         }
     }
@@ -69,10 +79,11 @@ internal sealed class SupplyCurve(CoordinationProblem problem, PvPlant[] plants)
             k++;
         Node line = Segment(row, k);
         curve.AddKink(line.PriceAt(minKw), line.SlopeAfter);
-        for (; k < row.Length && row[k].PowerKw < maxKw; line = row[k++])
+        for (; k < row.Length && row[k].PowerKw < maxKw; k++)
         {
             if (row[k].SlopeAfter != line.SlopeAfter)
                 curve.AddKink(row[k].Price, row[k].SlopeAfter - line.SlopeAfter);
+            line = row[k];
         }
         curve.AddKink(line.PriceAt(maxKw), -line.SlopeAfter);
     }
@@ -87,7 +98,8 @@ internal sealed class SupplyCurve(CoordinationProblem problem, PvPlant[] plants)
             double price = -2 * plant.CurtailWeight * plant.AvailableKw[interval];
             if (price == 0)
                 continue;
-            int at = end++;
+            int at = end;
+            end++;
             for (; at > start && nodes[at - 1].Price > price; at--)
                 nodes[at] = nodes[at - 1];
             nodes[at] = new(price, 0, 1 / (2 * plant.CurtailWeight));

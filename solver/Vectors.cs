@@ -22,7 +22,10 @@ internal static class Vectors
     {
         int i = 0;
         for (; i <= y.Length - Vector<double>.Count; i += Vector<double>.Count)
-            (new Vector<double>(y[i..]) + (factor * new Vector<double>(x[i..]))).CopyTo(y[i..]);
+        {
+            Vector<double> sum = new Vector<double>(y[i..]) + (factor * new Vector<double>(x[i..]));
+            sum.CopyTo(y[i..]);
+        }
         for (; i < y.Length; i++)
             y[i] += factor * x[i];
     }
