@@ -5,6 +5,9 @@ namespace Edge.Import;
 /// <summary>Decides which of a file's columns is the one that a command wants, and in which unit it is.</summary>
 internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions options)
 {
+    // More would bury the message.
+    private const int MaxColumnsListed = 40;
+
     private static readonly string[] WeatherWords = ["ghi", "gb(i)", "g(i)", "irradia", "radiation", "t2m", "temp"];
 
     public int? Find(Column column, bool isMain)
@@ -27,8 +30,8 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
             return matches[0];
         if (matches.Length == 0 && column is { Required: false, Heading: null })
             return null;
-        throw new InputException($"{file}: {Problem(column, matches.Length)} {(isMain
-            ? $"Choose one with {options.Spell("column", "NAME")}" : $"Head one {column.Name}")}. The columns are: {Labels()}.");
+        string mend = isMain ? $"Choose one with {options.Spell("column", "NAME")}" : $"Head one {column.Name}";
+        throw new InputException($"{file}: {Problem(column, matches.Length)} {mend}. The columns are: {Labels()}.");
     }
 
     public Unit? UnitOf(int index, bool isMain)
@@ -57,19 +60,24 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         int[] candidates = [.. layout.ValueColumns.Where(index => Stated(index) is not null)];
         if (candidates.Length == 0)
             candidates = [.. layout.NumberColumns];
-        return candidates is [int only] && !IsWeather(only)
-            && !Stem(layout.Heading(only)).StartsWith("pvavailable", StringComparison.Ordinal)
-            ? candidates : [];
+        if (candidates is not [int only])
+            return [];
+        bool isPv = Stem(layout.Heading(only)).StartsWith("pvavailable", StringComparison.Ordinal);
+        return IsWeather(only) || isPv ? [] : candidates;
     }
 
     private bool IsWeather(int index) => WeatherWords.Any(word => layout.Heading(index).Contains(word, StringComparison.OrdinalIgnoreCase));
 
-    private string Problem(Column column, int matches) =>
-        matches > 1 ? $"{matches} columns could be {InputException.Quote(column.Heading ?? column.Name)}."
-        : column.Heading is not null ? $"no column is headed {InputException.Quote(column.Heading)}."
-        : column.IsPower && layout.ValueColumns.Any(IsWeather) && layout.ValueColumns.All(index => Stated(index) is null)
-            ? "this holds irradiance or other weather, and no column states a unit of power or energy."
-        : $"no column is headed {column.Name}.";
+    private string Problem(Column column, int matches)
+    {
+        if (matches > 1)
+            return $"{matches} columns could be {InputException.Quote(column.Heading ?? column.Name)}.";
+        if (column.Heading is not null)
+            return $"no column is headed {InputException.Quote(column.Heading)}.";
+        if (column.IsPower && layout.ValueColumns.Any(IsWeather) && layout.ValueColumns.All(index => Stated(index) is null))
+            return "this holds irradiance or other weather, and no column states a unit of power or energy.";
+        return $"no column is headed {column.Name}.";
+    }
 
-    private string Labels() => string.Join(", ", layout.ValueColumns.Take(40).Select(layout.Label));
+    private string Labels() => string.Join(", ", layout.ValueColumns.Take(MaxColumnsListed).Select(layout.Label));
 }

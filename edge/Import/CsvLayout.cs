@@ -8,21 +8,30 @@ namespace Edge.Import;
 /// <summary>Where things are in a CSV file: the separator, the headings, the first row of data and its time.</summary>
 internal sealed partial class CsvLayout
 {
+    // Loggers write some tens of lines about themselves above the data.
     private const int MaxTitleLines = 100;
+
+    // A longer line is from some other kind of file.
+    private const int MaxLineChars = 100_000;
+
+    // A longer heading is a sentence, in which "end" may mean anything.
+    private const int MaxTimeHeadingChars = 80;
 
     private readonly List<string[]> headings;
     private readonly string[][] sample;
 
     private CsvLayout(char separator, string[][] rows, int first, int dateColumn)
     {
-        (Separator, FirstLine, DateColumn) = (separator, first + 1, dateColumn);
+        Separator = separator;
+        FirstLine = first + 1;
+        DateColumn = dateColumn;
         sample = [.. rows.Skip(first).Where(row => !IsBlank(row))];
         string[] row = sample[0];
         int width = Array.FindLastIndex(row, cell => cell != "") + 1;
-        headings = [.. rows.Take(first).Reverse().SkipWhile(IsBlank).TakeWhile((above, i) =>
-            !IsBlank(above) && (i == 0 || above.Length >= width))];
+        IEnumerable<string[]> upwards = rows.Take(first).Reverse().SkipWhile(IsBlank);
+        headings = [.. upwards.TakeWhile((above, i) => !IsBlank(above) && (i == 0 || above.Length >= width))];
         if (StampIn(row[dateColumn]) is { Time: null })
-            TimeColumn = Array.FindIndex(row, cell => Stamp.ParseTime(cell, out _) is not null) is >= 0 and int at ? at : null;
+            TimeColumn = TimeColumnOf(row);
         Width = headings.Count > 0 ? headings[0].Length : row.Length;
     }
 
@@ -41,7 +50,8 @@ internal sealed partial class CsvLayout
     public bool IsDayPerRow => ValueColumns.Count(column => Stamp.ParseTime(Heading(column), out _) is not null) >= 2;
 
     /// <summary>Whether the times are headed like <c>period_end</c>.</summary>
-    public bool IsHeadedAsEnd => Heading(TimeColumn ?? DateColumn) is { Length: < 80 } heading && EndWord().IsMatch(heading);
+    public bool IsHeadedAsEnd =>
+        Heading(TimeColumn ?? DateColumn) is { Length: < MaxTimeHeadingChars } heading && EndWord().IsMatch(heading);
 
     public IEnumerable<int> ValueColumns => Enumerable.Range(0, Width).Where(column => column != DateColumn && column != TimeColumn);
 
@@ -50,12 +60,7 @@ internal sealed partial class CsvLayout
 
     public static CsvLayout Find(string text, string file)
     {
-        var lines = new List<string>();
-        using var reader = new StringReader(text);
-        while (lines.Count < 2 * MaxTitleLines && reader.ReadLine() is { } line)
-            lines.Add(line.Length < 100_000
-                ? line
-                : throw InputException.At(file, lines.Count + 1, "this line is too long to be CSV. Check the path."));
+        List<string> lines = FirstLines(text, file);
 
         // The comma comes last, because it may be the decimal mark.
         foreach (char separator in "\t;|,")
@@ -66,9 +71,10 @@ internal sealed partial class CsvLayout
                 int column = DateColumnOf(rows[i]);
                 if (column < 0 || IsTitle(rows, i))
                     continue;
-                int lost =
-                    Array.FindIndex(rows, 0, i, row => SpreadsheetError().IsMatch(row.ElementAtOrDefault(column) ?? "") && HasNumber(row));
-                return lost < 0 ? new(separator, rows, i, column) : throw BadTime(file, lost + 1, lines[lost]);
+                int lost = Array.FindIndex(rows, 0, i, row => HasLostItsTime(row, column));
+                if (lost >= 0)
+                    throw BadTime(file, lost + 1, lines[lost]);
+                return new(separator, rows, i, column);
             }
         }
         throw new InputException(
@@ -91,9 +97,13 @@ internal sealed partial class CsvLayout
     public string Heading(int column) => Headings(column).FirstOrDefault() ?? "";
 
     /// <summary>The heading that tells a column from the others.</summary>
-    public string Label(int column) =>
-        headings.MaxBy(row => row.Distinct().Count()) is { } names && column < names.Length && names[column] != ""
-        ? TextFile.Printable(names[column]) : $"{column + 1}";
+    public string Label(int column)
+    {
+        string[]? names = headings.MaxBy(row => row.Distinct().Count());
+        if (names is null || column >= names.Length || names[column] == "")
+            return $"{column + 1}";
+        return TextFile.Printable(names[column]);
+    }
 
     public static string[] Split(string line, char separator)
     {
@@ -101,10 +111,42 @@ internal sealed partial class CsvLayout
         return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
     }
 
+    /// <summary>Enough lines for the longest title, and as many again of data.</summary>
+    private static List<string> FirstLines(string text, string file)
+    {
+        var lines = new List<string>();
+        using var reader = new StringReader(text);
+        while (lines.Count < 2 * MaxTitleLines && reader.ReadLine() is { } line)
+        {
+            if (line.Length >= MaxLineChars)
+                throw InputException.At(file, lines.Count + 1, "this line is too long to be CSV. Check the path.");
+            lines.Add(line);
+        }
+        return lines;
+    }
+
     // "Exported, 2026-01-01" has a date too, but no number, and what follows it is not data.
-    private static bool IsTitle(string[][] rows, int i) =>
-        rows.Skip(i).FirstOrDefault(row => !IsBlank(row) && (HasNumber(row) || DateColumnOf(row) != DateColumnOf(rows[i]))) is { } next
-        && DateColumnOf(next) != DateColumnOf(rows[i]);
+    private static bool IsTitle(string[][] rows, int i)
+    {
+        int dateColumn = DateColumnOf(rows[i]);
+        foreach (string[] row in rows.Skip(i).Where(row => !IsBlank(row)))
+        {
+            if (DateColumnOf(row) != dateColumn)
+                return true;
+            if (HasNumber(row))
+                return false;
+        }
+        return false;
+    }
+
+    private static bool HasLostItsTime(string[] row, int dateColumn) =>
+        SpreadsheetError().IsMatch(row.ElementAtOrDefault(dateColumn) ?? "") && HasNumber(row);
+
+    private static int? TimeColumnOf(string[] row)
+    {
+        int column = Array.FindIndex(row, cell => Stamp.ParseTime(cell, out _) is not null);
+        return column >= 0 ? column : null;
+    }
 
     private static bool HasNumber(string[] row) => row.Where((_, column) => column != DateColumnOf(row)).Any(NumberColumn.IsNumber);
 

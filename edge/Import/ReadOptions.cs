@@ -35,8 +35,12 @@ internal sealed record ReadOptions
     public string? Section { get; init; }
 
     /// <summary>How the user would set an option, for a message.</summary>
-    public string Spell(string option, string value) =>
-        Section is null
-            ? $"--{option} {value}"
-            : $"{option.Replace('-', '_')} = {(char.IsDigit(value[0]) ? value : $"\"{value}\"")} under [{Section}]";
+    public string Spell(string option, string value)
+    {
+        if (Section is null)
+            return $"--{option} {value}";
+        string key = option.Replace('-', '_');
+        string literal = char.IsDigit(value[0]) ? value : $"\"{value}\"";
+        return $"{key} = {literal} under [{Section}]";
+    }
 }

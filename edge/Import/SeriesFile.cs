@@ -20,6 +20,15 @@ internal sealed class SeriesFile
 {
     public const int MaxMegabytes = 200;
 
+    // Each table costs one more reading of the file, and a utility gives only a few.
+    private const int MaxTablesCompared = 10;
+
+    // Tables that are rounded one by one add up to within this share of their largest value.
+    private const double RoundingShare = 0.01;
+
+    // No real row is shorter, which bounds the room reserved for a file of empty lines.
+    private const int MinRowChars = 12;
+
     private readonly string file, text;
     private readonly ReadOptions options;
     private readonly Action<string> warn;
@@ -29,11 +38,13 @@ internal sealed class SeriesFile
 
     private SeriesFile(string text, string file, ReadOptions options, Action<string> warn)
     {
-        (this.text, this.file, this.warn) = (text, file, warn);
+        this.text = text;
+        this.file = file;
+        this.warn = warn;
         layout = CsvLayout.Find(text, file);
-        this.options = layout.Heading(layout.DateColumn).Contains("utc", StringComparison.OrdinalIgnoreCase)
-            && !layout.Heading(layout.DateColumn).AsSpan().ContainsAny('+', '-')
-            ? options with { Zone = TimeZoneInfo.Utc } : options;
+        string heading = layout.Heading(layout.DateColumn);
+        bool isHeadedUtc = heading.Contains("utc", StringComparison.OrdinalIgnoreCase) && !heading.AsSpan().ContainsAny('+', '-');
+        this.options = isHeadedUtc ? options with { Zone = TimeZoneInfo.Utc } : options;
     }
 
     private StampAt StampsMark => options.Stamp ?? (layout.IsHeadedAsEnd ? StampAt.End : StampAt.Start);
@@ -64,29 +75,42 @@ internal sealed class SeriesFile
         {
             return Read(columns, options.Block);
         }
-        catch (InputException) when (blocks is > 1 and <= 10 && options.Block is null)
+        catch (InputException) when (blocks is > 1 and <= MaxTablesCompared && options.Block is null)
         {
-            // Utilities give export, import and their sum. The sum is the grid's power, and can be told by adding up.
-            TimeSeries[][] tables = [.. Enumerable.Range(1, blocks).Select(block => Read(columns, block))];
-            double roundingKw = 0.01 * tables.SelectMany(table => table[0].Rows).Select(row => Math.Abs(row.Value)).DefaultIfEmpty().Max();
-            int net = Array.FindLastIndex(tables, table => table[0].Rows.All(row =>
-                Math.Abs(tables.Sum(other => other[0].Mean(row.Start, row.End) ?? double.NaN) - (2 * row.Value)) <= roundingKw));
-            if (net < 0)
-                throw new InputException(
-                    $"{file}: it holds {blocks} tables with different values for the same times. "
-                        + $"Choose one with {options.Spell("block", "1")}.");
-            warn($"{file}: it holds {blocks} tables for the same times. Table {net + 1} is the sum of the others, and is taken. "
-                + $"{options.Spell("block", "1")} takes the first.");
-            return tables[net];
+            return ReadNetTable(columns);
         }
+    }
+
+    /// <summary>Utilities give export, import and their sum. The sum is the grid's power, and can be told by adding up.</summary>
+    private TimeSeries[] ReadNetTable(Column[] columns)
+    {
+        TimeSeries[][] tables = [.. Enumerable.Range(1, blocks).Select(block => Read(columns, block))];
+        TimeSeries[] powers = [.. tables.Select(table => table[0])];
+        double largestKw = powers.SelectMany(power => power.Rows).Select(row => Math.Abs(row.Value)).DefaultIfEmpty().Max();
+
+        bool IsSumOfTheOthers(SeriesRow row)
+        {
+            double allKw = powers.Sum(power => power.Mean(row.Start, row.End) ?? double.NaN);
+            return Math.Abs(allKw - (2 * row.Value)) <= RoundingShare * largestKw;
+        }
+
+        int net = Array.FindLastIndex(powers, power => power.Rows.All(IsSumOfTheOthers));
+        if (net < 0)
+        {
+            throw new InputException($"{file}: it holds {blocks} tables with different values for the same times. "
+                + $"Choose one with {options.Spell("block", "1")}.");
+        }
+        warn($"{file}: it holds {blocks} tables for the same times. Table {net + 1} is the sum of the others, and is taken. "
+            + $"{options.Spell("block", "1")} takes the first.");
+        return tables[net];
     }
 
     private TimeSeries[] Read(Column[] columns, int? block)
     {
         var chooser = new ColumnChooser(layout, file, options);
         int?[] indices = [.. columns.Select((column, i) => chooser.Find(column, isMain: i == 0))];
-        // Growing the lists would take longer than parsing. No real row is shorter than 12 characters.
-        int rows = Math.Min(text.AsSpan().Count('\n'), text.Length / 12);
+        // Growing the lists would take longer than parsing.
+        int rows = Math.Min(text.AsSpan().Count('\n'), text.Length / MinRowChars);
         NumberColumn[] numbers = [.. indices.Select(index =>
             new NumberColumn(file, layout.IsDayPerRow ? "value" : layout.Label(index ?? 0), index is null ? 0 : rows))];
         var times = new TimeColumn(file, options with { Stamp = StampsMark }, warn, rows);
@@ -98,27 +122,38 @@ internal sealed class SeriesFile
         if (stampAt == StampAt.End && options.Stamp is null)
             warn($"{file}: by its heading, a time marks the end of its span. If not, give {options.Spell("stamp", "start")}.");
         var timeline = new Timeline(file, times.Finish(stampAt), times.Lines, stampAt, warn);
-        return [.. columns.Select((column, i) => indices[i] is not { } index ? TimeSeries.Empty
-            : Build(timeline, column, index, numbers[i].Finish(layout.Separator, options), chooser, isMain: i == 0))];
+        var series = new TimeSeries[columns.Length];
+        for (int i = 0; i < columns.Length; i++)
+        {
+            series[i] = indices[i] is { } index
+                ? Build(timeline, columns[i], index, numbers[i].Finish(layout.Separator, options), chooser, isMain: i == 0)
+                : TimeSeries.Empty;
+        }
+        return series;
     }
 
     private TimeSeries Build(Timeline timeline, Column column, int index, List<double?> values, ColumnChooser chooser, bool isMain)
     {
         string label = layout.IsDayPerRow ? "the values" : layout.Label(index);
         Unit? unit = column.UnitIn?.Invoke(string.Join(' ', layout.Headings(index))) ?? chooser.UnitOf(index, isMain);
-        if (column.IsPower && unit is not { IsEnergy: false } && options.Energy is null && timeline.LooksLikeCounter(values))
+        bool mayBeEnergy = column.IsPower && (unit is null || unit.IsEnergy);
+        if (mayBeEnergy && options.Energy is null && timeline.LooksLikeCounter(values))
         {
+            string andUnit = unit is null ? $" and {options.Spell("unit", "kWh")}" : "";
             throw new InputException(
                 $"{file}: {label} only ever rises, like a meter's cumulative total, which is not a power series. To take its " +
-                $"differences, give {options.Spell("energy", "counter")}{(unit is null ? $" and {options.Spell("unit", "kWh")}" : "")}; " +
+                $"differences, give {options.Spell("energy", "counter")}{andUnit}; " +
                 $"if each row is its own, give {options.Spell("energy", "interval")}.");
         }
         if (unit is null)
             throw new InputException(
                 $"{file}: no unit is stated for {label}. Give it with {options.Spell("unit", "kW")}, or in the heading. {Unit.Mend}");
 
-        TimeSeries series = timeline.Series(values, unit, isCounter: column.IsPower && unit.IsEnergy && options.Energy == EnergyAs.Counter);
-        return series.IsEmpty && column.Required ? throw new InputException($"{file}: {label} holds no values. Check the file.") : series;
+        bool isCounter = column.IsPower && unit.IsEnergy && options.Energy == EnergyAs.Counter;
+        TimeSeries series = timeline.Series(values, unit, isCounter);
+        if (series.IsEmpty && column.Required)
+            throw new InputException($"{file}: {label} holds no values. Check the file.");
+        return series;
     }
 
     private void ReadRows(int?[] indices, TimeColumn times, NumberColumn[] numbers, int? block)
@@ -140,10 +175,10 @@ internal sealed class SeriesFile
                 throw InputException.At(file, line, "a quote opens here and is never closed. Remove it.");
             if (StampOf(row, line) is not { } stamp)
             {
-                if (Cell(row, layout.DateColumn) is { IsEmpty: false } cell && cell.SequenceEqual(layout.Heading(layout.DateColumn)))
+                if (RepeatsTheHeadings(row))
                     BeginBlock(row, line, indices);
                 // A total or a credit may follow the data. Within the data, a value without a time is a mistake.
-                if (indices[0] is { } main && NumberColumn.IsNumber(Cell(row, main).ToString()) && !CsvLayout.IsComment(Cell(row, 0)))
+                if (HasValue(row, indices[0]))
                     unstamped ??= BadTime(row, line);
                 continue;
             }
@@ -151,40 +186,71 @@ internal sealed class SeriesFile
                 throw unstamped;
             if (block is not null && block != blocks)
                 continue;
-            for (int extra = layout.Width; extra < row.ColCount; extra++)
-            {
-                if (!row[extra].Span.IsEmpty)
-                    throw InputException.At(file, line, $"more cells than headings. {MendForExtraCells}");
-            }
-
-            foreach ((int column, TimeSpan? time) in slots)
-            {
-                if (time is null)
-                    continue;
-                times.Add(stamp with { Time = time }, line);
-                numbers[0].Add(Cell(row, column), line);
-            }
+            RejectExtraCells(row, line);
             if (slots.Length > 0)
-                continue;
-            times.Add(stamp, line);
-            for (int i = 0; i < indices.Length; i++)
-            {
-                if (indices[i] is { } index)
-                    numbers[i].Add(Cell(row, index), line);
-            }
+                AddDay(row, line, stamp, slots, times, numbers[0]);
+            else
+                AddRow(row, line, stamp, indices, times, numbers);
         }
     }
 
-    private string MendForExtraCells => layout.IsDayPerRow ? "For a day of 25 hours, save the file with a row for each time."
-        : layout.Separator == ',' ? "If the commas are decimal marks, separate the cells with semicolons."
-        : "Remove the extra ones, or give them a heading.";
+    private static void AddRow(SepReader.Row row, int line, Stamp stamp, int?[] indices, TimeColumn times, NumberColumn[] numbers)
+    {
+        times.Add(stamp, line);
+        for (int i = 0; i < indices.Length; i++)
+        {
+            if (indices[i] is { } index)
+                numbers[i].Add(Cell(row, index), line);
+        }
+    }
+
+    private static void AddDay(
+        SepReader.Row row, int line, Stamp day, (int Column, TimeSpan? Time)[] slots, TimeColumn times, NumberColumn numbers)
+    {
+        foreach ((int column, TimeSpan? time) in slots)
+        {
+            if (time is null)
+                continue;
+            times.Add(day with { Time = time }, line);
+            numbers.Add(Cell(row, column), line);
+        }
+    }
+
+    private bool RepeatsTheHeadings(SepReader.Row row)
+    {
+        ReadOnlySpan<char> cell = Cell(row, layout.DateColumn);
+        return !cell.IsEmpty && cell.SequenceEqual(layout.Heading(layout.DateColumn));
+    }
+
+    private static bool HasValue(SepReader.Row row, int? column) =>
+        column is not null && NumberColumn.IsNumber(Cell(row, column.Value).ToString()) && !CsvLayout.IsComment(Cell(row, 0));
+
+    private void RejectExtraCells(SepReader.Row row, int line)
+    {
+        for (int extra = layout.Width; extra < row.ColCount; extra++)
+        {
+            if (!row[extra].Span.IsEmpty)
+                throw InputException.At(file, line, $"more cells than headings. {MendForExtraCells()}");
+        }
+    }
+
+    private string MendForExtraCells()
+    {
+        if (layout.IsDayPerRow)
+            return "For a day of 25 hours, save the file with a row for each time.";
+        if (layout.Separator == ',')
+            return "If the commas are decimal marks, separate the cells with semicolons.";
+        return "Remove the extra ones, or give them a heading.";
+    }
 
     private void BeginBlock(SepReader.Row headings, int line, int?[] indices)
     {
         blocks++;
         foreach (int index in indices.OfType<int>())
         {
-            if (Unit.In(Cell(headings, index).ToString()) is { } unit && Unit.In(layout.Heading(index)) is { } first && unit != first)
+            Unit? unit = Unit.In(Cell(headings, index).ToString());
+            Unit? first = Unit.In(layout.Heading(index));
+            if (unit is not null && first is not null && unit != first)
                 throw InputException.At(file, line, $"the unit changes from {first.Name} to {unit.Name}. Use one, or split the file.");
         }
     }
@@ -193,11 +259,17 @@ internal sealed class SeriesFile
     {
         ReadOnlySpan<char> cell = Stamp.StartOfRange(Cell(row, layout.DateColumn), out bool isRange);
         if (Stamp.Parse(cell) is not { } stamp)
-            return cell is [>= '0' and <= '9', ..] ? throw BadTime(row, line) : null;
+        {
+            // What starts with a digit was meant as a time. Anything else is a heading or a note.
+            if (cell is [>= '0' and <= '9', ..])
+                throw BadTime(row, line);
+            return null;
+        }
         stampsAreRanges |= isRange;
-        return layout.TimeColumn is not { } column
-            ? stamp
-            : stamp with { Time = TimeOfDay(Cell(row, column).ToString()) ?? throw BadTime(row, line) };
+        if (layout.TimeColumn is not { } column)
+            return stamp;
+        TimeSpan time = TimeOfDay(Cell(row, column).ToString()) ?? throw BadTime(row, line);
+        return stamp with { Time = time };
     }
 
     private TimeSpan? TimeOfDay(string cell)

@@ -15,6 +15,27 @@ namespace Edge.Import;
 internal readonly partial record struct Stamp(
     int Year, int Month, int Day, TimeSpan? Time, TimeSpan? Offset, bool OrderUnknown = false, bool MayBeYearFirst = false)
 {
+    // Longer than any date and time, so a longer cell is not worth matching.
+    private const int MaxChars = 80;
+
+    // A date outside these years is a slip, or a clock that was never set.
+    private const int FirstYear = 1971;
+    private const int LastYear = 2200;
+
+    // A year of two digits counts from this one.
+    private const int Century = 2000;
+
+    // A number is a Unix time if it gives a year from 1979 to 2128. A smaller one is more likely a reading.
+    private const double FirstUnixS = 3e8;
+    private const double LastUnixS = 5e9;
+
+    // A meter's number has as many digits as nanoseconds do, so the fine units must give a year from 2010 to 2096.
+    private const double FirstFineUnixS = 1.26e9;
+    private const double LastFineUnixS = 4e9;
+
+    // As in 2025-10-19. A range has more than a date on each side.
+    private const int DateChars = 10;
+
     private const string Clock =
         @"(?<h>\d{1,2})(?:[:.h](?<m>\d\d)(?:[:.](?<s>\d\d)(?:[.,](?<f>\d{1,9}))?)?|(?<=\d\d)(?<m>\d\d)(?<s>\d\d)?|(?=\s?[ap]m))\s?(?<half>[ap]m)?";
 
@@ -22,23 +43,24 @@ internal readonly partial record struct Stamp(
     {
         if (ParseOurOwn(text) is { } iso)
             return iso;
-        if (text.Length is 0 or > 80)
+        if (text.Length is 0 or > MaxChars)
             return null;
-        if (double.TryParse(text, NumberStyles.AllowDecimalPoint, null, out double number) && number >= 3e8)
+        if (double.TryParse(text, NumberStyles.AllowDecimalPoint, null, out double number) && number >= FirstUnixS)
             return FromDigits(text, number);
 
         Match match = DateAndTime().Match(text.ToString());
         if (!match.Success || (match.Groups["h"].Success && TimeOf(match) is null))
             return null;
-        int year = Number(match, "y"), first = Number(match, "a"), second = Number(match, "b");
-        if (match.Groups["name"].Success)
-            first = 1 + Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames,
-                m => m.StartsWith(match.Groups["name"].Value, StringComparison.OrdinalIgnoreCase));
-        // Dates with dots are day first wherever they are used.
+        int year = Number(match, "y");
+        int first = match.Groups["name"].Success ? MonthNamed(match.Groups["name"].Value) : Number(match, "a");
+        int second = Number(match, "b");
         string separator = match.Groups["sep"].Value;
-        (first, second) = separator == "." ? (second, first) : (first, second);
-        return new(year < 100 ? year + 2000 : year, first, second, TimeOf(match), OffsetOf(match), separator is "/" or "-",
-            separator == "-" && year < 100);
+        // Dates with dots are day first wherever they are used.
+        if (separator == ".")
+            (first, second) = (second, first);
+        bool isShortYear = year < 100;
+        return new(isShortYear ? year + Century : year, first, second, TimeOf(match), OffsetOf(match),
+            OrderUnknown: separator is "/" or "-", MayBeYearFirst: separator == "-" && isShortYear);
     }
 
     /// <summary>A time of day alone, or the start of a range such as <c>00:15-00:30</c>.</summary>
@@ -52,20 +74,32 @@ internal readonly partial record struct Stamp(
     /// <summary>Splits <c>2025-10-19 00:00 to 2025-10-19 01:00</c>, and returns its start.</summary>
     public static ReadOnlySpan<char> StartOfRange(ReadOnlySpan<char> text, out bool isRange)
     {
-        int at = text.Length > 20 ? Math.Max(text.IndexOf(" to "), text.IndexOf(" - ")) : -1;
-        isRange = at > 10;
+        int at = text.Length > 2 * DateChars ? Math.Max(text.IndexOf(" to "), text.IndexOf(" - ")) : -1;
+        isRange = at > DateChars;
         return isRange ? text[..at] : text;
     }
 
     /// <summary>The date and time on the writer's clock, or null if there is no such date.</summary>
     public DateTime? OnTheClock(DateOrder order)
     {
-        (int year, int month, int day) = !OrderUnknown || order == DateOrder.MonthFirst ? (Year, Month, Day)
-            : order == DateOrder.DayFirst ? (Year, Day, Month)
-            : (2000 + Month, Day, Year - 2000);
-        return year is >= 1971 and <= 2200 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
-            ? new DateTime(year, month, day) + (Time ?? TimeSpan.Zero) : null;
+        (int year, int month, int day) = DateIn(order);
+        if (year is < FirstYear or > LastYear || month is < 1 or > 12)
+            return null;
+        if (day < 1 || day > DateTime.DaysInMonth(year, month))
+            return null;
+        return new DateTime(year, month, day) + (Time ?? TimeSpan.Zero);
     }
+
+    private (int Year, int Month, int Day) DateIn(DateOrder order) => order switch
+    {
+        DateOrder.DayFirst when OrderUnknown => (Year, Day, Month),
+        DateOrder.YearFirst when OrderUnknown => (Century + Month, Day, Year - Century),
+        _ => (Year, Month, Day),
+    };
+
+    /// <summary>From 1 to 12, or 0 if no month begins so.</summary>
+    private static int MonthNamed(string start) =>
+        1 + Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, m => m.StartsWith(start, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The form that we write, which is the bulk of what we read. The framework's parser takes many times as long.</summary>
     private static Stamp? ParseOurOwn(ReadOnlySpan<char> text)
@@ -92,12 +126,14 @@ internal readonly partial record struct Stamp(
     private static Stamp? FromDigits(ReadOnlySpan<char> text, double number)
     {
         if (DateTime.TryParseExact(text, ["yyyyMMddHHmmss", "yyyyMMddHHmm"], null, DateTimeStyles.None, out DateTime local)
-            && local.Year is >= 2000 and < 2100)
+            && local.Year is >= Century and < Century + 100)
             return From(local) with { Offset = null };
         for (double perSecond = 1; perSecond <= 1e9; perSecond *= 1000)
         {
-            // A meter's number has as many digits as nanoseconds do, so the fine units must give a year from 2010 to 2096.
-            if (perSecond <= 1000 ? number / perSecond is >= 3e8 and < 5e9 : number / perSecond is >= 1.26e9 and < 4e9)
+            double seconds = number / perSecond;
+            bool isFine = perSecond > 1000;
+            bool isPlausible = isFine ? seconds is >= FirstFineUnixS and < LastFineUnixS : seconds is >= FirstUnixS and < LastUnixS;
+            if (isPlausible)
                 return From(DateTime.UnixEpoch.AddMilliseconds(Math.Round(number / (perSecond / 1000))));
         }
         return null;
@@ -109,20 +145,29 @@ internal readonly partial record struct Stamp(
 
     private static TimeSpan? TimeOf(Match match)
     {
-        int hour = Number(match, "h"), minute = Number(match, "m"), second = Number(match, "s");
+        int hour = Number(match, "h");
+        int minute = Number(match, "m");
+        int second = Number(match, "s");
         string half = match.Groups["half"].Value;
         if (!match.Groups["h"].Success || minute > 59 || second > 59 || (half != "" && hour > 12))
             return null;
-        hour = half == "" ? hour : (hour % 12) + (half[0] is 'p' or 'P' ? 12 : 0);
-        var time = new TimeSpan(0, hour, minute, second, int.Parse(match.Groups["f"].Value.PadRight(3, '0').AsSpan(0, 3)));
+        if (half != "")
+            hour = (hour % 12) + (half[0] is 'p' or 'P' ? 12 : 0);
+        int millisecond = int.Parse(match.Groups["f"].Value.PadRight(3, '0').AsSpan(0, 3));
+        var time = new TimeSpan(0, hour, minute, second, millisecond);
         return time <= TimeSpan.FromDays(1) ? time : null;
     }
 
-    private static TimeSpan? OffsetOf(Match match) =>
-        match.Groups["sign"].Success
-            ? (match.Groups["sign"].Value == "-" ? -1 : 1) * new TimeSpan(Number(match, "oh"), Number(match, "om"), 0)
-        : match.Groups["utc"].Success ? TimeSpan.Zero
-        : match.Groups["zone"].Value.ToUpperInvariant() switch
+    private static TimeSpan? OffsetOf(Match match)
+    {
+        if (match.Groups["sign"].Success)
+        {
+            var offset = new TimeSpan(Number(match, "oh"), Number(match, "om"), 0);
+            return match.Groups["sign"].Value == "-" ? -offset : offset;
+        }
+        if (match.Groups["utc"].Success)
+            return TimeSpan.Zero;
+        return match.Groups["zone"].Value.ToUpperInvariant() switch
         {
             "WET" => TimeSpan.Zero,
             "WEST" or "CET" or "MEZ" => TimeSpan.FromHours(1),
@@ -130,6 +175,7 @@ internal readonly partial record struct Stamp(
             "EEST" => TimeSpan.FromHours(3),
             _ => null,
         };
+    }
 
     [GeneratedRegex(
         @"^(?:(?<y>\d{4})[-/.](?<a>\d{1,2})[-/.](?<b>\d{1,2})|(?<y>\d{4})(?<a>\d\d)(?<b>\d\d)(?=[T :])"

@@ -16,9 +16,7 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
 
     public void Add(Stamp stamp, int line)
     {
-        // Some files end a day with its own date and 00:00.
-        if (options.Stamp == StampAt.End && stamp.Time == TimeSpan.Zero && last.Time?.Hours == 23
-            && stamp with { Time = last.Time } == last)
+        if (EndsTheLastDay(stamp))
             stamp = stamp with { Time = TimeSpan.FromDays(1) };
         last = stamp;
         Lines.Add(line);
@@ -45,14 +43,27 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
         WallClock? wall = null;
         for (int k = 0; k < clocks.Length; k++)
         {
-            int i = clocks[0] > clocks[^1] ? clocks.Length - 1 - k : k;
+            bool isNewestFirst = clocks[0] > clocks[^1];
+            int i = isNewestFirst ? clocks.Length - 1 - k : k;
             (int row, Stamp stamp) = open[i];
-            TimeSpan? offset = stamp.Offset ?? (wall ??= new(ZoneFor(row), clocks, stampAt)).Next(clocks[i]);
+            TimeSpan? offset = stamp.Offset;
+            if (offset is null)
+            {
+                wall ??= new(ZoneFor(row), clocks, stampAt);
+                offset = wall.Next(clocks[i]);
+            }
             times[row] = offset is null ? null : Utc.FromLocal(clocks[i], offset.Value);
         }
         foreach (DateTime local in wall?.HeldOnce ?? [])
             warn($"{file}: the clocks showed {local:yyyy-MM-dd HH:mm} twice, but the file holds it once. It is taken as the first.");
         return times;
+    }
+
+    /// <summary>Some files end a day with its own date and 00:00.</summary>
+    private bool EndsTheLastDay(Stamp stamp)
+    {
+        bool isMidnightAfterLastHour = stamp.Time == TimeSpan.Zero && last.Time?.Hours == 23;
+        return options.Stamp == StampAt.End && isMidnightAfterLastHour && stamp with { Time = last.Time } == last;
     }
 
     private DateTime OnTheClock(Stamp stamp, DateOrder order, int row) =>
@@ -67,8 +78,10 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
             return DateOrder.DayFirst;
         if (open.Exists(each => each.Stamp is { OrderUnknown: true, Day: > 12 }))
             return DateOrder.MonthFirst;
-        foreach ((int row, Stamp stamp) in open.Where(each => each.Stamp.OrderUnknown && each.Stamp.Month != each.Stamp.Day))
+        foreach ((int row, Stamp stamp) in open)
         {
+            if (!stamp.OrderUnknown || stamp.Month == stamp.Day)
+                continue;
             throw InputException.At(file, Lines[row], $"{stamp.Month:00}/{stamp.Day:00} could have the day or the month first. " +
                 $"Say which with {options.Spell("date-order", "day-first")} (or month-first).");
         }

@@ -6,7 +6,21 @@ namespace Edge.Import;
 /// <summary>Puts a file's rows in order, and decides how long each one holds and where the gaps are.</summary>
 internal sealed class Timeline
 {
+    // In kW, W/m2 or degrees. Anything larger is a logger's code for a fault.
     private const double MaxValue = 1e9;
+
+    // A power hardly ever rises this many times with so few falls. A counter falls only when it is reset.
+    private const int CounterMinRises = 10;
+    private const int CounterRisesPerFall = 100;
+
+    // A step this many times its neighbours' is nearer to two steps than to one, so a row is missing.
+    private const double GapRatio = 1.5;
+
+    // A step that is kept this many times running is the file's step there, even if it has another elsewhere.
+    private const int RegularSteps = 4;
+
+    // In the middle of a file, a few long steps are more likely to be rows that are missing, so it takes more of those.
+    private const int RegularLongSteps = 12;
 
     // A file of one row has no step of its own.
     private static readonly TimeSpan LoneRow = TimeSpan.FromMinutes(5);
@@ -21,28 +35,22 @@ internal sealed class Timeline
 
     public Timeline(string file, List<DateTime?> times, List<int> lines, StampAt stampAt, Action<string> warn)
     {
-        (this.file, this.times, this.lines, this.stampAt) = (file, times, lines, stampAt);
+        this.file = file;
+        this.times = times;
+        this.lines = lines;
+        this.stampAt = stampAt;
         order = [.. Enumerable.Range(0, times.Count)];
         if (times.Contains(null))
             order = Array.FindAll(order, i => times[i] is not null);
         long[] ticks = Array.ConvertAll(order, i => times[i]!.Value.Ticks);
         Array.Sort(ticks, order);
-        (distinct, int count) = (new DateTime[ticks.Length], 0);
-        for (int k = 0; k < ticks.Length; k++)
-        {
-            if (k == 0 || ticks[k] != ticks[k - 1])
-                distinct[count++] = new(ticks[k], DateTimeKind.Utc);
-        }
-        Array.Resize(ref distinct, count);
+        distinct = DistinctTimes(ticks);
+        usualStep = MedianStep(scratch: ticks);
 
-        Span<long> steps = ticks.AsSpan(0, Math.Max(0, distinct.Length - 1));
-        for (int k = 0; k < steps.Length; k++)
-            steps[k] = Step(k)!.Value.Ticks;
-        steps.Sort();
-        usualStep = steps.Length > 0 ? new(steps[(steps.Length - 1) / 2]) : LoneRow;
         if (distinct.Length == 1)
             warn($"{file}: it has only one time, which is taken to hold for 5 minutes. Add a row to show the step.");
-        if (times.IndexOf(null) is >= 0 and int skipped)
+        int skipped = times.IndexOf(null);
+        if (skipped >= 0)
         {
             warn($"{file}:{lines[skipped]}: the clocks skipped this local time, so {times.Count - order.Length} rows are left out. " +
                 "If the file keeps one offset all year, give that as its zone, such as +01:00.");
@@ -54,33 +62,70 @@ internal sealed class Timeline
         double[] known = [.. order.Select(i => values[i]).OfType<double>()];
         int falls = known.Zip(known.Skip(1)).Count(pair => pair.Second < pair.First);
         int rises = known.Zip(known.Skip(1)).Count(pair => pair.Second > pair.First);
-        return rises >= 10 && falls <= rises / 100;
+        return rises >= CounterMinRises && falls <= rises / CounterRisesPerFall;
     }
 
     public TimeSeries Series(List<double?> values, Unit unit, bool isCounter)
     {
         int[] rowAt = OneRowEach(values);
-        (var rows, int count) = (new SeriesRow[distinct.Length], 0);
+        var rows = new SeriesRow[distinct.Length];
+        int count = 0;
         for (int k = 0; k < distinct.Length; k++)
         {
-            double? value = values[rowAt[k]];
-            (DateTime start, DateTime end) =
-                stampAt == StampAt.Start ? (distinct[k], distinct[k] + Length(k)) : (distinct[k] - Length(k - 1), distinct[k]);
-            if (isCounter)
-            {
-                // A counter that falls has been reset, and what was used meanwhile is not known.
-                (value, start, end) = k + 1 < distinct.Length && values[rowAt[k + 1]] - value is >= 0 and double used
-                    ? (used, distinct[k], distinct[k + 1]) : ((double?)null, start, end);
-            }
+            double? value = isCounter ? UsedAfter(k, values, rowAt) : values[rowAt[k]];
             if (value is null)
                 continue;
-            double scaled = (value.Value - unit.Zero) * unit.Factor / (unit.IsEnergy ? (end - start).TotalHours : 1);
-            rows[count++] = Math.Abs(scaled) <= MaxValue ? new(start, end, scaled)
-                : throw InputException.At(file, lines[rowAt[k]], $"{value} is too large to be real. Correct it, or leave the cell empty.");
+            (DateTime start, DateTime end) = isCounter ? (distinct[k], distinct[k + 1]) : SpanOf(k);
+            double scaled = (value.Value - unit.Zero) * unit.Factor;
+            if (unit.IsEnergy)
+                scaled /= (end - start).TotalHours;
+            bool isReal = Math.Abs(scaled) <= MaxValue;
+            if (!isReal)
+                throw InputException.At(file, lines[rowAt[k]], $"{value} is too large to be real. Correct it, or leave the cell empty.");
+            rows[count] = new(start, end, scaled);
+            count++;
         }
         Array.Resize(ref rows, count);
         return new(rows);
     }
+
+    private static DateTime[] DistinctTimes(long[] sortedTicks)
+    {
+        var found = new DateTime[sortedTicks.Length];
+        int count = 0;
+        for (int k = 0; k < sortedTicks.Length; k++)
+        {
+            if (k > 0 && sortedTicks[k] == sortedTicks[k - 1])
+                continue;
+            found[count] = new(sortedTicks[k], DateTimeKind.Utc);
+            count++;
+        }
+        Array.Resize(ref found, count);
+        return found;
+    }
+
+    private TimeSpan MedianStep(long[] scratch)
+    {
+        if (distinct.Length < 2)
+            return LoneRow;
+        Span<long> steps = scratch.AsSpan(0, distinct.Length - 1);
+        for (int k = 0; k < steps.Length; k++)
+            steps[k] = Step(k)!.Value.Ticks;
+        steps.Sort();
+        return new(steps[(steps.Length - 1) / 2]);
+    }
+
+    /// <summary>A counter's rise from stamp k to the next. One that falls was reset, and what was used meanwhile is not known.</summary>
+    private static double? UsedAfter(int k, List<double?> values, int[] rowAt)
+    {
+        if (k + 1 == rowAt.Length)
+            return null;
+        double? used = values[rowAt[k + 1]] - values[rowAt[k]];
+        return used >= 0 ? used : null;
+    }
+
+    private (DateTime Start, DateTime End) SpanOf(int k) =>
+        stampAt == StampAt.Start ? (distinct[k], distinct[k] + Length(k)) : (distinct[k] - Length(k - 1), distinct[k]);
 
     private int[] OneRowEach(List<double?> values)
     {
@@ -89,12 +134,20 @@ internal sealed class Timeline
         foreach (int i in order)
         {
             if (k < 0 || times[i] != distinct[k])
-                rowAt[++k] = i;
-            else if (values[rowAt[k]] is null)
+            {
+                k++;
                 rowAt[k] = i;
+            }
+            else if (values[rowAt[k]] is null)
+            {
+                rowAt[k] = i;
+            }
             else if (values[i] is not null && values[i] != values[rowAt[k]])
-                throw InputException.At(file, Math.Max(lines[i], lines[rowAt[k]]),
-                    $"{distinct[k].Iso()} has another value on line {Math.Min(lines[i], lines[rowAt[k]])}. Remove one of them.");
+            {
+                int earlier = Math.Min(lines[i], lines[rowAt[k]]);
+                int later = Math.Max(lines[i], lines[rowAt[k]]);
+                throw InputException.At(file, later, $"{distinct[k].Iso()} has another value on line {earlier}. Remove one of them.");
+            }
         }
         return rowAt;
     }
@@ -104,23 +157,27 @@ internal sealed class Timeline
     {
         if (Step(k) is not { } step)
             return (k < 0 ? Regular(0) : Regular(k - 1)) ?? usualStep;
+        if (Regular(k) is not null)
+            return step;
         TimeSpan nearby = Regular(stampAt == StampAt.Start ? k - 1 : k + 1) ?? usualStep;
-        return Regular(k) ?? (step < 1.5 * nearby || step < 1.5 * usualStep ? step : nearby);
+        bool holdsGap = step >= GapRatio * nearby && step >= GapRatio * usualStep;
+        return holdsGap ? nearby : step;
     }
 
-    /// <summary>A step that is kept four times running is the file's step there, even if it has another elsewhere.</summary>
-    /// <remarks>
-    /// In the middle of a file, a few long steps are more likely to be rows that are missing, so it takes twelve of those.
-    /// </remarks>
+    /// <summary>The step after stamp k, if it is kept often enough to be the file's step there.</summary>
     private TimeSpan? Regular(int k)
     {
         TimeSpan? step = Step(k);
-        (int first, int last, int enough) = (k, k, step > usualStep ? 12 : 4);
+        int enough = step > usualStep ? RegularLongSteps : RegularSteps;
+        int first = k;
+        int last = k;
         while (last - first + 1 < enough && Step(last + 1) == step)
             last++;
         while (last - first + 1 < enough && Step(first - 1) == step)
             first--;
-        return last - first + 1 >= (Step(first - 1) is null || Step(last + 1) is null ? 4 : enough) ? step : null;
+        bool reachesAnEnd = Step(first - 1) is null || Step(last + 1) is null;
+        int needed = reachesAnEnd ? RegularSteps : enough;
+        return last - first + 1 >= needed ? step : null;
     }
 
     private TimeSpan? Step(int k) => k >= 0 && k + 1 < distinct.Length ? distinct[k + 1] - distinct[k] : null;

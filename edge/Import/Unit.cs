@@ -7,6 +7,9 @@ internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, d
 {
     public const string Mend = "Use W, kW, MW, Wh, kWh or MWh.";
 
+    private const double SquareCmPerSquareM = 1e4;
+    private const double JoulesPerWh = 3600;
+
     private static readonly Unit[] All =
     [
         new("W", 1e-3, false), new("kW", 1, false), new("MW", 1e3, false), new("Wh", 1e-3, true), new("kWh", 1, true),
@@ -20,7 +23,11 @@ internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, d
     {
         Match word = Spelt().Match(heading);
         if (word.Success)
-            return Parse($"{word.Groups[1].Value.FirstOrDefault(' ')}W{(word.Groups[2].Success ? "h" : "")}");
+        {
+            char prefix = word.Groups[1].Value.FirstOrDefault(' ');
+            string hours = word.Groups[2].Success ? "h" : "";
+            return Parse($"{prefix}W{hours}");
+        }
         return Symbol().Matches(heading).LastOrDefault() is { } symbol ? Parse(symbol.Groups[1].Value) : null;
     }
 
@@ -30,7 +37,11 @@ internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, d
         GroupCollection parts = PerArea().Match(headings).Groups;
         string amount = parts["amount"].Value.ToLowerInvariant();
         double factor = parts["prefix"].Value.ToLowerInvariant() switch { "k" => 1e3, "m" => 1e6, _ => 1 };
-        return new(parts[0].Value, factor * (parts["centi"].Success ? 1e4 : 1) / (amount == "j" ? 3600 : 1), amount is "wh" or "j");
+        if (parts["centi"].Success)
+            factor *= SquareCmPerSquareM;
+        if (amount == "j")
+            factor /= JoulesPerWh;
+        return new(parts[0].Value, factor, IsEnergy: amount is "wh" or "j");
     }
 
     /// <summary>The unit that a temperature's headings state, or else degrees Celsius.</summary>
@@ -42,8 +53,12 @@ internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, d
     };
 
     /// <summary>A heading without unit, case or punctuation, so that <c>Power (kW)</c> and <c>power_w</c> are one name.</summary>
-    public static string BareName(string heading) =>
-        new([.. Symbol().Replace(Bracketed().Replace(heading, ""), "").Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant)]);
+    public static string BareName(string heading)
+    {
+        string withoutBrackets = Bracketed().Replace(heading, "");
+        string withoutUnit = Symbol().Replace(withoutBrackets, "");
+        return new([.. withoutUnit.Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant)]);
+    }
 
     [GeneratedRegex(@"\b(kilo|mega)?watts?(?:[- ]?(hours?))?\b(?! per)", RegexOptions.IgnoreCase)]
     private static partial Regex Spelt();

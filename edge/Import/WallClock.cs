@@ -21,27 +21,46 @@ internal sealed class WallClock(TimeZoneInfo zone, DateTime[] clocks, StampAt st
     /// <summary>The offset of each of the file's times in turn, oldest first. Null for one that the clocks skipped.</summary>
     public TimeSpan? Next(DateTime local)
     {
-        (DateTime before, last) = (last, local);
+        bool steppedBack = local < last;
+        last = local;
         if (RepeatedOffsets(local) is { } offsets)
         {
             seen[local] = seen.GetValueOrDefault(local) + 1;
-            if (local < before && (isInOrder ??= IsInOrder()))
+            if (steppedBack && IsInOrder())
                 daysSteppedBack.Add(local.Date);
-            return seen[local] == 1 && !daysSteppedBack.Contains(local.Date) ? offsets.Max() : offsets.Min();
+            bool isFirstPass = seen[local] == 1 && !daysSteppedBack.Contains(local.Date);
+            return isFirstPass ? offsets.Max() : offsets.Min();
         }
         if (!zone.IsInvalidTime(local))
             return zone.GetUtcOffset(local);
         // The last span before the clocks go forward may be stamped with the end that they never showed.
-        return stampAt == StampAt.End && !zone.IsInvalidTime(local.AddSeconds(-1)) ? zone.GetUtcOffset(local.AddSeconds(-1)) : null;
+        DateTime justBefore = local.AddSeconds(-1);
+        if (stampAt == StampAt.End && !zone.IsInvalidTime(justBefore))
+            return zone.GetUtcOffset(justBefore);
+        return null;
     }
 
-    // So may the last before they go back, and then that end is in the file twice.
-    private TimeSpan[]? RepeatedOffsets(DateTime local) =>
-        zone.IsAmbiguousTime(local) ? zone.GetAmbiguousTimeOffsets(local)
-        : stampAt == StampAt.End && zone.IsAmbiguousTime(local.AddSeconds(-1)) && clocks.AsSpan().Count(local) > 1
-            ? zone.GetAmbiguousTimeOffsets(local.AddSeconds(-1))
-        : null;
+    private TimeSpan[]? RepeatedOffsets(DateTime local)
+    {
+        if (zone.IsAmbiguousTime(local))
+            return zone.GetAmbiguousTimeOffsets(local);
+        // The last span before the clocks go back may be stamped with an end that they did not show, which is then in the file twice.
+        DateTime justBefore = local.AddSeconds(-1);
+        if (stampAt == StampAt.End && zone.IsAmbiguousTime(justBefore) && clocks.AsSpan().Count(local) > 1)
+            return zone.GetAmbiguousTimeOffsets(justBefore);
+        return null;
+    }
 
-    private bool IsInOrder() => clocks.Zip(clocks.Skip(1)).All(pair => pair.First == pair.Second
-        || pair.First > pair.Second == clocks[0] > clocks[^1] || zone.IsAmbiguousTime(Utc.Min(pair.First, pair.Second)));
+    private bool IsInOrder()
+    {
+        isInOrder ??= clocks.Zip(clocks.Skip(1)).All(pair => KeepsTheOrder(pair.First, pair.Second));
+        return isInOrder.Value;
+    }
+
+    private bool KeepsTheOrder(DateTime above, DateTime below)
+    {
+        bool isNewestFirst = clocks[0] > clocks[^1];
+        bool goesTheFilesWay = isNewestFirst ? above >= below : above <= below;
+        return goesTheFilesWay || zone.IsAmbiguousTime(Utc.Min(above, below));
+    }
 }

@@ -8,10 +8,8 @@ internal static class CsvOutput
         string.Concat(series.Rows.Select(row => $"{row.Start.Iso()},{row.End.Iso()},{row.Value:R}\n"));
 
     /// <exception cref="FormatException">The text is not from <see cref="ToSpans"/>.</exception>
-    public static TimeSeries FromSpans(string text) => new([.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line =>
-        line.Split(',') is [string start, string end, string value]
-            ? new SeriesRow(DateTimeOffset.Parse(start).UtcDateTime, DateTimeOffset.Parse(end).UtcDateTime, double.Parse(value))
-            : throw new FormatException())]);
+    public static TimeSeries FromSpans(string text) =>
+        new([.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(ParseSpan)]);
 
     public static void WriteRow(this TextWriter writer, DateTime time, params ReadOnlySpan<double?> values)
     {
@@ -29,13 +27,31 @@ internal static class CsvOutput
     {
         writer.WriteLine(header);
         foreach (object?[] row in rows)
-            writer.WriteLine(string.Join(',',
-                row.Select(cell => cell switch { DateTime time => time.Iso(), string text => Text(text), _ => Number((double?)cell) })));
+            writer.WriteLine(string.Join(',', row.Select(Cell)));
     }
 
+    private static SeriesRow ParseSpan(string line)
+    {
+        if (line.Split(',') is not [string start, string end, string value])
+            throw new FormatException();
+        return new(DateTimeOffset.Parse(start).UtcDateTime, DateTimeOffset.Parse(end).UtcDateTime, double.Parse(value));
+    }
+
+    private static string? Cell(object? cell) => cell switch
+    {
+        DateTime time => time.Iso(),
+        string text => Text(text),
+        _ => Number((double?)cell),
+    };
+
+    // Adding 0 turns -0 into 0.
     private static string? Number(double? value) => value is null ? null : (Math.Round(value.Value, 6) + 0.0).ToString("0.000###");
 
-    // The apostrophe keeps a spreadsheet from running a name as a formula.
-    private static string Text(string text) =>
-        $"\"{(text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" : "")}{text.Replace("\"", "\"\"")}\"";
+    private static string Text(string text)
+    {
+        // The apostrophe keeps a spreadsheet from running a name as a formula.
+        string guard = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" : "";
+        string escaped = text.Replace("\"", "\"\"");
+        return $"\"{guard}{escaped}\"";
+    }
 }

@@ -37,8 +37,12 @@ internal sealed class TimeSeries(SeriesRow[] rows)
             SeriesRow row = rows[hint];
             if (row.End >= to)
             {
-                hint += row.End == to ? 1 : 0;
-                return known == from ? row.Value : (sum + (row.Value * (to - known).Ticks)) / (to - from).Ticks;
+                if (row.End == to)
+                    hint++;
+                if (known == from)
+                    return row.Value;
+                sum += row.Value * (to - known).Ticks;
+                return sum / (to - from).Ticks;
             }
             sum += row.Value * (row.End - known).Ticks;
             known = row.End;
@@ -65,8 +69,10 @@ internal sealed class TimeSeries(SeriesRow[] rows)
     /// <summary>This series, with <paramref name="other"/> in its place wherever that one is known.</summary>
     public TimeSeries Overlaid(TimeSeries other)
     {
-        if (IsEmpty || other.IsEmpty)
-            return IsEmpty ? other : this;
+        if (IsEmpty)
+            return other;
+        if (other.IsEmpty)
+            return this;
         var merged = new List<SeriesRow>();
         DateTime from = DateTime.MinValue;
         foreach (SeriesRow row in other.Rows)
@@ -82,11 +88,13 @@ internal sealed class TimeSeries(SeriesRow[] rows)
     /// <summary>The mean of whatever is known in a span.</summary>
     public double? MeanOfKnown(DateTime from, DateTime to)
     {
-        double sum = 0, ticks = 0;
+        double sum = 0;
+        double ticks = 0;
         for (int i = FirstEndingAfter(from); i < rows.Length && rows[i].Start < to; i++)
         {
             long overlap = (Utc.Min(rows[i].End, to) - Utc.Max(rows[i].Start, from)).Ticks;
-            (sum, ticks) = (sum + (rows[i].Value * overlap), ticks + overlap);
+            sum += rows[i].Value * overlap;
+            ticks += overlap;
         }
         return ticks > 0 ? sum / ticks : null;
     }
@@ -97,11 +105,15 @@ internal sealed class TimeSeries(SeriesRow[] rows)
 
     private int FirstEndingAfter(DateTime time)
     {
-        int low = 0, high = rows.Length;
+        int low = 0;
+        int high = rows.Length;
         while (low < high)
         {
             int middle = (low + high) / 2;
-            (low, high) = rows[middle].End <= time ? (middle + 1, high) : (low, middle);
+            if (rows[middle].End <= time)
+                low = middle + 1;
+            else
+                high = middle;
         }
         return low;
     }

@@ -3,6 +3,9 @@ namespace Edge.Series;
 /// <summary>Every <see cref="DateTime"/> in the program is UTC unless its name says local.</summary>
 internal static class Utc
 {
+    // The framework refuses a zone that is further than this from UTC.
+    private const int MaxOffsetH = 14;
+
     public static DateTime Floor(this DateTime time, TimeSpan step) =>
         time.AddTicks(-((time.Ticks - DateTime.UnixEpoch.Ticks) % step.Ticks));
 
@@ -37,7 +40,8 @@ internal static class Utc
     {
         if (name.Equals("UTC", StringComparison.OrdinalIgnoreCase))
             return TimeZoneInfo.Utc;
-        if (name is ['+' or '-', ..] && TimeSpan.TryParseExact(name[1..], @"hh\:mm", null, out TimeSpan offset) && offset.Hours < 14)
+        if (name is ['+' or '-', ..] && TimeSpan.TryParseExact(name[1..], @"hh\:mm", null, out TimeSpan offset)
+            && offset.Hours < MaxOffsetH)
             return TimeZoneInfo.CreateCustomTimeZone(name, name[0] == '-' ? -offset : offset, name, name);
         return TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone) ? zone : null;
     }
