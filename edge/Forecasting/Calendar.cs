@@ -29,9 +29,11 @@ internal sealed class Calendar(TimeZoneInfo zone, string? country = null, IReadO
         DateTime local = time.ToLocal(zone);
         var date = DateOnly.FromDateTime(local);
         if (!known.TryGetValue(date, out DayOfWeek day))
-            known[date] = day = holidays?.Contains(date) == true || national?.IsPublicHoliday(local.Date) == true
-                ? DayOfWeek.Sunday
-                : date.DayOfWeek;
+        {
+            bool isHoliday = holidays?.Contains(date) == true || national?.IsPublicHoliday(local.Date) == true;
+            day = isHoliday ? DayOfWeek.Sunday : date.DayOfWeek;
+            known[date] = day;
+        }
         return (day, local.TimeOfDay.TotalHours);
     }
 }

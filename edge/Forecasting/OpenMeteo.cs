@@ -10,10 +10,15 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
 {
     public const string FreeAddress = "https://api.open-meteo.com/v1/forecast";
 
+    // An answer is some tens of kilobytes.
     private const int MaxBytes = 4_000_000;
 
     // Far inside the free tier's 10,000 calls a day, even while it fails.
-    private static readonly TimeSpan Refresh = TimeSpan.FromHours(1), Retry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan Refresh = TimeSpan.FromHours(1);
+    private static readonly TimeSpan Retry = TimeSpan.FromMinutes(10);
+
+    // Long enough for a slow mobile link.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     private TimeSpan? dueAt;
 
@@ -34,10 +39,7 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
     /// <exception cref="IOException">It failed. The message never holds the key.</exception>
     public Weather? FetchIfDue(TimeSpan uptime)
     {
-        // A service that keeps restarting must not call each time.
-        dueAt ??= DateTime.UtcNow - File.GetLastWriteTimeUtc(cachePath) is { Ticks: >= 0 } age && age < Refresh && Cached() is not null
-            ? uptime + Refresh - age
-            : uptime;
+        dueAt ??= uptime + FirstWait();
         if (uptime < dueAt)
             return null;
         dueAt = uptime + Retry;
@@ -49,9 +51,9 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
             if (status != HttpStatusCode.OK)
                 throw new IOException(
                     $"{address.Host} answered {(int)status}. Check url and api_key under [weather], and the service's limits");
-            Weather weather = JsonSeries.IsWeather(text)
-                ? Weather.Parse(text, address.Host, new(), _ => { })
-                : throw new IOException($"{address.Host} did not answer with weather");
+            if (!JsonSeries.IsWeather(text))
+                throw new IOException($"{address.Host} did not answer with weather");
+            Weather weather = Weather.Parse(text, address.Host, new(), _ => { });
             dueAt = uptime + Refresh;
             Keep(text);
             return weather;
@@ -62,17 +64,26 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         }
     }
 
+    /// <summary>A service that keeps restarting must not call each time, so a fresh answer on disk serves out its hour.</summary>
+    private TimeSpan FirstWait()
+    {
+        TimeSpan age = DateTime.UtcNow - File.GetLastWriteTimeUtc(cachePath);
+        bool isFresh = age >= TimeSpan.Zero && age < Refresh && Cached() is not null;
+        return isFresh ? Refresh - age : TimeSpan.Zero;
+    }
+
     private string Download(out HttpStatusCode status)
     {
         const string Variables = "shortwave_radiation,temperature_2m";
         // The past days give the forecast the weather that went with the load.
         string query =
             $"?latitude={place.LatitudeDeg}&longitude={place.LongitudeDeg}&hourly={Variables}&minutely_15={Variables}"
-            + "&past_days=2&forecast_days=4&timeformat=unixtime"
-            + (apiKey() is { } key ? $"&apikey={Uri.EscapeDataString(key)}" : "");
+            + "&past_days=2&forecast_days=4&timeformat=unixtime";
+        if (apiKey() is { } key)
+            query += $"&apikey={Uri.EscapeDataString(key)}";
         using var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false })
         {
-            Timeout = TimeSpan.FromSeconds(20),
+            Timeout = Patience,
             MaxResponseContentBufferSize = MaxBytes,
         };
         using HttpResponseMessage response = client.GetAsync(new Uri(address, query)).GetAwaiter().GetResult();

@@ -9,6 +9,9 @@ internal sealed record Past(TimeSeries LoadKw, Weather Weather, string Origin = 
     /// <summary>No forecast looks further back.</summary>
     public static readonly TimeSpan Memory = TimeSpan.FromDays(56);
 
+    // A site that is at exactly 0 in more than this share of its rows really does switch off.
+    private const double TrueZerosShare = 0.3;
+
     public static Past Read(string path, ReadOptions options, Action<string> warn, string? ghiHeading = null,
         string? temperatureHeading = null)
     {
@@ -22,8 +25,11 @@ internal sealed record Past(TimeSeries LoadKw, Weather Weather, string Origin = 
     public Past KnownAt(DateTime time) => new(WithoutFalseZeros(LoadKw.Between(time - Memory, time)), Weather.Between(time - Memory, time));
 
     /// <summary>Loggers write 0 for a reading that they missed. It is believed only where a site is often at exactly 0.</summary>
-    public static TimeSeries WithoutFalseZeros(TimeSeries loadKw) =>
-        loadKw.Rows.Count(row => row.Value == 0) > 0.3 * loadKw.Rows.Count ? loadKw : loadKw.Where(kw => kw != 0);
+    public static TimeSeries WithoutFalseZeros(TimeSeries loadKw)
+    {
+        int zeros = loadKw.Rows.Count(row => row.Value == 0);
+        return zeros > TrueZerosShare * loadKw.Rows.Count ? loadKw : loadKw.Where(kw => kw != 0);
+    }
 }
 
 /// <summary>The load to expect in each interval, and how far to either side it may well be.</summary>

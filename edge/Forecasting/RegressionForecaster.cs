@@ -11,63 +11,120 @@ namespace Edge.Forecasting;
 /// </remarks>
 internal static class RegressionForecaster
 {
-    private const double HalfLifeDays = 14, LevelStiffness = 50, LevelRetention = 0.8;
-    private const double LevelStepH = 12, LastErrorShare = 0.5, LastErrorFadeH = 3;
+    // A sample's weight halves in this time, so that the fit follows the seasons.
+    private const double HalfLifeDays = 14;
+
+    // The level has a knot every half day, too coarse to take up the daily profile. Each knot is pulled to a share of the one
+    // before it, as hard as by this many samples.
+    private const double LevelStepH = 12;
+    private const double LevelRetention = 0.8;
+    private const double LevelStiffness = 50;
+
+    // The median error of the last hours is partly noise, so only a share of it is carried on, and that fades.
+    private const double LastErrorSpanH = 3;
+    private const double LastErrorShare = 0.5;
+    private const double LastErrorFadeH = 3;
+
+    // Errors beyond a quantile lose weight. The first pass has only the median to judge by, so its limit is wider.
+    private const int Passes = 3;
+    private const double TrustedQuantile = 0.85;
+    private const double FirstTrustedQuantile = 0.95;
+    private const double FirstWidening = 2;
+
+    // A load that is fitted exactly would otherwise have a limit of 0.
+    private const double MinLimitKw = 1e-6;
+
+    // An error of this many limits is a fault of the meter, not load.
+    private const double OutlierLimits = 20;
+
+    // The band holds nine errors in ten, of the last four weeks. Each hour borrows its neighbours' errors, to have enough.
+    private const double BandQuantile = 0.9;
+    private const double BandMemoryH = 28 * 24;
+    private const double BandReachH = 1.5;
+
+    /// <summary>The index of the level's newest knot. The features' coefficients come before it, and older knots after.</summary>
+    private static int LevelAt => LoadFeatures.Shrinkage.Length;
 
     public static LoadForecast Forecast(Past past, Weather weather, Calendar calendar, Horizon horizon)
     {
-        DateTime start = past.LoadKw.Start.Floor(LoadFeatures.Step), end = past.LoadKw.End;
+        DateTime start = past.LoadKw.Start.Floor(LoadFeatures.Step);
+        DateTime end = past.LoadKw.End;
         var features = new LoadFeatures(calendar, weather, start, past.LoadKw, horizon.Start, horizon.StartOf(horizon.Count));
-        int levelAt = LoadFeatures.Shrinkage.Length, knots = (int)((end - start).TotalHours / LevelStepH) + 2;
-        Sample[] samples = Samples(past.LoadKw, features, start, levelAt);
+        Sample[] samples = Samples(past.LoadKw, features, start);
+        int knots = (int)((end - start).TotalHours / LevelStepH) + 2;
+        double[] coefficients = FitRobustly(samples, knots);
 
-        // Huber's weights, starting from the median so that a spike never gets a say.
-        double[] coefficients = [Quantile(samples.Select(sample => sample.LoadKw), 0.5), .. new double[levelAt + knots - 1]];
-        for (int pass = 0; pass < 3; pass++)
-        {
-            double limitKw = Math.Max(1e-6,
-                (pass == 0 ? 2 : 1) * Quantile(samples.Select(sample => Math.Abs(sample.ErrorKw(coefficients))), pass == 0 ? 0.95 : 0.85));
-            var fit = new LeastSquares(coefficients.Length);
-            foreach (Sample sample in samples)
-                fit.Add(sample.Terms, sample.LoadKw, sample.Weight * Trust(sample.ErrorKw(coefficients), limitKw));
-            for (int i = 0; i < levelAt; i++)
-                fit.Add([(i, 1)], 0, LoadFeatures.Shrinkage[i]);
-            for (int k = 0; k < knots; k++)
-                fit.Add(k + 1 < knots ? [(levelAt + k, 1), (levelAt + k + 1, -LevelRetention)] : [(levelAt + k, 1)], 0,
-                    LevelStiffness * Recency(k * LevelStepH));
-            coefficients = fit.Solve();
-        }
-
-        double lastErrorKw = Quantile(samples.Where(sample => sample.AgeH < 3).Select(sample => sample.ErrorKw(coefficients)), 0.5);
-        double[] spreadKw = SpreadByHour(samples, coefficients, levelAt, calendar);
+        double lastErrorKw = Median(samples.Where(sample => sample.AgeH < LastErrorSpanH).Select(sample => sample.ErrorKw(coefficients)));
+        double[] spreadKw = SpreadByHour(samples, coefficients, calendar);
         var forecast = new LoadForecast(new double[horizon.Count], new double[horizon.Count], features.LacksSun);
         for (int j = 0; j < horizon.Count; j++)
         {
             double aheadH = (horizon.StartOf(j) - end).TotalHours;
-            forecast.LoadKw[j] = features.At(horizon.StartOf(j), horizon.StartOf(j + 1)).Times(coefficients)
-                + (coefficients[levelAt] * Math.Pow(LevelRetention, aheadH / LevelStepH))
-                + (LastErrorShare * lastErrorKw * Math.Exp(-aheadH / LastErrorFadeH));
+            double explainedKw = features.At(horizon.StartOf(j), horizon.StartOf(j + 1)).Times(coefficients);
+            double levelKw = coefficients[LevelAt] * Math.Pow(LevelRetention, aheadH / LevelStepH);
+            double carriedKw = LastErrorShare * lastErrorKw * Math.Exp(-aheadH / LastErrorFadeH);
+            forecast.LoadKw[j] = explainedKw + levelKw + carriedKw;
             forecast.BandKw[j] = spreadKw[(int)calendar.At(horizon.StartOf(j)).Hour];
         }
         return forecast;
+    }
+
+    /// <summary>Huber's weights, starting from the median so that a spike never gets a say.</summary>
+    private static double[] FitRobustly(Sample[] samples, int knots)
+    {
+        double[] coefficients = new double[LevelAt + knots];
+        coefficients[0] = Median(samples.Select(sample => sample.LoadKw));
+        for (int pass = 0; pass < Passes; pass++)
+        {
+            double limitKw = TrustLimitKw(samples, coefficients, isFirstPass: pass == 0);
+            var fit = new LeastSquares(coefficients.Length);
+            foreach (Sample sample in samples)
+                fit.Add(sample.Terms, sample.LoadKw, sample.Weight * Trust(sample.ErrorKw(coefficients), limitKw));
+            AddPenalties(fit, knots);
+            coefficients = fit.Solve();
+        }
+        return coefficients;
+    }
+
+    private static double TrustLimitKw(Sample[] samples, double[] coefficients, bool isFirstPass)
+    {
+        IEnumerable<double> errorsKw = samples.Select(sample => Math.Abs(sample.ErrorKw(coefficients)));
+        double limitKw = isFirstPass ? FirstWidening * Quantile(errorsKw, FirstTrustedQuantile) : Quantile(errorsKw, TrustedQuantile);
+        return Math.Max(MinLimitKw, limitKw);
+    }
+
+    private static void AddPenalties(LeastSquares fit, int knots)
+    {
+        for (int i = 0; i < LevelAt; i++)
+            fit.Add([(i, 1)], 0, LoadFeatures.Shrinkage[i]);
+        for (int k = 0; k < knots; k++)
+        {
+            Terms change = [(LevelAt + k, 1)];
+            if (k + 1 < knots)
+                change.Add((LevelAt + k + 1, -LevelRetention));
+            fit.Add(change, 0, LevelStiffness * Recency(k * LevelStepH));
+        }
     }
 
     private static double Recency(double ageH) => Math.Pow(0.5, ageH / 24 / HalfLifeDays);
 
     /// <summary>Huber's weight, and nothing for what is too far out to be load at all.</summary>
     private static double Trust(double errorKw, double limitKw) =>
-        Math.Abs(errorKw) > 20 * limitKw ? 0 : Math.Min(1, limitKw / Math.Abs(errorKw));
+        Math.Abs(errorKw) > OutlierLimits * limitKw ? 0 : Math.Min(1, limitKw / Math.Abs(errorKw));
 
-    private static Sample[] Samples(TimeSeries loadKw, LoadFeatures features, DateTime start, int levelAt)
+    private static Sample[] Samples(TimeSeries loadKw, LoadFeatures features, DateTime start)
     {
         var samples = new List<Sample>();
         for (DateTime from = start; from < loadKw.End; from += LoadFeatures.Step)
         {
             if (loadKw.MeanOfKnown(from, from + LoadFeatures.Step) is not { } kw)
                 continue;
-            double ageH = (loadKw.End - from).TotalHours, knot = ageH / LevelStepH;
+            double ageH = (loadKw.End - from).TotalHours;
+            double knot = ageH / LevelStepH;
             Terms terms = features.At(from, from + LoadFeatures.Step);
-            terms.AddRange((levelAt + (int)knot, 1 - (knot % 1)), (levelAt + (int)knot + 1, knot % 1));
+            double olderShare = knot % 1;
+            terms.Add((LevelAt + (int)knot, 1 - olderShare));
+            terms.Add((LevelAt + (int)knot + 1, olderShare));
             samples.Add(new(from, ageH, terms, kw, Recency(ageH)));
         }
         return [.. samples];
@@ -76,19 +133,30 @@ internal static class RegressionForecaster
     /// <summary>
     /// The error that nine samples in ten have kept within at each hour, with the level of a day earlier in place of its own.
     /// </summary>
-    private static double[] SpreadByHour(Sample[] samples, double[] coefficients, int levelAt, Calendar calendar)
+    private static double[] SpreadByHour(Sample[] samples, double[] coefficients, Calendar calendar)
     {
-        double[] dayEarlier = [.. coefficients.Select((value, i) =>
-            i < levelAt ? value : LevelRetention * LevelRetention * coefficients.ElementAtOrDefault(i + 2))];
-        (double Hour, double Kw)[] errors = [.. samples.Where(sample => sample.AgeH < 28 * 24)
+        // A day is two knots, over which the level fades twice.
+        double[] dayEarlier = [.. coefficients];
+        for (int i = LevelAt; i < dayEarlier.Length; i++)
+            dayEarlier[i] = LevelRetention * LevelRetention * coefficients.ElementAtOrDefault(i + 2);
+        (double Hour, double Kw)[] errors = [.. samples
+            .Where(sample => sample.AgeH < BandMemoryH)
             .Select(sample => (calendar.At(sample.Start).Hour, Math.Abs(sample.ErrorKw(dayEarlier))))];
-        return [.. Enumerable.Range(0, 24).Select(hour =>
-            Quantile(
-                errors.Where(error => Math.Abs(Math.IEEERemainder(error.Hour - hour - 0.5, 24)) <= 1.5).Select(error => error.Kw), 0.9))];
+
+        double SpreadKw(int hour) => Quantile(errors.Where(error => IsNear(error.Hour, hour)).Select(error => error.Kw), BandQuantile);
+        return [.. Enumerable.Range(0, 24).Select(SpreadKw)];
     }
 
-    private static double Quantile(IEnumerable<double> values, double share) =>
-        values.Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(share * (sorted.Length - 1))] : 0;
+    /// <summary>Measured from the middle of the hour, and round midnight if that is shorter.</summary>
+    private static bool IsNear(double timeOfDayH, int hour) => Math.Abs(Math.IEEERemainder(timeOfDayH - hour - 0.5, 24)) <= BandReachH;
+
+    private static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
+
+    private static double Quantile(IEnumerable<double> values, double share)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted.Length > 0 ? sorted[(int)(share * (sorted.Length - 1))] : 0;
+    }
 
     private sealed record Sample(DateTime Start, double AgeH, Terms Terms, double LoadKw, double Weight)
     {

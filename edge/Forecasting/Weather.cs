@@ -7,8 +7,18 @@ namespace Edge.Forecasting;
 /// <summary>Global horizontal irradiance and air temperature, measured or forecast. Either may be empty.</summary>
 internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
 {
-    public static readonly Column Ghi = new("ghi_w_m2", Unit.OfIrradiance),
-        AirTemp = new("air_temp_c", Unit.OfTemperature, Required: false);
+    // A forecast must cover most of its span, and one with more than a few gaps earns a warning.
+    private const double MinCoveredShare = 0.5;
+    private const double WellCoveredShare = 0.9;
+
+    // Wider than any weather, with room for a pyranometer's offset at night.
+    private const double MinGhiWM2 = -50;
+    private const double MaxGhiWM2 = 2000;
+    private const double MinAirC = -70;
+    private const double MaxAirC = 70;
+
+    public static readonly Column Ghi = new("ghi_w_m2", Unit.OfIrradiance);
+    public static readonly Column AirTemp = new("air_temp_c", Unit.OfTemperature, Required: false);
 
     public static Weather Empty { get; } = new(TimeSeries.Empty, TimeSeries.Empty);
 
@@ -21,9 +31,9 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
         Weather weather = Read(path, options, warn);
         double share = weather.GhiWM2.Between(start, end).Rows.Sum(row => (row.End - row.Start) / (end - start));
         string covers = $"{path}: it has irradiance for {100 * share:0} % of {start.Iso()} to {end.Iso()}.";
-        if (share is > 0.5 and < 0.9)
+        if (share is > MinCoveredShare and < WellCoveredShare)
             warn($"{covers} The load forecast fills the rest from the day before, and the plan counts on no PV there.");
-        return share > 0.5 ? weather : throw new InputException($"{covers} Give a forecast for that time.");
+        return share > MinCoveredShare ? weather : throw new InputException($"{covers} Give a forecast for that time.");
     }
 
     public static Weather Parse(string text, string file, ReadOptions options, Action<string> warn)
@@ -34,8 +44,8 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
 
     /// <summary>Drops what cannot be weather, such as a logger's -999, and a pyranometer's negative offset at night.</summary>
     public static Weather Checked(TimeSeries ghiWM2, TimeSeries airTempC) =>
-        new(ghiWM2.Where(value => value is > -50 and < 2000).Select(value => Math.Max(0, value)),
-            airTempC.Where(value => value is > -70 and < 70));
+        new(ghiWM2.Where(value => value is > MinGhiWM2 and < MaxGhiWM2).Select(value => Math.Max(0, value)),
+            airTempC.Where(value => value is > MinAirC and < MaxAirC));
 
     public Weather Between(DateTime from, DateTime to) => new(GhiWM2.Between(from, to), AirTempC.Between(from, to));
 
