@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 
 namespace Edge.CommandLine;

@@ -3,6 +3,7 @@ using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Emulation;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Simulation;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Edge.Import;
 using Edge.Reporting;

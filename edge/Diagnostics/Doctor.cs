@@ -2,6 +2,7 @@ using System.Text.Json;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Runtime;
 using Edge.Safety;
 using Edge.Series;

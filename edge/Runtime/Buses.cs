@@ -1,5 +1,5 @@
-using Edge.Hardware.Devices;
 using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Hardware.SunSpec;
 using Edge.Observing;
 using Edge.Site;

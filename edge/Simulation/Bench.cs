@@ -1,6 +1,7 @@
 using Edge.Hardware.Devices;
 using Edge.Hardware.Emulation;
 using Edge.Hardware.Lines;
+using Edge.Hardware.Links;
 using Edge.Series;
 using Edge.Site;
 using Edge.SiteFiles;

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Links;
 
 namespace Edge.Site;
 

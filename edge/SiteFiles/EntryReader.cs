@@ -1,6 +1,6 @@
-using Edge.Forecasting;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Edge.Reporting;
 using Edge.Series;

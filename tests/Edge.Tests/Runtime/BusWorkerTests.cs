@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Edge.Hardware.Links;
 using Edge.Runtime;
 using Edge.Tests.Hardware;
 

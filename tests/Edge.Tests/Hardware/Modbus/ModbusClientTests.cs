@@ -1,7 +1,9 @@
 using Edge.Hardware.Lines;
 using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
+using Edge.Observing;
 using Edge.Safety;
+using Edge.Service;
 
 namespace Edge.Tests.Hardware.Modbus;
 
