@@ -38,12 +38,7 @@ internal static class Cli
         try
         {
             if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
-            {
-                string command = "";
-                for (CommandResult level = parsed.CommandResult; level.Parent is CommandResult above; level = above)
-                    command = $" {level.Command.Name}{command}";
-                throw new InputException($"{TextFile.Printable(parsed.Errors[^1].Message)} See: edge{command} --help");
-            }
+                throw new InputException($"{TextFile.Printable(parsed.Errors[^1].Message)} See: {CommandPath(parsed)} --help");
             return parsed.Invoke(
                 new()
                 {
@@ -60,5 +55,14 @@ internal static class Cli
             terminal.Error.WriteLine(expected ? $"edge: {cause.Message}" : $"edge: internal error, please report it: {cause}");
             return cause is InputException ? ExitCode.BadInput : ExitCode.Failure;
         }
+    }
+
+    /// <summary>The command as far as it was understood, such as <c>edge mode manual</c>.</summary>
+    private static string CommandPath(ParseResult parsed)
+    {
+        string path = "";
+        for (CommandResult level = parsed.CommandResult; level.Parent is CommandResult above; level = above)
+            path = $" {level.Command.Name}{path}";
+        return $"edge{path}";
     }
 }

@@ -30,28 +30,19 @@ internal sealed class Backtest(SiteConfig site, string label)
     /// <summary>The history is also the truth. Its weather stands in for the forecast, unless one is given.</summary>
     public Backtest Run(Past history, Weather? forecast, DateOnly first, DateOnly last, Action? dayDone = null)
     {
-        (DateTime begin, DateTime finish) = (Utc.Day(first, site.Zone).Start, Utc.Day(last, site.Zone).End);
-        TimeSeries[] trueSun = [.. site.Plants.Select(plant => plant.Array.AvailableKw(history.Weather.Between(begin, finish)))];
-        var measured = new Measured(
-            Past.WithoutFalseZeros(history.LoadKw.Between(begin, finish)),
-            trueSun.Length == 0
-                ? TimeSeries.Empty
-                : new([.. trueSun[0].Rows.Select((row, i) => row with { Value = trueSun.Sum(plant => plant.Rows[i].Value) })]));
-        (var replay, var planner, TimeSpan interval) =
-            (new Replay(site, measured, Mode.Coordinated), new Planner(site), site.Control.Interval);
+        DateTime begin = Utc.Day(first, site.Zone).Start;
+        DateTime finish = Utc.Day(last, site.Zone).End;
+        TimeSeries truePvKw = TotalPvKw(history.Weather.Between(begin, finish));
+        var measured = new Measured(Past.WithoutFalseZeros(history.LoadKw.Between(begin, finish)), truePvKw);
+        var replay = new Replay(site, measured, Mode.Coordinated);
+        var planner = new Planner(site);
+        TimeSpan interval = site.Control.Interval;
         Weather weather = forecast ?? history.Weather;
 
-        // Revisions can be due before their day begins, so all that is due is kept in one list.
-        var due = new List<(DateTime At, DateTime From, DateTime To, bool IsRevision)>();
-        for (DateOnly day = first; day <= last; day = day.AddDays(1))
-        {
-            (DateTime start, DateTime end) = Utc.Day(day, site.Zone);
-            due.Add((start, start, end, false));
-            due.AddRange(site.Planner.Revisions(start, end, interval).Select(from =>
-                (Utc.Max(start, (from - site.Planner.Notice).Floor(interval)), from, end, true)));
-        }
-
-        (Schedule schedule, DayPlan? dayAhead, int next) = (Schedule.Empty, null, 0);
+        List<DuePlan> due = PlansDue(first, last);
+        Schedule schedule = Schedule.Empty;
+        DayPlan? dayAhead = null;
+        int next = 0;
         for (DateTime time = begin.Ceiling(interval); time < finish; time += interval)
         {
             for (; next < due.Count && due[next].At <= time; next++)
@@ -62,11 +53,14 @@ internal sealed class Backtest(SiteConfig site, string label)
                     continue;
                 DayPlan plan = planner.Plan(from, to, new(madeAt, history, weather, replay.Plant.SocPct ?? 0, time, schedule.Plan));
                 Versions.Add((madeAt, plan));
-                dayAhead = isRevision ? dayAhead : plan;
-                schedule = isRevision ? schedule with { Plan = schedule.Plan.With(plan.Plan), LoadKw = schedule.LoadKw.With(plan.LoadKw) }
-                    : new(plan.Plan, plan.LoadKw, [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather.Between(from, to)))]);
-                if (!isRevision)
-                    dayDone?.Invoke();
+                if (isRevision)
+                {
+                    schedule = schedule with { Plan = schedule.Plan.With(plan.Plan), LoadKw = schedule.LoadKw.With(plan.LoadKw) };
+                    continue;
+                }
+                dayAhead = plan;
+                schedule = new(plan.Plan, plan.LoadKw, PvKwOfEachPlant(weather.Between(from, to)));
+                dayDone?.Invoke();
             }
             if (replay.Run(time, schedule) is not { } record)
                 continue;
@@ -77,4 +71,34 @@ internal sealed class Backtest(SiteConfig site, string label)
         }
         return this;
     }
+
+    private TimeSeries[] PvKwOfEachPlant(Weather weather) => [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather))];
+
+    private TimeSeries TotalPvKw(Weather weather)
+    {
+        TimeSeries[] plants = PvKwOfEachPlant(weather);
+        if (plants.Length == 0)
+            return TimeSeries.Empty;
+        return new([.. plants[0].Rows.Select((row, i) => row with { Value = plants.Sum(plant => plant.Rows[i].Value) })]);
+    }
+
+    /// <summary>Each day's plan and then its revisions, in the order in which they are made.</summary>
+    private List<DuePlan> PlansDue(DateOnly first, DateOnly last)
+    {
+        TimeSpan interval = site.Control.Interval;
+        var due = new List<DuePlan>();
+        for (DateOnly day = first; day <= last; day = day.AddDays(1))
+        {
+            (DateTime start, DateTime end) = Utc.Day(day, site.Zone);
+            due.Add(new(start, start, end, IsRevision: false));
+            foreach (DateTime from in site.Planner.Revisions(start, end, interval))
+            {
+                DateTime at = Utc.Max(start, (from - site.Planner.Notice).Floor(interval));
+                due.Add(new(at, from, end, IsRevision: true));
+            }
+        }
+        return due;
+    }
+
+    private readonly record struct DuePlan(DateTime At, DateTime From, DateTime To, bool IsRevision);
 }

@@ -26,10 +26,11 @@ internal sealed record BacktestReport(IReadOnlyList<Backtest> Runs, bool Weather
     public string? Sizing(double wantedPct = 99)
     {
         Backtest[] sizes = [.. Runs.Where(run => run.Site.Planner.Method == Runs[0].Site.Planner.Method).OrderBy(CapacityKwh)];
-        return sizes.Length < 2 ? null
-            : sizes.FirstOrDefault(run => run.Score.MetPct >= wantedPct) is { } enough
-                ? $"The smallest of these that meets {wantedPct} % of intervals is {CapacityKwh(enough):0} kWh."
-            : $"None of these meets {wantedPct} % of intervals. Try larger ones, or revisions.";
+        if (sizes.Length < 2)
+            return null;
+        if (sizes.FirstOrDefault(run => run.Score.MetPct >= wantedPct) is { } enough)
+            return $"The smallest of these that meets {wantedPct} % of intervals is {CapacityKwh(enough):0} kWh.";
+        return $"None of these meets {wantedPct} % of intervals. Try larger ones, or revisions.";
     }
 
     public void Save(string folder)
@@ -40,12 +41,7 @@ internal sealed record BacktestReport(IReadOnlyList<Backtest> Runs, bool Weather
         using (var csv = new StreamWriter(Path.Combine(folder, "plans.csv")))
             csv.WriteTable("made,time,power_kw", run.Versions.SelectMany(version =>
                 version.Plan.Plan.Rows.Select(row => new object?[] { version.MadeAt, row.Start, row.Value })));
-        File.WriteAllText(Path.Combine(folder, "summary.json"), Json.Object(indented: true, members: json =>
-        {
-            Write(json, run);
-            json.WriteBoolean("weather_was_measured", WeatherWasMeasured);
-            json.Objects("others", Runs.Skip(1), other => Write(json, other));
-        }) + "\n");
+        File.WriteAllText(Path.Combine(folder, "summary.json"), Json.Object(WriteSummary, indented: true) + "\n");
 
         Page page = DispatchPage.Of(run.Site, run.Records, "Backtest");
         Curve Forecast(string label, string colour, Stroke stroke, double side) =>
@@ -57,6 +53,13 @@ internal sealed record BacktestReport(IReadOnlyList<Backtest> Runs, bool Weather
         ]);
         File.WriteAllText(Path.Combine(folder, "report.html"),
             (page with { Charts = [chart, .. page.Charts], Tables = [Table], Provenance = $"{Sizing()} {Provenance}" }).ToHtml());
+    }
+
+    private void WriteSummary(Utf8JsonWriter json)
+    {
+        Write(json, Runs[0]);
+        json.WriteBoolean("weather_was_measured", WeatherWasMeasured);
+        json.Objects("others", Runs.Skip(1), other => Write(json, other));
     }
 
     private static double CapacityKwh(Backtest run) => run.Site.Batteries.Sum(battery => battery.CapacityKwh);

@@ -31,9 +31,11 @@ internal sealed class DeviceOptions
         Link link = ParseLink(linkText);
         string name = parsed.GetValue(Profile) ?? "sunspec";
         Profile profile = ProfileFile.Find(name, "", TextFile.Read) ?? throw new InputException($"--profile: {ProfileFile.NotFound(name)}");
-        return profile.Bus == link.Bus ? new(profile.Role ?? parsed.GetValue(Role) ?? Hardware.Devices.Role.Meter, profile, link)
-            : throw new InputException(
+        if (profile.Bus != link.Bus)
+            throw new InputException(
                 $"profile {profile.Name} needs a link of the {Names<BusKind>.Of(profile.Bus)} kind. "
                     + "Give another link, or another --profile.");
+        Role role = profile.Role ?? parsed.GetValue(Role) ?? Hardware.Devices.Role.Meter;
+        return new(role, profile, link);
     }
 }

@@ -30,16 +30,18 @@ internal sealed class SeriesOptions
     public ReadOptions Read(ParseResult parsed, TimeZoneInfo? siteZone = null) => new()
     {
         Column = parsed.GetValue(column),
-        Unit = parsed.GetValue(unit) is not { } name
-            ? null
-            : Unit.Parse(name) ?? throw new InputException($"--unit: {InputException.Quote(name)} is not known. {Unit.Mend}"),
-        Zone = parsed.GetValue(zone) is not { } id
-            ? siteZone
-            : Utc.FindZone(id) ?? throw new InputException($"--timezone: {InputException.Quote(id)} is not known. {Utc.ZoneMend}"),
+        Unit = parsed.GetValue(unit) is { } name ? UnitNamed(name) : null,
+        Zone = parsed.GetValue(zone) is { } id ? ZoneNamed(id) : siteZone,
         Stamp = parsed.GetValue(stamp),
         DateOrder = parsed.GetValue(order),
         Decimal = parsed.GetValue(mark),
         Energy = parsed.GetValue(energy),
         Block = (int?)parsed.GetValue(block),
     };
+
+    private static Unit UnitNamed(string name) =>
+        Unit.Parse(name) ?? throw new InputException($"--unit: {InputException.Quote(name)} is not known. {Unit.Mend}");
+
+    private static TimeZoneInfo ZoneNamed(string id) =>
+        Utc.FindZone(id) ?? throw new InputException($"--timezone: {InputException.Quote(id)} is not known. {Utc.ZoneMend}");
 }

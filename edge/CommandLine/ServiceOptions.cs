@@ -15,8 +15,12 @@ internal sealed class ServiceOptions
 
     public string SitePath(ParseResult parsed) => parsed.GetValue(Site) ?? SiteConfig.DefaultPath;
 
-    public StateFolder Folder(ParseResult parsed) => new(parsed.GetValue(StateDir) ?? SiteFile.FindStateDir(SitePath(parsed))
-        ?? (parsed.GetValue(Site) is null ? SiteConfig.DefaultStateDir
-            : throw new InputException(
-                $"{SitePath(parsed)}: cannot be read, so the service's folder is not known. Check the path, or give --state-dir.")));
+    public StateFolder Folder(ParseResult parsed)
+    {
+        string? path = parsed.GetValue(StateDir) ?? SiteFile.FindStateDir(SitePath(parsed));
+        if (path is null && parsed.GetValue(Site) is not null)
+            throw new InputException(
+                $"{SitePath(parsed)}: cannot be read, so the service's folder is not known. Check the path, or give --state-dir.");
+        return new(path ?? SiteConfig.DefaultStateDir);
+    }
 }

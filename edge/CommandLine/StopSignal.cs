@@ -9,11 +9,7 @@ internal sealed class StopSignal : IDisposable
     private readonly PosixSignalRegistration[] registrations;
 
     public StopSignal() => registrations =
-        Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        source.Cancel();
-    }));
+        [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
 
     public CancellationToken Token => source.Token;
 
@@ -21,5 +17,11 @@ internal sealed class StopSignal : IDisposable
     {
         Array.ForEach(registrations, registration => registration.Dispose());
         source.Dispose();
+    }
+
+    private void Stop(PosixSignalContext context)
+    {
+        context.Cancel = true;
+        source.Cancel();
     }
 }

@@ -13,7 +13,11 @@ namespace Edge.Commands;
 
 internal static class BacktestCommand
 {
+    // Ten years and twenty sizes: more is a slip, and would run for hours.
     private const int MaxDays = 3700, MaxCapacities = 20;
+
+    // The range of capacity_kwh in a site file.
+    private const double LeastCapacityKwh = 0.01, MostCapacityKwh = 1e7;
 
     public static Command Create(Terminal terminal)
     {
@@ -31,7 +35,9 @@ internal static class BacktestCommand
         return options.AddTo(new("backtest", "Plan and replay day after day")
         {
             siteOption, from, to, folder, weather, capacities, period, notice,
-        }).Does(parsed =>
+        }).Does(Run);
+
+        int Run(ParseResult parsed)
         {
             SiteConfig site = parsed.LoadSite(siteOption);
             site = site with
@@ -42,41 +48,56 @@ internal static class BacktestCommand
                     Notice = parsed.GetValue(notice) * TimeSpan.FromHours(1) ?? site.Planner.Notice,
                 },
             };
-            (DateOnly first, DateOnly last) = (parsed.GetValue(from)!.Value, parsed.GetValue(to)!.Value);
+            DateOnly first = parsed.GetValue(from)!.Value;
+            DateOnly last = parsed.GetValue(to)!.Value;
             int days = last.DayNumber - first.DayNumber + 1;
-            if (days is < 1 or > MaxDays)
-                throw new InputException(days < 1
-                    ? "--to is before --from. Swap them."
-                    : $"a backtest is at most {MaxDays} days. Shorten it.");
+            if (days < 1)
+                throw new InputException("--to is before --from. Swap them.");
+            if (days > MaxDays)
+                throw new InputException($"a backtest is at most {MaxDays} days. Shorten it.");
             Backtest[] runs = Runs(site, Capacities(parsed.GetValue(capacities)));
             Past history = options.Read(parsed, site, terminal);
-            Weather? forecast = parsed.GetValue(weather) is not { } path ? null
-                : Weather.ReadFor(Utc.Day(first, site.Zone).Start, Utc.Day(last, site.Zone).End, path,
+            Weather? forecast = null;
+            if (parsed.GetValue(weather) is { } path)
+                forecast = Weather.ReadFor(Utc.Day(first, site.Zone).Start, Utc.Day(last, site.Zone).End, path,
                     options.WeatherAt(path, parsed, site).Options, terminal.Warn);
-            string? output = parsed.GetValue(folder) is { } name ? Directory.CreateDirectory(name).FullName : null;
+            string? output = null;
+            if (parsed.GetValue(folder) is { } name)
+                output = Directory.CreateDirectory(name).FullName;
 
             terminal.WithProgress("Backtesting", days * runs.Length, isLong: true,
                 done => runs.AsParallel().Select(run => run.Run(history, forecast, first, last, done)).ToArray());
             return Show(new(runs, forecast is null), options.Path(parsed), days, output, terminal);
-        });
+        }
     }
 
-    private static double[] Capacities(string? list) => list?.Split(',') is not { } items ? [] : [.. items.Select(item =>
-        items.Length <= MaxCapacities && double.TryParse(item, out double kwh) && kwh is >= 0.01 and <= 1e7 ? kwh
-            : throw new InputException($"--capacity-kwh: give up to {MaxCapacities} capacities in kWh, with commas between."))];
+    private static double[] Capacities(string? list)
+    {
+        string[] items = list?.Split(',') ?? [];
+        List<double> capacitiesKwh = [];
+        foreach (string item in items)
+        {
+            bool isCapacity = double.TryParse(item, out double kwh) && kwh is >= LeastCapacityKwh and <= MostCapacityKwh;
+            if (!isCapacity || items.Length > MaxCapacities)
+                throw new InputException($"--capacity-kwh: give up to {MaxCapacities} capacities in kWh, with commas between.");
+            capacitiesKwh.Add(kwh);
+        }
+        return [.. capacitiesKwh];
+    }
 
     /// <summary>The site as it is, with each other capacity, and with the baseline's planner.</summary>
     private static Backtest[] Runs(SiteConfig site, double[] capacitiesKwh)
     {
-        double ownKwh = site.Batteries.Count > 0
-            ? site.Batteries.Sum(battery => battery.CapacityKwh)
-            : throw site.Lacks("[battery]", "name, capacity_kwh and power_kw");
+        if (site.Batteries.Count == 0)
+            throw site.Lacks("[battery]", "name, capacity_kwh and power_kw");
+        double ownKwh = site.Batteries.Sum(battery => battery.CapacityKwh);
         Backtest Sized(double kwh) =>
             new(site with { Batteries = [.. site.Batteries.Select(b => b with { CapacityKwh = b.CapacityKwh * kwh / ownKwh })] },
                 $"{kwh:0.#} kWh");
-        Backtest baseline = new(site with { Planner = site.Planner with { Method = Method.SimilarDays } }, "Similar days");
-        return [.. capacitiesKwh.Order().Prepend(ownKwh).Distinct().Select(Sized),
-            .. site.Planner.Method == Method.SimilarDays ? Array.Empty<Backtest>() : [baseline]];
+        List<Backtest> runs = [.. capacitiesKwh.Order().Prepend(ownKwh).Distinct().Select(Sized)];
+        if (site.Planner.Method != Method.SimilarDays)
+            runs.Add(new(site with { Planner = site.Planner with { Method = Method.SimilarDays } }, "Similar days"));
+        return [.. runs];
     }
 
     private static int Show(BacktestReport report, string historyPath, int days, string? folder, Terminal terminal)

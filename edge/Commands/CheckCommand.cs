@@ -15,6 +15,9 @@ namespace Edge.Commands;
 
 internal static class CheckCommand
 {
+    // A setpoint may fall this far short of the rating by the rounding of its register alone.
+    private const double LeastReachShareOfRating = 0.98;
+
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site();
@@ -37,12 +40,7 @@ internal static class CheckCommand
         {
             TimeSeries plan = SiteSeries.ReadPlan(source, terminal.Warn);
             lines.Add($"plan: {Span(plan)}");
-            if (isLive && site.ObjectionTo(plan) is { } objection)
-                throw new InputException($"{source.Path}: {objection}");
-            if (isLive && plan.KnownUntil(DateTime.UtcNow) <= DateTime.UtcNow)
-                terminal.Warn("the plan does not cover the present, so the site would stay at its fallback.");
-            if (plan.Rows.Any(row => site.GridKw.Excess(row.Value) != 0))
-                terminal.Warn("the plan goes beyond the site's import or export limit. The limit will win.");
+            CheckPlan(site, plan, source.Path, isLive, terminal);
         }
         Schedule forecasts = SiteSeries.ReadForecasts(site, terminal.Warn);
         if (!forecasts.LoadKw.IsEmpty)
@@ -65,6 +63,16 @@ internal static class CheckCommand
         return ExitCode.Success;
     }
 
+    private static void CheckPlan(SiteConfig site, TimeSeries plan, string path, bool isLive, Terminal terminal)
+    {
+        if (isLive && site.ObjectionTo(plan) is { } objection)
+            throw new InputException($"{path}: {objection}");
+        if (isLive && plan.KnownUntil(DateTime.UtcNow) <= DateTime.UtcNow)
+            terminal.Warn("the plan does not cover the present, so the site would stay at its fallback.");
+        if (plan.Rows.Any(row => site.GridKw.Excess(row.Value) != 0))
+            terminal.Warn("the plan goes beyond the site's import or export limit. The limit will win.");
+    }
+
     private static string Describe(Entry entry, Terminal terminal)
     {
         DeviceSpec spec = entry.Device!();
@@ -74,18 +82,27 @@ internal static class CheckCommand
                     + "Wire the enable line.");
         if (spec.Profile.Setpoint.Any(write => write is { Flash: true, CarriesPower: true }))
             terminal.Warn($"{entry.Name} keeps its setpoint in flash, so it can be changed only {spec.FlashWritesPerDay} times a day.");
-        double reachKw = spec.Profile.Setpoint
-            .Where(write => write is { Source: Source.PowerKw or Source.MagnitudeKw, Field: not RegisterField { ScaleFactor: not null } })
-            .Select(write => write.Field.Decode(new(write.Field.Encode(spec.RatedKw))) ?? 0).DefaultIfEmpty(spec.RatedKw).Min();
-        if (reachKw < 0.98 * spec.RatedKw)
+        double reachKw = ReachKw(spec);
+        if (reachKw < LeastReachShareOfRating * spec.RatedKw)
             terminal.Warn(
                 $"{entry.Name} is rated for {spec.RatedKw} kW, but its profile's setpoint holds only {reachKw:0.#} kW. Check both.");
         string note = entry is BatteryEntry && spec.Profile == Profile.SunSpec ? " (edge doctor tells whether it has a revert timer)" : "";
         return $"{entry.Name}: {spec.Profile.Name} on {spec.Link}{note}";
     }
 
-    private static string Span(TimeSeries series) =>
-        $"{series.Start.Iso()} to {series.End.Iso()}, {series.Rows.Min(row => row.Value):0.#} to "
-            + $"{series.Rows.Max(row => row.Value):0.#} kW" +
-        (series.KnownUntil(series.Start) is var until && until < series.End ? $", with a gap from {until.Iso()}" : "");
+    /// <summary>What is left of the rated power once it has been put into the profile's setpoint.</summary>
+    private static double ReachKw(DeviceSpec spec) => spec.Profile.Setpoint
+        .Where(write => write is { Source: Source.PowerKw or Source.MagnitudeKw, Field: not RegisterField { ScaleFactor: not null } })
+        .Select(write => write.Field.Decode(new(write.Field.Encode(spec.RatedKw))) ?? 0)
+        .DefaultIfEmpty(spec.RatedKw)
+        .Min();
+
+    private static string Span(TimeSeries series)
+    {
+        double leastKw = series.Rows.Min(row => row.Value);
+        double mostKw = series.Rows.Max(row => row.Value);
+        DateTime knownUntil = series.KnownUntil(series.Start);
+        string gap = knownUntil < series.End ? $", with a gap from {knownUntil.Iso()}" : "";
+        return $"{series.Start.Iso()} to {series.End.Iso()}, {leastKw:0.#} to {mostKw:0.#} kW{gap}";
+    }
 }

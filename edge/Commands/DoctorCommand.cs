@@ -11,6 +11,8 @@ namespace Edge.Commands;
 
 internal static class DoctorCommand
 {
+    private const int SubjectColumns = 13;
+
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site();
@@ -25,8 +27,9 @@ internal static class DoctorCommand
         foreach (Check check in checks)
         {
             Tint tint = check.Grade switch { Grade.Ok => Tint.Green, Grade.Warn => Tint.Yellow, _ => Tint.Red };
-            foreach (string line in page.Labelled($"{check.Grade.ToString().ToUpperInvariant(),-4}  {TextPage.Cut(check.Subject, 13),-13}",
-                TextFile.Printable(check.Text), tint))
+            string grade = check.Grade.ToString().ToUpperInvariant();
+            string subject = TextPage.Cut(check.Subject, SubjectColumns).PadRight(SubjectColumns);
+            foreach (string line in page.Labelled($"{grade,-4}  {subject}", TextFile.Printable(check.Text), tint))
                 terminal.Out.WriteLine(line);
         }
         return checks.Any(check => check.Grade == Grade.Fail) ? ExitCode.Failure : ExitCode.Success;
@@ -34,16 +37,17 @@ internal static class DoctorCommand
 
     private static Check[] Checks(string sitePath)
     {
-        (Check first, SiteConfig? site) = (new(Grade.Ok, "site file", sitePath), null);
+        var first = new Check(Grade.Ok, "site file", sitePath);
+        SiteConfig? site;
         try
         {
             site = LoadedSite.Read(sitePath).Site;
         }
         catch (InputException e)
         {
+            first = new(Grade.Fail, "site file", e.Message);
             // The controller may well be running, on the last good one.
-            (first, site) = (new(Grade.Fail, "site file", e.Message),
-                GoodSite.Recall(new(SiteFile.FindStateDir(sitePath) ?? SiteConfig.DefaultStateDir)));
+            site = GoodSite.Recall(new(SiteFile.FindStateDir(sitePath) ?? SiteConfig.DefaultStateDir));
         }
         return site is null ? [first] : [first, .. new Doctor(site, new(site.StateDir), DateTime.UtcNow).Run()];
     }

@@ -14,6 +14,16 @@ namespace Edge.Commands;
 
 internal static class EmulateCommand
 {
+    // One device alone shows ordinary values, and is rated with room to be told more than it starts with.
+    private const double DefaultPowerKw = 5, ShownSocPct = 50, ShownIrradianceWM2 = 800, LeastRatedKw = 10, RatingPerPower = 2;
+
+    // The demo's plan is a daily wave. It is written anew while most of its days are still to come.
+    private const int DemoPlanDays = 8, DemoPlanFreshDays = 3, QuartersPerDay = 96;
+    private const double DemoMeanKw = 120, DemoSwingKw = 30;
+
+    // Slow enough for a person to read, and fast enough that a device seems to obey at once.
+    private static readonly TimeSpan PrintPeriod = TimeSpan.FromSeconds(10), RefreshPeriod = TimeSpan.FromMilliseconds(50);
+
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site("a built-in demo site");
@@ -30,38 +40,45 @@ internal static class EmulateCommand
         {
             site, swaps, link, device.Profile, device.Role, power,
         }
-            .Does(parsed =>
-            {
-                using var stop = new StopSignal();
-                if (parsed.GetValue(link) is null
-                    && (parsed.GetValue(device.Profile) is not null || parsed.GetValue(device.Role) is not null))
-                    throw new InputException("one device needs --link, such as --link modbus-tcp://127.0.0.1:15020.");
-                Task serving = parsed.GetValue(link) is { } text
-                    ? ServeOne(device.Read(parsed, text), parsed.GetValue(power) ?? 5, terminal, stop.Token)
-                    : ServeSite(parsed.GetValue(site), parsed.GetValue(swaps) ?? [], terminal, stop.Token);
-                serving.GetAwaiter().GetResult();
-                return ExitCode.Success;
-            });
+            .Does(Run);
+
+        int Run(ParseResult parsed)
+        {
+            using var stop = new StopSignal();
+            string? linkText = parsed.GetValue(link);
+            bool describesDevice = parsed.GetValue(device.Profile) is not null || parsed.GetValue(device.Role) is not null;
+            if (linkText is null && describesDevice)
+                throw new InputException("one device needs --link, such as --link modbus-tcp://127.0.0.1:15020.");
+            Task serving = linkText is not null
+                ? ServeOne(device.Read(parsed, linkText), parsed.GetValue(power) ?? DefaultPowerKw, terminal, stop.Token)
+                : ServeSite(parsed.GetValue(site), parsed.GetValue(swaps) ?? [], terminal, stop.Token);
+            serving.GetAwaiter().GetResult();
+            return ExitCode.Success;
+        }
     }
 
     private static Task ServeSite(string? sitePath, string[] swaps, Terminal terminal, CancellationToken stop)
     {
         SiteConfig site = SiteFile.Load(sitePath ?? WriteDemo());
-        Link FarEnd(Link link) => swaps.Select(swap => swap.Split('=', 2)).Aggregate(link, (near, ends) => ends.Length == 2 && ends[0] != ""
-            ? Swapped(near, ends[0], ends[1])
-            : throw new InputException("--swap takes FROM=TO, such as /dev/ttyUSB0=/dev/ttyUSB1."));
-        var bench = new Bench(site, Bench.WorldOf(site, terminal.Warn), FarEnd, TimeProvider.System);
-        (DateTime shown, bool wasResting) = (default, true);
-        bench.Stepped = (time, _) =>
+        var bench = new Bench(site, Bench.WorldOf(site, terminal.Warn), link => FarEnd(link, swaps), TimeProvider.System);
+        DateTime shown = default;
+        bool wasResting = true;
+        void PrintChanges(DateTime time)
         {
             Plant plant = bench.Plant;
-            if (wasResting != (wasResting = plant.Batteries.All(battery => battery.PowerKw == 0)))
-                terminal.Error.WriteLine($"{DateTime.UtcNow.Iso()} the batteries {(wasResting ? "rest" : "run")}");
-            if (shown != (shown = time.Floor(TimeSpan.FromSeconds(10))))
+            bool isResting = plant.Batteries.All(battery => battery.PowerKw == 0);
+            if (isResting != wasResting)
+                terminal.Error.WriteLine($"{DateTime.UtcNow.Iso()} the batteries {(isResting ? "rest" : "run")}");
+            wasResting = isResting;
+
+            DateTime period = time.Floor(PrintPeriod);
+            if (period != shown)
                 terminal.Error.WriteLine(
-                    $"{shown.Iso()} grid {plant.GridKw:0.0} kW, battery {plant.BatteryKw:0.0} kW, SOC {plant.SocPct:0.0} %, PV "
+                    $"{period.Iso()} grid {plant.GridKw:0.0} kW, battery {plant.BatteryKw:0.0} kW, SOC {plant.SocPct:0.0} %, PV "
                         + $"{plant.PvKw:0.0} kW");
-        };
+            shown = period;
+        }
+        bench.Stepped = (time, _) => PrintChanges(time);
         Task serving = bench.Start(stop);
         foreach ((string name, DeviceSpec spec) in bench.Devices)
             terminal.Out.WriteLine($"Emulating {name} ({spec.Profile.Name}) on {spec.Link}");
@@ -69,27 +86,44 @@ internal static class EmulateCommand
         return serving;
     }
 
+    private static Link FarEnd(Link link, string[] swaps)
+    {
+        foreach (string swap in swaps)
+        {
+            string[] ends = swap.Split('=', 2);
+            if (ends.Length != 2 || ends[0] == "")
+                throw new InputException("--swap takes FROM=TO, such as /dev/ttyUSB0=/dev/ttyUSB1.");
+            link = Swapped(link, ends[0], ends[1]);
+        }
+        return link;
+    }
+
     /// <summary>Replaces the last occurrence in the link's address, and leaves its scheme and settings alone.</summary>
     private static Link Swapped(Link link, string from, string to)
     {
         int at = link.Text.Split('?')[0].LastIndexOf(from, StringComparison.Ordinal);
-        return at < link.Text.IndexOf('/') ? link
-            : DeviceOptions.ParseLink(link.Text[..at] + to + link.Text[(at + from.Length)..]);
+        if (at < link.Text.IndexOf('/'))
+            return link;
+        return DeviceOptions.ParseLink(link.Text[..at] + to + link.Text[(at + from.Length)..]);
     }
 
     private static async Task ServeOne(DeviceSpec spec, double powerKw, Terminal terminal, CancellationToken stop)
     {
-        EmulatedDevice device = Emulator.Create(spec with { RatedKw = Math.Max(10, 2 * Math.Abs(powerKw)) }, TimeProvider.System);
+        double ratedKw = Math.Max(LeastRatedKw, RatingPerPower * Math.Abs(powerKw));
+        EmulatedDevice device = Emulator.Create(spec with { RatedKw = ratedKw }, TimeProvider.System);
         void Show()
         {
             lock (device)
-                device.Show(spec.Role == Role.Pv ? Math.Min(powerKw, device.CommandKw ?? powerKw) : device.CommandKw ?? powerKw, socPct: 50,
-                    irradianceWM2: 800);
+            {
+                double toldKw = device.CommandKw ?? powerKw;
+                double shownKw = spec.Role == Role.Pv ? Math.Min(powerKw, toldKw) : toldKw;
+                device.Show(shownKw, socPct: ShownSocPct, irradianceWM2: ShownIrradianceWM2);
+            }
         }
         Show();
         Task serving = Emulator.Serve([device], stop);
         terminal.Out.WriteLine($"Emulating {spec.Profile.Name} as a {Names<Role>.Of(spec.Role)} on {spec.Link}");
-        while (await Task.WhenAny(serving, Task.Delay(50, CancellationToken.None)) != serving)
+        while (await Task.WhenAny(serving, Task.Delay(RefreshPeriod, CancellationToken.None)) != serving)
             Show();
         await serving;
     }
@@ -97,16 +131,20 @@ internal static class EmulateCommand
     /// <summary>Writes the demo's site file and a week's plan. Either may have been edited, so only an old plan is replaced.</summary>
     private static string WriteDemo()
     {
-        string path = Path.Combine(Directory.CreateDirectory(SimulateCommand.DemoFolder).Name, "site.toml");
+        DirectoryInfo folder = Directory.CreateDirectory(SimulateCommand.DemoFolder);
+        string path = Path.Combine(folder.Name, "site.toml");
         if (!File.Exists(path))
             File.WriteAllText(path, Embedded.Text("demo-site.toml"));
         var planFile = new FileInfo(Path.Combine(SimulateCommand.DemoFolder, "plan.csv"));
-        if (planFile.Exists && planFile.LastWriteTimeUtc > DateTime.UtcNow.AddDays(-3))
+        if (planFile.Exists && planFile.LastWriteTimeUtc > DateTime.UtcNow.AddDays(-DemoPlanFreshDays))
             return path;
         using StreamWriter plan = planFile.CreateText();
         plan.WriteLine("time,power_kw");
-        for (int quarter = 0; quarter < 8 * 96; quarter++)
-            plan.WriteRow(DateTime.UtcNow.Date.AddMinutes(15 * quarter), Math.Round(120 - (30 * Math.Cos(quarter * Math.PI / 48))));
+        for (int quarter = 0; quarter < DemoPlanDays * QuartersPerDay; quarter++)
+        {
+            double angleRad = quarter * Math.PI / (QuartersPerDay / 2.0);
+            plan.WriteRow(DateTime.UtcNow.Date.AddMinutes(15 * quarter), Math.Round(DemoMeanKw - (DemoSwingKw * Math.Cos(angleRad))));
+        }
         return path;
     }
 }

@@ -20,7 +20,9 @@ internal static class ExportCommand
         Option<DateOnly?> from = Options.Date("--from", "The first local day [default: the first recorded]"),
             to = Options.Date("--to", "The last local day [default: the last recorded]");
         Option<Table?> table = Options.Choice<Table>("--what", "What to export. Intervals and ticks can be replayed [default: intervals]");
-        return new Command("export", "Print the history as CSV") { siteOption, from, to, table, file }.Does(parsed =>
+        return new Command("export", "Print the history as CSV") { siteOption, from, to, table, file }.Does(Run);
+
+        int Run(ParseResult parsed)
         {
             SiteConfig site = parsed.LoadSite(siteOption);
             DateTime start = parsed.GetValue(from) is { } first ? Utc.Day(first, site.Zone).Start : DateTime.UnixEpoch;
@@ -31,7 +33,7 @@ internal static class ExportCommand
                 Write(history, site, parsed.GetValue(table) ?? Table.Intervals, own ?? terminal.Out);
                 return ExitCode.Success;
             });
-        });
+        }
     }
 
     private static void Write(HistoryReader history, SiteConfig site, Table table, TextWriter csv)

@@ -16,6 +16,7 @@ namespace Edge.Commands;
 /// <summary>The layer under the supervisor. It needs no database, plan or running controller, and no failure ends it early.</summary>
 internal static class FailsafeCommand
 {
+    // A hung controller must delay the stop only briefly, and one dead device must not keep the command from ending.
     private static readonly TimeSpan AnswerPatience = TimeSpan.FromMilliseconds(450), DevicePatience = TimeSpan.FromSeconds(4);
 
     public static Command Create(Terminal terminal)
@@ -45,9 +46,14 @@ internal static class FailsafeCommand
         if (site.Control.DryRun && lastRun is { Control.DryRun: false } && File.Exists(folder.Socket))
         {
             if (afterRun)
-                (site, lastRun) = (lastRun, null);
+            {
+                site = lastRun;
+                lastRun = null;
+            }
             else
+            {
                 terminal.Warn("the last run was live and was cut off, so a battery may still be running. To stop it, add --after-run.");
+            }
         }
         if (site.Control.DryRun)
         {
@@ -55,19 +61,35 @@ internal static class FailsafeCommand
             return ExitCode.Success;
         }
 
-        // The site file may have been edited since the controller started. What has been taken out of it must stop too.
+        return PutAtFallback(site, lastRun, folder, terminal);
+    }
+
+    private static int PutAtFallback(SiteConfig site, SiteConfig? lastRun, StateFolder folder, Terminal terminal)
+    {
         Entry[] entries = Commanded(site);
-        Entry[] dropped = lastRun is { Control.DryRun: false }
-            ? [.. Commanded(lastRun).Where(old => !entries.Any(entry => entry.Device!().IsSameDevice(old.Device!())))] : [];
+        Entry[] dropped = DroppedSince(lastRun, entries);
         var buses = new Buses(site with { StateDir = folder.Path }, new([.. entries, .. dropped], site.Safety, TimeProvider.System),
             TimeProvider.System, exclusive: false);
-        Task<string?> pin = Task.Run(() => DriveEnableLow(site.Gpio.Enable is null ? lastRun?.Gpio ?? site.Gpio : site.Gpio));
-        List<string> failures = [.. buses.Stop(DevicePatience), .. pin.Result is { } failure ? [failure] : Array.Empty<string>()];
+        GpioSettings gpio = site.Gpio.Enable is null && lastRun is not null ? lastRun.Gpio : site.Gpio;
+        Task<string?> pin = Task.Run(() => DriveEnableLow(gpio));
+        List<string> failures = [.. buses.Stop(DevicePatience)];
+        if (pin.Result is { } pinFailure)
+            failures.Add(pinFailure);
 
-        failures.ForEach(text => terminal.Error.WriteLine($"edge: could not be put at its fallback: {text}"));
-        if (failures.Count == 0)
-            terminal.Out.WriteLine($"At the fallback: {string.Join(", ", entries.Concat(dropped).Select(entry => entry.Name))}");
-        return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
+        foreach (string failure in failures)
+            terminal.Error.WriteLine($"edge: could not be put at its fallback: {failure}");
+        if (failures.Count > 0)
+            return ExitCode.Failure;
+        terminal.Out.WriteLine($"At the fallback: {string.Join(", ", entries.Concat(dropped).Select(entry => entry.Name))}");
+        return ExitCode.Success;
+    }
+
+    /// <summary>The site file may have been edited since the controller started. What has been taken out of it must stop too.</summary>
+    private static Entry[] DroppedSince(SiteConfig? lastRun, Entry[] entries)
+    {
+        if (lastRun is null || lastRun.Control.DryRun)
+            return [];
+        return [.. Commanded(lastRun).Where(old => !entries.Any(entry => entry.Device!().IsSameDevice(old.Device!())))];
     }
 
     private static Entry[] Commanded(SiteConfig site) => [.. site.Entries.Where(entry => entry.TakesSetpoint && entry.IsWired)];
@@ -92,9 +114,8 @@ internal static class FailsafeCommand
         string? why;
         try
         {
-            why = ControlSocket.Ask(folder, new(Ask.Failsafe), AnswerPatience).TryGetProperty("error", out JsonElement error)
-                ? error.GetString()
-                : null;
+            JsonElement answer = ControlSocket.Ask(folder, new(Ask.Failsafe), AnswerPatience);
+            why = answer.TryGetProperty("error", out JsonElement error) ? error.GetString() : null;
         }
         catch (IOException)
         {
@@ -114,9 +135,9 @@ internal static class FailsafeCommand
             // A mistake in the meter's entry is no reason to leave a battery running.
             foreach (Entry entry in site.Entries.Where(entry => entry.TakesSetpoint && entry.Device is not null))
                 entry.Device!();
-            return Commanded(site).Length > 0 || site.Agents.Count > 0
-                ? (site, lastRun)
-                : throw site.Lacks("[battery]", "its profile and link");
+            if (Commanded(site).Length == 0 && site.Agents.Count == 0)
+                throw site.Lacks("[battery]", "its profile and link");
+            return (site, lastRun);
         }
         catch (InputException e) when (lastRun is not null)
         {

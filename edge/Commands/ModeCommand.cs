@@ -11,10 +11,17 @@ namespace Edge.Commands;
 
 internal static class ModeCommand
 {
+    // Long enough to watch a battery respond, and short enough to be forgotten safely.
+    private const double DefaultManualS = 300;
+
+    // A reload answers only once the new site file is in force.
+    private static readonly TimeSpan AnswerPatience = TimeSpan.FromSeconds(20);
+
     public static Command Create(Terminal terminal)
     {
         var options = new ServiceOptions();
-        options.Site.Recursive = options.StateDir.Recursive = true;
+        options.Site.Recursive = true;
+        options.StateDir.Recursive = true;
         Option<double?> power = Options.Number("--power-kw", "KW", "The batteries' total power. Positive charges", -1e6, 1e6, required: true);
         Option<double?> seconds =
             Options.Number("--for-s", "SECONDS", "How long, after which it is automatic or held, as before [default: 300]", 1,
@@ -29,7 +36,7 @@ internal static class ModeCommand
             Sends(new("auto", "Follow the plan") { Aliases = { "automatic" } }, _ => new(Ask.Auto)),
             Sends(new("hold", "Keep every device at rest until told otherwise, across restarts too"), _ => new(Ask.Hold)),
             Sends(new("manual", "Hold a battery power for a limited time, within every limit") { power, seconds },
-                parsed => new(Ask.Manual, parsed.GetValue(power)!.Value, parsed.GetValue(seconds) ?? 300)),
+                parsed => new(Ask.Manual, parsed.GetValue(power)!.Value, parsed.GetValue(seconds) ?? DefaultManualS)),
             Sends(new("acknowledge", "Release a latched stop, once its cause has gone") { Aliases = { "ack" } }, _ => new(Ask.Acknowledge)),
         }, _ => new(Ask.Status));
     }
@@ -41,20 +48,26 @@ internal static class ModeCommand
         {
             options.Site, options.StateDir,
         }
-            .Does(parsed =>
-            {
-                Answer(options.Folder(parsed), new(Ask.Reload));
-                terminal.Out.WriteLine("The site file is in force.");
-                return ExitCode.Success;
-            });
+            .Does(parsed => Reload(options.Folder(parsed), terminal));
+    }
+
+    private static int Reload(StateFolder folder, Terminal terminal)
+    {
+        Answer(folder, new(Ask.Reload));
+        terminal.Out.WriteLine("The site file is in force.");
+        return ExitCode.Success;
     }
 
     private static JsonElement Answer(StateFolder folder, Order order)
     {
-        JsonElement answer = ControlSocket.Ask(folder, order, TimeSpan.FromSeconds(20));
-        return answer.TryGetProperty("error", out JsonElement error)
-            ? throw new IOException($"refused: {error.GetString()}{(error.GetString() is [.., '.' or '?'] ? "" : ".")}")
-            : answer;
+        JsonElement answer = ControlSocket.Ask(folder, order, AnswerPatience);
+        if (answer.TryGetProperty("error", out JsonElement error))
+        {
+            string? why = error.GetString();
+            string fullStop = why is [.., '.' or '?'] ? "" : ".";
+            throw new IOException($"refused: {why}{fullStop}");
+        }
+        return answer;
     }
 
     private static int Send(StateFolder folder, Order order, Terminal terminal)

@@ -12,6 +12,9 @@ namespace Edge.Commands;
 
 internal static class PlanCommand
 {
+    // Yesterday may be missing from an export. An older history no longer tells the load's present level.
+    private static readonly TimeSpan OldHistory = TimeSpan.FromDays(2);
+
     public static Command Create(Terminal terminal)
     {
         Option<string?> siteOption = Options.Site(),
@@ -24,22 +27,26 @@ internal static class PlanCommand
         return history.AddTo(new("plan", "Write a day's plan from history and a weather forecast")
         {
             siteOption, weatherOption, day, soc, file,
-        }).Does(parsed =>
+        }).Does(Run);
+
+        int Run(ParseResult parsed)
         {
             SiteConfig site = parsed.LoadSite(siteOption);
             (DateTime start, DateTime end) = Utc.Day(parsed.GetValue(day)!.Value, site.Zone);
             Past past = history.Read(parsed, site, terminal);
             SeriesSource? source = parsed.GetValue(weatherOption) is { } path ? history.WeatherAt(path, parsed, site) : site.Weather.File;
             Weather weather = source is null ? Weather.Empty : Weather.ReadFor(start, end, source.Found, source.Options, terminal.Warn);
-            if (parsed.GetValue(soc) is > 0 and < 1)
+            double socPct = parsed.GetValue(soc)!.Value;
+            if (socPct is > 0 and < 1)
                 terminal.Warn("--soc is in percent, so the plan starts from an empty battery. Write 50 for half.");
             if (weather == Weather.Empty)
                 terminal.Warn("there is no --weather, so the forecast goes without sun and temperature, and the plan counts on no PV.");
 
-            DayPlan plan =
-                new Planner(site).Plan(start, end, new(start, past, weather, parsed.GetValue(soc)!.Value, start, TimeSeries.Empty));
-            if (past.KnownAt(start).LoadKw.End is var last && start - last > TimeSpan.FromDays(2))
-                terminal.Warn($"the history ends at {last.Iso()}, so the plan cannot know the recent level.");
+            var known = new Knowledge(At: start, past, weather, socPct, SocAt: start, InForce: TimeSeries.Empty);
+            DayPlan plan = new Planner(site).Plan(start, end, known);
+            DateTime historyEnd = past.KnownAt(start).LoadKw.End;
+            if (start - historyEnd > OldHistory)
+                terminal.Warn($"the history ends at {historyEnd.Iso()}, so the plan cannot know the recent level.");
             if (plan.Load.LacksSun && source is not null && !past.Weather.GhiWM2.IsEmpty)
                 terminal.Warn("most of the recent history has no irradiance, so the load forecast goes without the sun.");
             if (plan.Risk is { } risk)
@@ -50,6 +57,6 @@ internal static class PlanCommand
             else
                 terminal.Out.Write(plan.ToCsv());
             return ExitCode.Success;
-        });
+        }
     }
 }

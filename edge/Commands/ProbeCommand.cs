@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
@@ -18,15 +19,18 @@ internal static class ProbeCommand
         var device = new DeviceOptions();
         var json = new Option<bool>("--json") { Description = "Print JSON" };
         var trace = new Option<bool>("--trace") { Description = "Show every byte or frame on standard error" };
-        return new Command("probe", "Identify and read a device. It never writes") { link, device.Profile, device.Role, json, trace }.Does(
-            parsed =>
+        return new Command("probe", "Identify and read a device. It never writes") { link, device.Profile, device.Role, json, trace }
+            .Does(Run);
+
+        void Trace(bool sent, string text) => terminal.Error.WriteLine($"{DateTime.UtcNow:HH:mm:ss.fff} {(sent ? "->" : "<-")} {text}");
+
+        int Run(ParseResult parsed)
         {
             DeviceSpec spec = device.Read(parsed, parsed.GetValue(link)!);
             try
             {
-                List<Finding> findings = Probe.Run(spec, parsed.GetValue(device.Role), TimeProvider.System,
-                    parsed.GetValue(trace) ? (sent, text) =>
-                        terminal.Error.WriteLine($"{DateTime.UtcNow:HH:mm:ss.fff} {(sent ? "->" : "<-")} {text}") : null);
+                List<Finding> findings =
+                    Probe.Run(spec, parsed.GetValue(device.Role), TimeProvider.System, parsed.GetValue(trace) ? Trace : null);
                 terminal.Out.WriteLine(parsed.GetValue(json) ? AsJson(findings) : string.Join("\n\n", findings.Select(AsText)));
                 if (findings.Exists(finding => finding.Reading.SocPct is < 0 or > 100))
                     terminal.Warn("that SOC is impossible. Check its address, type and scale in the profile.");
@@ -37,7 +41,7 @@ internal static class ProbeCommand
                 terminal.Error.WriteLine($"edge: {spec.Link}: {e.Message}.\nCheck {Probe.Advice(spec.Link, e.Failure)}");
                 return ExitCode.Failure;
             }
-        });
+        }
     }
 
     private static (string Key, string Label, double? Value, string Unit)[] Values(Reading reading) =>
@@ -52,7 +56,10 @@ internal static class ProbeCommand
         ("irradiance_w_m2", "irradiance", reading.IrradianceWM2, "W/m2"),
     ];
 
-    private static string AsJson(List<Finding> findings) => Json.Object(json => json.Objects("devices", findings, finding =>
+    private static string AsJson(List<Finding> findings) =>
+        Json.Object(json => json.Objects("devices", findings, finding => Write(json, finding)));
+
+    private static void Write(Utf8JsonWriter json, Finding finding)
     {
         json.WriteString("manufacturer", finding.Identity.Manufacturer);
         json.WriteString("model", finding.Identity.Model);
@@ -62,7 +69,16 @@ internal static class ProbeCommand
             json.Number(key, value);
         json.WriteString("alarm", finding.Reading.Alarm);
         json.Array("sunspec_models", finding.Models, json.WriteNumberValue);
-    }));
+    }
+
+    private static string? ControlText(Finding finding)
+    {
+        if (finding is not { Role: Role.Battery or Role.Pv, Profile: { } profile })
+            return null;
+        if (profile.Setpoint.Count == 0)
+            return "takes no setpoint";
+        return profile.HasRevertTimer ? "takes a setpoint, with a revert timer" : "takes a setpoint, but has no revert timer";
+    }
 
     private static string AsText(Finding finding)
     {
@@ -78,9 +94,7 @@ internal static class ProbeCommand
                 ? "not given (normal for an inverter at night)"
                 : null),
             ("alarm", finding.Reading.Alarm),
-            ("control", finding is not { Role: Role.Battery or Role.Pv, Profile: { } profile } ? null
-                : profile.Setpoint.Count == 0 ? "takes no setpoint" : profile.HasRevertTimer ? "takes a setpoint, with a revert timer"
-                : "takes a setpoint, but has no revert timer"),
+            ("control", ControlText(finding)),
         ];
         return $"{finding.Identity.Manufacturer ?? "Unknown"} {finding.Identity.Model}" +
             string.Concat(lines.Where(line => line.Text is not null).Select(line => $"\n  {line.Label,-16} {line.Text}"));

@@ -16,6 +16,9 @@ namespace Edge.Commands;
 
 internal static class RunCommand
 {
+    // A predecessor may still be sending its last commands.
+    private static readonly TimeSpan LockPatience = TimeSpan.FromSeconds(3);
+
     public static Command Create()
     {
         Option<string?> site = Options.Site();
@@ -32,17 +35,24 @@ internal static class RunCommand
         return new Command("agent", "Serve this host's resources to a coordinator on another host")
         {
             site, problem, resource, broker,
-        }.Does(parsed =>
-            parsed.GetValue(problem) is { } path ? Serve(path, parsed.GetValue(resource) ?? "", parsed.GetValue(broker) ?? "", terminal)
-                : Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, asAgent: true));
+        }.Does(RunAgent);
+
+        int RunAgent(ParseResult parsed)
+        {
+            if (parsed.GetValue(problem) is { } path)
+                return Serve(path, parsed.GetValue(resource) ?? "", parsed.GetValue(broker) ?? "", terminal);
+            return Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, asAgent: true);
+        }
     }
 
     private static int Serve(string path, string name, string broker, Terminal terminal)
     {
         Dictionary<string, Resource> resources = ProblemAgents.Named(ProblemFile.Read(path));
         using var stop = new StopSignal();
-        using Connection connection = ProblemAgents.Serve(SolveCommand.Broker(broker), name,
-            resources.GetValueOrDefault(name) ?? throw new InputException($"--resource: {Spelling.Mend(name, resources.Keys)}"));
+        Uri address = SolveCommand.Broker(broker);
+        if (!resources.TryGetValue(name, out Resource? resource))
+            throw new InputException($"--resource: {Spelling.Mend(name, resources.Keys)}");
+        using Connection connection = ProblemAgents.Serve(address, name, resource);
         terminal.Error.WriteLine($"Serving {name} of {path}");
         stop.Token.WaitHandle.WaitOne();
         return ExitCode.Success;
@@ -51,8 +61,7 @@ internal static class RunCommand
     private static int Run(string sitePath, bool asAgent)
     {
         LoadedSite loaded = LoadedSite.ForRun(sitePath, asAgent);
-        // A predecessor may still be sending its last commands.
-        using IDisposable writer = new StateFolder(loaded.Site.StateDir).Lock(TimeSpan.FromSeconds(3))
+        using IDisposable writer = new StateFolder(loaded.Site.StateDir).Lock(LockPatience)
             ?? throw new IOException(
                 $"another controller is running in {loaded.Site.StateDir}. Stop it first, or give this site its own state_dir.");
 

@@ -15,6 +15,12 @@ internal static class SimulateCommand
 {
     public const string DemoFolder = "edge-demo";
 
+    // More would push the tables off the screen.
+    private const int MaxNoticesShown = 10;
+
+    // A shorter replay is over before a progress bar could be read.
+    private static readonly TimeSpan LongReplay = TimeSpan.FromDays(3);
+
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site("a built-in demo day");
@@ -28,17 +34,16 @@ internal static class SimulateCommand
     private static int Run(string? sitePath, Mode? mode, string? folder, Terminal terminal)
     {
         SiteConfig site = sitePath is null ? DemoDay.Site : SiteFile.Load(sitePath);
-        (Schedule schedule, Measured measured) = sitePath is null ? DemoDay.Make()
-            : (SiteSeries.ReadForecasts(site, terminal.Warn) with { Plan = SiteSeries.ReadPlan(site.NeedPlan(), terminal.Warn) },
-                SiteSeries.ReadMeasured(site, terminal.Warn));
-        folder ??= sitePath is null ? DemoFolder : null;
+        (Schedule schedule, Measured measured) = sitePath is null ? DemoDay.Make() : ReadSeries(site, terminal);
+        if (sitePath is null)
+            folder ??= DemoFolder;
         if (folder is not null)
             Directory.CreateDirectory(folder);
 
         Mode[] modes = mode is { } one ? [one] : Enum.GetValues<Mode>();
         int intervals = ReplayResult.Starts(schedule.Plan, measured, site.Control.Interval).Count();
-        ReplayResult[] results =
-            terminal.WithProgress("Replaying", intervals * modes.Length, intervals * site.Control.Interval > TimeSpan.FromDays(3),
+        bool isLong = intervals * site.Control.Interval > LongReplay;
+        ReplayResult[] results = terminal.WithProgress("Replaying", intervals * modes.Length, isLong,
             done => modes.AsParallel().AsOrdered().Select(each => ReplayResult.Run(site, schedule, measured, each, done)).ToArray());
         ReplayResult shown = results[^1];
         CheckCoverage(shown, schedule.Plan, measured, terminal);
@@ -49,9 +54,9 @@ internal static class SimulateCommand
         List<TextTable> tables = ReplayResult.Tables(results);
         terminal.Out.WriteLine($"{site.Name}: {shown.Records.Count} intervals from {shown.Records[0].Start.Iso()}\n{provenance}\n");
         tables.ForEach(table => table.Print(terminal.Styled));
-        foreach ((DateTime time, string text) in shown.Statistics.Notices.Take(10))
+        foreach ((DateTime time, string text) in shown.Statistics.Notices.Take(MaxNoticesShown))
             terminal.Out.WriteLine($"{time.Iso()}  {text}");
-        if (shown.Statistics.Notices.Count > 10)
+        if (shown.Statistics.Notices.Count > MaxNoticesShown)
             terminal.Out.WriteLine("Later events are in the report.");
         if (folder is not null)
         {
@@ -59,6 +64,14 @@ internal static class SimulateCommand
             terminal.Out.WriteLine($"Report: {Path.Combine(folder, "report.html")}");
         }
         return ExitCode.Success;
+    }
+
+    private static (Schedule Schedule, Measured Measured) ReadSeries(SiteConfig site, Terminal terminal)
+    {
+        Schedule forecasts = SiteSeries.ReadForecasts(site, terminal.Warn);
+        TimeSeries plan = SiteSeries.ReadPlan(site.NeedPlan(), terminal.Warn);
+        Measured measured = SiteSeries.ReadMeasured(site, terminal.Warn);
+        return (forecasts with { Plan = plan }, measured);
     }
 
     private static void CheckCoverage(ReplayResult result, TimeSeries plan, Measured measured, Terminal terminal)

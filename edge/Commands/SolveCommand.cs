@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using System.Text.Json;
 using Edge.Agents;
 using Edge.CommandLine;
 using Edge.Hardware.Files;
@@ -22,22 +23,30 @@ internal static class SolveCommand
         Option<Method?> method = Options.Choice<Method>("--method", "Sharing ADMM, or the exact pass for at most one battery [default: admm]");
         Option<double?> repeat = Options.Number("--repeat", "N", "Solve from cold this many times, and report the median time", 1, 1e6);
         Option<string?> broker = Options.Text("--broker", "URL", "Leave the resources to edge agent --problem, over this MQTT broker");
-        return new Command("solve", "Solve one coordination problem and print the answer") { file, method, repeat, broker }.Does(parsed =>
+        return new Command("solve", "Solve one coordination problem and print the answer") { file, method, repeat, broker }.Does(Solve);
+
+        int Solve(ParseResult parsed)
         {
             string path = parsed.GetValue(file)!;
             CoordinationProblem problem = ProblemFile.Read(path);
             using Connection? connection = parsed.GetValue(broker) is { } url ? new(new(Broker(url))) : null;
-            Func<SolveResult> solve = parsed.GetValue(method) != Method.Central
-                ? connection is null ? new AdmmSolver(problem).Solve : ProblemAgents.Gather(problem, connection)
-                : connection is null && CentralSolver.Supports(problem) ? new CentralSolver(problem).Solve
-                : throw new InputException(
-                    $"{path}: the central method takes only PV plants and at most one battery, in this process. Use --method admm.");
+            Func<SolveResult> solve = SolverFor(problem, parsed.GetValue(method) ?? Method.Admm, connection, path);
             return Run(problem, solve, (int)(parsed.GetValue(repeat) ?? 1), connection, terminal);
-        });
+        }
     }
 
     public static Uri Broker(string url) =>
         MqttSection.ParseBroker(url) ?? throw new InputException("--broker: must be like mqtt://127.0.0.1:1883.");
+
+    private static Func<SolveResult> SolverFor(CoordinationProblem problem, Method method, Connection? connection, string path)
+    {
+        if (method == Method.Admm)
+            return connection is null ? new AdmmSolver(problem).Solve : ProblemAgents.Gather(problem, connection);
+        if (connection is not null || !CentralSolver.Supports(problem))
+            throw new InputException(
+                $"{path}: the central method takes only PV plants and at most one battery, in this process. Use --method admm.");
+        return new CentralSolver(problem).Solve;
+    }
 
     private static int Run(CoordinationProblem problem, Func<SolveResult> solve, int repeat, Connection? connection, Terminal terminal)
     {
@@ -51,12 +60,13 @@ internal static class SolveCommand
             microseconds[i] = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
         }
         Array.Sort(microseconds);
-        terminal.Out.WriteLine(Answer(problem, result, (microseconds[(repeat - 1) / 2] + microseconds[repeat / 2]) / 2,
-            (connection?.Bytes - bytesBefore) / repeat));
+        double medianUs = (microseconds[(repeat - 1) / 2] + microseconds[repeat / 2]) / 2;
+        long? bytesPerSolve = (connection?.Bytes - bytesBefore) / repeat;
+        terminal.Out.WriteLine(Json.Object(json => WriteAnswer(json, problem, result, medianUs, bytesPerSolve)));
         return result.Status == SolveStatus.Solved ? ExitCode.Success : ExitCode.Failure;
     }
 
-    private static string Answer(CoordinationProblem problem, SolveResult result, double microseconds, long? bytes) => Json.Object(json =>
+    private static void WriteAnswer(Utf8JsonWriter json, CoordinationProblem problem, SolveResult result, double microseconds, long? bytes)
     {
         void Trajectories<T>(string name, double sign) where T : Resource => json.Array(name, problem.Resources.ToArray().OfType<T>(),
             resource => json.Array(null, resource.PowerKw.ToArray(), kw => json.Number(sign * kw)));
@@ -73,5 +83,5 @@ internal static class SolveCommand
         Trajectories<PvPlant>("pv_kw", -1);
         Trajectories<FlexibleLoad>("load_kw", 1);
         json.Array("deviation_kw", problem.DeviationKw.ToArray(), kw => json.Number(kw));
-    });
+    }
 }

@@ -11,6 +11,16 @@ namespace Edge.Commands;
 
 internal static class StatusCommand
 {
+    // The alternate screen, without a cursor, leaves the terminal as it was found.
+    private const string EnterScreen = "\e[?1049h\e[?25l", LeaveScreen = "\e[?25h\e[?1049l";
+    private const string ToTop = "\e[H", ClearLine = "\e[2K", ClearBelow = "\e[J";
+
+    // A screen may report no height at all.
+    private const int LeastScreenRows = 10;
+
+    // A healthy controller answers at once, and by default has news once a second.
+    private static readonly TimeSpan AnswerPatience = TimeSpan.FromSeconds(2), WatchPeriod = TimeSpan.FromSeconds(1);
+
     public static Command Create(Terminal terminal)
     {
         var options = new ServiceOptions();
@@ -27,7 +37,7 @@ internal static class StatusCommand
     {
         try
         {
-            return ControlSocket.Ask(folder, new(Ask.Status), TimeSpan.FromSeconds(2));
+            return ControlSocket.Ask(folder, new(Ask.Status), AnswerPatience);
         }
         catch (IOException e)
         {
@@ -39,21 +49,31 @@ internal static class StatusCommand
     {
         bool redraw = watch && !asJson && terminal.OutIsScreen;
         using var stop = new StopSignal();
-        // The alternate screen, without a cursor, leaves the terminal as it was found.
-        terminal.Out.Write(redraw ? "\e[?1049h\e[?25l" : "");
+        if (redraw)
+            terminal.Out.Write(EnterScreen);
         JsonElement status;
         do
         {
             status = Fetch(folder);
-            List<string> lines = asJson ? [status.GetRawText()]
-                : new StatusScreen(status, new(terminal.Width, terminal.HasColour))
-                    .Lines(watch, redraw ? Math.Max(Console.WindowHeight, 10) : int.MaxValue);
-            terminal.Out.Write(redraw
-                ? $"\e[H{string.Join("\n", lines.Select(line => $"\e[2K{line}"))}\e[J"
-                : $"{string.Join('\n', lines)}\n");
+            if (asJson)
+                terminal.Out.Write($"{status.GetRawText()}\n");
+            else
+                Draw(status, watch, redraw, terminal);
         }
-        while (watch && !stop.Token.WaitHandle.WaitOne(1000) && !terminal.IsOutClosed);
-        terminal.Out.Write(redraw ? "\e[?25h\e[?1049l" : "");
+        while (watch && !stop.Token.WaitHandle.WaitOne(WatchPeriod) && !terminal.IsOutClosed);
+        if (redraw)
+            terminal.Out.Write(LeaveScreen);
         return status.GetProperty("in_control").GetBoolean() ? ExitCode.Success : ExitCode.Failure;
+    }
+
+    private static void Draw(JsonElement status, bool watch, bool redraw, Terminal terminal)
+    {
+        var screen = new StatusScreen(status, new(terminal.Width, terminal.HasColour));
+        int rows = redraw ? Math.Max(Console.WindowHeight, LeastScreenRows) : int.MaxValue;
+        List<string> lines = screen.Lines(watch, rows);
+        if (redraw)
+            terminal.Out.Write(ToTop + string.Join('\n', lines.Select(line => ClearLine + line)) + ClearBelow);
+        else
+            terminal.Out.Write($"{string.Join('\n', lines)}\n");
     }
 }

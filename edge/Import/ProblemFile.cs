@@ -7,7 +7,10 @@ namespace Edge.Import;
 /// <summary>Reads a coordination problem from JSON.</summary>
 internal static class ProblemFile
 {
+    // These bound the memory that a problem can ask for.
     private const int MaxMegabytes = 50, MaxIntervals = 200_000, MaxResources = 1000, MaxValues = 2_000_000;
+
+    // Beyond these the solver's sums would lose their precision.
     private const double MaxKw = 1e7, MaxWeight = 1e9, MinWeight = 1e-9;
 
     public static CoordinationProblem Read(string path)
@@ -69,8 +72,8 @@ internal static class ProblemFile
         json.RejectMembersBut("min_kw", "max_kw", "from", "until", "energy_kwh", "evenness_weight", "name");
         var load = new FlexibleLoad(intervals);
         load.EvennessWeight = json["evenness_weight"].Number(0, MaxWeight, byDefault: load.EvennessWeight);
-        int from = (int)json["from"].Number(0, intervals - 1, byDefault: 0),
-            until = (int)json["until"].Number(from + 1, intervals, byDefault: intervals);
+        int from = (int)json["from"].Number(0, intervals - 1, byDefault: 0);
+        int until = (int)json["until"].Number(from + 1, intervals, byDefault: intervals);
         load.MaxKw[from..until].Fill(json["max_kw"].Number(0, MaxKw));
         load.MinKw[from..until].Fill(json["min_kw"].Number(0, load.MaxKw[from], byDefault: 0));
         load.DueKwh[until - 1] = json["energy_kwh"].Number(1e-6, 1e9);

@@ -17,6 +17,12 @@ internal sealed record Offset(double[] Kw, DateTime? AtRiskFrom, bool CapCostsSo
     // The pace of a move that nothing forces, as a share of the capacity.
     private const double GentleSharePerH = 0.1;
 
+    // A band wider than the converters must not leave them with no power to restore anything.
+    private const double LeastSpareShareOfRating = 0.25;
+
+    // Less than this is left by rounding alone.
+    private const double NegligibleKwh = 1e-9;
+
     /// <summary>
     /// Finds it within <paramref name="allowedKw"/>, which is what the cap and the site's limits leave in each interval.
     /// From <paramref name="centredBy"/> on, the SOC is aimed at the middle however narrow the band is.
@@ -25,33 +31,38 @@ internal sealed record Offset(double[] Kw, DateTime? AtRiskFrom, bool CapCostsSo
         IReadOnlyList<BatteryEntry> batteries, double storedKwh, Horizon horizon, double[] bandKw, Bounds[] allowedKw,
         DateTime? centredBy = null)
     {
-        double powerKw = batteries.Sum(battery => battery.PowerKw), hours = horizon.IntervalH;
+        double powerKw = batteries.Sum(battery => battery.PowerKw);
+        double hours = horizon.IntervalH;
         double gentleKw = GentleSharePerH * batteries.Sum(battery => battery.CapacityKwh);
         var roomKwh = new Bounds[horizon.Count];
-        double[] bandKwh = new double[horizon.Count], stepKwh = [.. bandKw.Select(kw => (kw + gentleKw) * hours)];
+        double[] bandKwh = new double[horizon.Count];
+        double[] stepKwh = [.. bandKw.Select(kw => (kw + gentleKw) * hours)];
         double outsideKwh = LimitsKwh(batteries, horizon.Start).Excess(storedKwh);
         DateTime? atRiskFrom = null, outsideUntil = null;
         for (int j = 0; j < horizon.Count; j++)
         {
             // A battery that starts outside its limits is given time to get back.
             outsideKwh = new Bounds(-gentleKw * hours, gentleKw * hours).Excess(outsideKwh);
-            outsideUntil = Math.Abs(outsideKwh) < 1e-9 ? outsideUntil : horizon.StartOf(j + 2);
+            if (Math.Abs(outsideKwh) >= NegligibleKwh)
+                outsideUntil = horizon.StartOf(j + 2);
             roomKwh[j] = LimitsKwh(batteries, horizon.StartOf(j + 1)) - storedKwh + default(Bounds).Including(outsideKwh);
             bandKwh[j] = (j > 0 ? bandKwh[j - 1] : 0) + (bandKw[j] * hours);
-            atRiskFrom ??= roomKwh[j].Max - roomKwh[j].Min < 2 * bandKwh[j] && !(horizon.StartOf(j) >= centredBy)
-                ? horizon.StartOf(j)
-                : null;
+            bool bandIsTooWide = roomKwh[j].Max - roomKwh[j].Min < 2 * bandKwh[j];
+            bool isCentredAnyway = horizon.StartOf(j) >= centredBy;
+            if (atRiskFrom is null && bandIsTooWide && !isCentredAnyway)
+                atRiskFrom = horizon.StartOf(j);
         }
 
-        Bounds[] withinBand = Inside(roomKwh, j => bandKwh[j], stepKwh), centred = Inside(roomKwh, _ => double.PositiveInfinity, stepKwh);
+        Bounds[] withinBand = Inside(roomKwh, j => bandKwh[j], stepKwh);
+        Bounds[] centred = Inside(roomKwh, _ => double.PositiveInfinity, stepKwh);
         var storage = new Storage(horizon.Count);
         for (int j = 0; j < horizon.Count; j++)
         {
-            // A band wider than the converters must not leave them with no power to restore anything.
-            double spareKw = Math.Max(powerKw - bandKw[j], powerKw / 4);
+            double spareKw = Math.Max(powerKw - bandKw[j], LeastSpareShareOfRating * powerKw);
             (storage.MinKw[j], storage.MaxKw[j]) = new Bounds(-spareKw, spareKw).Within(allowedKw[j]);
             Bounds aimKwh = horizon.StartOf(j + 1) >= centredBy ? centred[j] : withinBand[j];
-            (storage.MinStored[j], storage.MaxStored[j]) = (aimKwh.Min / hours, aimKwh.Max / hours);
+            storage.MinStored[j] = aimKwh.Min / hours;
+            storage.MaxStored[j] = aimKwh.Max / hours;
         }
         bool widened = storage.WidenToReachable(horizon.Count);
         double[] offsetKw = new double[horizon.Count];
@@ -63,9 +74,9 @@ internal sealed record Offset(double[] Kw, DateTime? AtRiskFrom, bool CapCostsSo
     public static Offset Flat(IReadOnlyList<BatteryEntry> batteries, double storedKwh, Horizon horizon, Bounds[] allowedKw)
     {
         Bounds endKwh = LimitsKwh(batteries, horizon.StartOf(horizon.Count));
-        return new(
-            [.. allowedKw.Select(allowed =>
-                allowed.Clamp((((endKwh.Min + endKwh.Max) / 2) - storedKwh) / (horizon.Count * horizon.IntervalH)))], null, false);
+        double middleKwh = (endKwh.Min + endKwh.Max) / 2;
+        double offsetKw = (middleKwh - storedKwh) / (horizon.Count * horizon.IntervalH);
+        return new([.. allowedKw.Select(allowed => allowed.Clamp(offsetKw))], AtRiskFrom: null, CapCostsSoc: false);
     }
 
     public static Bounds LimitsKwh(IReadOnlyList<BatteryEntry> batteries, DateTime time) =>

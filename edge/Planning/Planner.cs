@@ -13,13 +13,16 @@ internal sealed record DayPlan(Horizon Horizon, double[] PowerKw, LoadForecast L
 
     public TimeSeries LoadKw => TimeSeries.Regular(Horizon.Start, Horizon.Interval, Load.LoadKw);
 
-    public string? Risk => Offset.CapCostsSoc
-        ? "the cap, or the batteries' power, keeps the SOC from where it should be, so part of the plan is likely to be missed"
-        : Offset.OutsideUntil is { } until
-            ? $"the batteries start outside their SOC limits, and the plan takes until {until.Iso()} to bring them back"
-        : Offset.AtRiskFrom is { } from
-            ? $"from {from.Iso()} the forecast's band is wider than the batteries. The plan centres them, but may be missed"
-        : null;
+    public string? Risk => Offset switch
+    {
+        { CapCostsSoc: true } =>
+            "the cap, or the batteries' power, keeps the SOC from where it should be, so part of the plan is likely to be missed",
+        { OutsideUntil: { } until } =>
+            $"the batteries start outside their SOC limits, and the plan takes until {until.Iso()} to bring them back",
+        { AtRiskFrom: { } from } =>
+            $"from {from.Iso()} the forecast's band is wider than the batteries. The plan centres them, but may be missed",
+        _ => null,
+    };
 
     public string ToCsv()
     {
@@ -42,7 +45,11 @@ internal sealed record Knowledge(DateTime At, Past Past, Weather Forecast, doubl
 /// <summary>Makes plans: the load forecast, less the available PV, plus the offset that restores the batteries.</summary>
 internal sealed class Planner(SiteConfig site)
 {
+    // A day, less room for a few gaps.
     private static readonly TimeSpan LeastHistory = TimeSpan.FromHours(20);
+
+    // The forecast looks at the weather before its start too, which the history may not reach.
+    private const int EarlierWeatherDays = 2;
 
     private readonly Calendar calendar = new(site.Zone, site.Planner.Country, site.Planner.Holidays);
 
@@ -59,11 +66,12 @@ internal sealed class Planner(SiteConfig site)
                     + "A plan needs one, and a week is better. Start later.");
 
         var whole = new Horizon(start, interval, (int)((to.Ceiling(interval) - start) / interval));
-        Weather coming = known.Forecast.Between(start.AddDays(-2), whole.StartOf(whole.Count));
+        DateTime end = whole.StartOf(whole.Count);
+        Weather coming = known.Forecast.Between(start.AddDays(-EarlierWeatherDays), end);
         Weather weather = new(coming.GhiWM2.Overlaid(past.Weather.GhiWM2), coming.AirTempC.Overlaid(past.Weather.AirTempC));
         LoadForecast load = site.Planner.Method == Method.Regression
             ? RegressionForecaster.Forecast(past, weather, calendar, whole) : SimilarDays.Forecast(past, weather, calendar, whole);
-        TimeSeries[] plants = [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather.Between(start, whole.StartOf(whole.Count))))];
+        TimeSeries[] plants = [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather.Between(start, end)))];
         double[] pvKw = [.. Enumerable.Range(0, whole.Count).Select(j =>
             plants.Sum(plant => plant.MeanOfKnown(whole.StartOf(j), whole.StartOf(j + 1)) ?? 0))];
         double[] netKw =
@@ -73,9 +81,10 @@ internal sealed class Planner(SiteConfig site)
         double storedKwh = known.SocPct * site.Batteries.Sum(battery => battery.CapacityKwh) / 100;
         for (int j = 0; j < skip; j++)
         {
-            double batteryKw = known.InForce.Mean(whole.StartOf(j), whole.StartOf(j + 1)) - netKw[j] ?? 0;
-            storedKwh = Offset.LimitsKwh(site.Batteries, whole.StartOf(j + 1)).Including(storedKwh)
-                .Clamp(storedKwh + (batteryKw * whole.IntervalH));
+            double? plannedKw = known.InForce.Mean(whole.StartOf(j), whole.StartOf(j + 1));
+            double batteryKw = (plannedKw - netKw[j]) ?? 0;
+            Bounds limitsKwh = Offset.LimitsKwh(site.Batteries, whole.StartOf(j + 1)).Including(storedKwh);
+            storedKwh = limitsKwh.Clamp(storedKwh + (batteryKw * whole.IntervalH));
         }
 
         var horizon = new Horizon(whole.StartOf(skip), interval, whole.Count - skip);
@@ -86,7 +95,8 @@ internal sealed class Planner(SiteConfig site)
         Offset offset = site.Planner.Method == Method.Regression
             ? Offset.Robust(site.Batteries, storedKwh, horizon, load.BandKw[skip..], allowedKw, centredBy)
             : Offset.Flat(site.Batteries, storedKwh, horizon, allowedKw);
-        return new(horizon, [.. netKw[skip..].Zip(offset.Kw, (a, b) => a + b)],
-            load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] }, pvKw[skip..], offset);
+        double[] planKw = [.. netKw[skip..].Zip(offset.Kw, (forecastKw, offsetKw) => forecastKw + offsetKw)];
+        LoadForecast plannedLoad = load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] };
+        return new(horizon, planKw, plannedLoad, pvKw[skip..], offset);
     }
 }

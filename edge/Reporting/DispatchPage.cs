@@ -6,6 +6,9 @@ namespace Edge.Reporting;
 /// <summary>The paper's figures for a run of intervals, replayed or real.</summary>
 internal static class DispatchPage
 {
+    // The grid's power and the tracking error say something even when they are zero.
+    private const int ChartsAlwaysShown = 2;
+
     public static Page Of(SiteConfig site, IReadOnlyList<IntervalRecord> records, string what)
     {
         var score = new Score(records, site.Control.Interval);
@@ -49,10 +52,12 @@ internal static class DispatchPage
                 ($"{score.DeviationKwh:N1} kWh", "off plan"),
                 ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed"),
             ],
-            Charts = [.. charts.Where((chart, i) =>
-                i < 2 || chart.Curves.Any(curve => records.Where((_, j) => curve.At(j) is not (null or 0)).Any()))],
+            Charts = [.. charts.Where((chart, i) => i < ChartsAlwaysShown || ShowsAnything(chart, records.Count))],
         };
     }
+
+    private static bool ShowsAnything(Chart chart, int points) =>
+        chart.Curves.Any(curve => Enumerable.Range(0, points).Any(j => curve.At(j) is not (null or 0)));
 
     /// <summary>The SOC if the batteries alone had met the plan. On longer runs it starts again from the real SOC each day.</summary>
     public static double?[] UnlimitedSoc(SiteConfig site, IReadOnlyList<IntervalRecord> records)
@@ -60,7 +65,9 @@ internal static class DispatchPage
         double?[] socPct = new double?[records.Count];
         if (site.Batteries.Count == 0)
             return socPct;
-        double capacityKwh = site.Batteries.Sum(b => b.CapacityKwh), hours = site.Control.Interval.TotalHours, apartPct = 0;
+        double capacityKwh = site.Batteries.Sum(b => b.CapacityKwh);
+        double hours = site.Control.Interval.TotalHours;
+        double apartPct = 0;
         var fleet = new BatteryEntry("", capacityKwh, 0)
         {
             Efficiency = site.Batteries.Sum(b => b.Efficiency * b.CapacityKwh) / capacityKwh,
@@ -68,10 +75,11 @@ internal static class DispatchPage
         for (int j = 0; j < records.Count; j++)
         {
             IntervalRecord r = records[j];
-            if (j > 0 && r.Start.ToLocal(site.Zone).Date != records[j - 1].Start.ToLocal(site.Zone).Date
-                && records[^1].Start - records[0].Start > TimeSpan.FromDays(1))
+            bool startsDay = j > 0 && r.Start.ToLocal(site.Zone).Date != records[j - 1].Start.ToLocal(site.Zone).Date;
+            if (startsDay && records[^1].Start - records[0].Start > TimeSpan.FromDays(1))
                 apartPct = 0;
-            if (r.PlanKw - r.GridKw + r.BatteryKw + (r.PvAvailableKw - r.PvKw ?? 0) is { } aloneKw)
+            double curtailedKw = (r.PvAvailableKw - r.PvKw) ?? 0;
+            if (r.PlanKw - r.GridKw + r.BatteryKw + curtailedKw is { } aloneKw)
                 apartPct += fleet.PctFor(aloneKw * hours) - fleet.PctFor(r.BatteryKw!.Value * hours);
             socPct[j] = r.SocPct + apartPct;
         }

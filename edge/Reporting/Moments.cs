@@ -17,7 +17,12 @@ internal sealed class Moments
 
     public double SumAbs { get; private set; }
 
-    public void Add(double value) =>
-        (sum, squares, Count, MaxAbs, SumAbs) =
-            (sum + value, squares + (value * value), Count + 1, Math.Max(MaxAbs, Math.Abs(value)), SumAbs + Math.Abs(value));
+    public void Add(double value)
+    {
+        Count++;
+        sum += value;
+        squares += value * value;
+        SumAbs += Math.Abs(value);
+        MaxAbs = Math.Max(MaxAbs, Math.Abs(value));
+    }
 }

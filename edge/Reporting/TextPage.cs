@@ -6,6 +6,9 @@ internal enum Tint { None, Red = 31, Green, Yellow }
 /// <summary>Lines that fit a terminal's width, coloured only if that is wanted.</summary>
 internal sealed class TextPage(int width, bool colour)
 {
+    // Short labels share one column, so that their texts line up.
+    private const int LeastIndentColumns = 10;
+
     public int Width => width;
 
     public static string Cut(string text, int room) => text.Length <= room ? text : text[..Math.Max(0, room - 1)] + "…";
@@ -15,12 +18,22 @@ internal sealed class TextPage(int width, bool colour)
     /// <summary>A label, and text that wraps beside it.</summary>
     public IEnumerable<string> Labelled(string label, string text, Tint tint = Tint.None)
     {
-        int indent = Math.Max(10, label.Length + 1), room = width - indent;
-        for (string lead = Tinted(label, tint) + new string(' ', indent - label.Length); text != ""; lead = new(' ', indent))
+        int indent = Math.Max(LeastIndentColumns, label.Length + 1);
+        string lead = Tinted(label, tint) + new string(' ', indent - label.Length);
+        while (text != "")
         {
-            int end = text.Length <= room ? text.Length : text.LastIndexOf(' ', room) is > 0 and int space ? space : room;
+            int end = EndOfLine(text, width - indent);
             yield return lead + text[..end];
             text = text[end..].TrimStart();
+            lead = new(' ', indent);
         }
+    }
+
+    private static int EndOfLine(string text, int room)
+    {
+        if (text.Length <= room)
+            return text.Length;
+        int space = text.LastIndexOf(' ', room);
+        return space > 0 ? space : room;
     }
 }

@@ -7,12 +7,16 @@ namespace Edge.Site;
 internal sealed record SocLimit(DateTime From, DateTime Until, double? MinPct, double? MaxPct)
 {
     /// <summary>What is wrong with it, and at which key, for a battery with these limits of its own.</summary>
-    public (string Key, string Problem)? Objection(Bounds ownPct) =>
-        (MinPct ?? MaxPct) is null ? ("max_pct", "missing. Give min_pct, max_pct or both.")
-        : Until <= From ? ("until", "must be after from. Correct one.")
-        : (MinPct ?? ownPct.Min) > (MaxPct ?? ownPct.Max)
-            ? (MaxPct is null ? "min_pct" : "max_pct", "puts the floor above the ceiling. Correct it.")
-        : null;
+    public (string Key, string Problem)? Objection(Bounds ownPct)
+    {
+        if (MinPct is null && MaxPct is null)
+            return ("max_pct", "missing. Give min_pct, max_pct or both.");
+        if (Until <= From)
+            return ("until", "must be after from. Correct one.");
+        if ((MinPct ?? ownPct.Min) > (MaxPct ?? ownPct.Max))
+            return (MaxPct is null ? "min_pct" : "max_pct", "puts the floor above the ceiling. Correct it.");
+        return null;
+    }
 }
 
 /// <summary>Limits that come while the controller runs. They are replaced whole, from any thread.</summary>
@@ -62,7 +66,7 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 
     public double? InitialSocPct { get; init; }
 
-    public override double PlausibleKw => (1.5 * PowerKw) + 1;
+    public override double PlausibleKw => PlausibleKwFor(PowerKw);
 
     public override bool TakesSetpoint => true;
 
@@ -81,12 +85,22 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
                 continue;
             bool throughout = limit.From <= from && limit.Until > to;
             if (limit.MinPct is { } floor)
-                (min, minThroughout) = (double.MaxNumber(min, floor), minThroughout | throughout);
+            {
+                min = double.MaxNumber(min, floor);
+                minThroughout |= throughout;
+            }
             if (limit.MaxPct is { } ceiling)
-                (max, maxThroughout) = (double.MinNumber(max, ceiling), maxThroughout | throughout);
+            {
+                max = double.MinNumber(max, ceiling);
+                maxThroughout |= throughout;
+            }
         }
-        max = maxThroughout ? max : double.MinNumber(max, SocPct.Max);
-        return new(Math.Min(minThroughout ? min : double.MaxNumber(min, SocPct.Min), max), max);
+        // The battery's own limit counts too, unless another replaces it for the whole time.
+        if (!maxThroughout)
+            max = double.MinNumber(max, SocPct.Max);
+        if (!minThroughout)
+            min = double.MaxNumber(min, SocPct.Min);
+        return new(Math.Min(min, max), max);
     }
 
     public Bounds SocAt(DateTime time) => SocDuring(time, time);

@@ -6,6 +6,9 @@ namespace Edge.Site;
 /// <summary>One thing in the site file that is read, and perhaps commanded.</summary>
 internal abstract record Entry(string Name, Role Role)
 {
+    // A real device can overshoot its rating, and a small one's reading can be off by a fixed amount.
+    private const double PlausiblePerRating = 1.5, PlausibleMarginKw = 1;
+
     /// <summary>
     /// Loads the profile and checks the link, or throws why not. This waits until it is asked for, so that a replay needs no device.
     /// </summary>
@@ -24,6 +27,8 @@ internal abstract record Entry(string Name, Role Role)
 
     /// <summary>What it is told when nobody watches it. Null hands control back to the device.</summary>
     public virtual double? RestKw => null;
+
+    protected static double PlausibleKwFor(double ratedKw) => (PlausiblePerRating * ratedKw) + PlausibleMarginKw;
 }
 
 internal sealed record MeterEntry(double MaxKw = double.PositiveInfinity) : Entry("meter", Role.Meter)
@@ -46,7 +51,7 @@ internal sealed record PvEntry(string Name, double PeakKw) : Entry(Name, Role.Pv
 
     public CompanionEntry? Sensor { get; init; }
 
-    public override double PlausibleKw => (1.5 * PeakKw) + 1;
+    public override double PlausibleKw => PlausibleKwFor(PeakKw);
 
     public override bool TakesSetpoint => Curtailable;
 

@@ -9,7 +9,7 @@ internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, 
     /// <summary>The power in fallback. Null hands control back to the device.</summary>
     public double? FallbackKw { get; init; }
 
-    public override double PlausibleKw => (1.5 * PowerKw.Max) + 1;
+    public override double PlausibleKw => PlausibleKwFor(PowerKw.Max);
 
     public override bool TakesSetpoint => true;
 
@@ -20,13 +20,17 @@ internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, 
     {
         for (DateOnly day = DateOnly.FromDateTime(time.ToLocal(site.Zone)).AddDays(-1); ; day = day.AddDays(1))
         {
-            DateTime until = Utc.FromLocal(day.AddDays(Until <= From ? 1 : 0).ToDateTime(Until), site.Zone).Floor(site.Control.Interval);
+            DateOnly closingDay = Until <= From ? day.AddDays(1) : day;
+            DateTime until = Utc.FromLocal(closingDay.ToDateTime(Until), site.Zone).Floor(site.Control.Interval);
             if (until > time)
                 return (Utc.FromLocal(day.ToDateTime(From), site.Zone).Ceiling(site.Control.Interval), until);
         }
     }
 
     /// <summary>What a plan should allow for it at a time: its energy, spread evenly.</summary>
-    public double EvenKw(DateTime time, SiteConfig site) =>
-        WindowAt(time, site) is var (from, until) && time >= from ? PowerKw.Clamp(EnergyKwh / (until - from).TotalHours) : 0;
+    public double EvenKw(DateTime time, SiteConfig site)
+    {
+        (DateTime from, DateTime until) = WindowAt(time, site);
+        return time >= from ? PowerKw.Clamp(EnergyKwh / (until - from).TotalHours) : 0;
+    }
 }

@@ -7,6 +7,9 @@ internal enum Method { Regression, SimilarDays }
 /// <summary>The site file's <c>[planner]</c>.</summary>
 internal sealed record PlannerSettings
 {
+    // Each quarter of an hour, on the day of 25 hours.
+    private const int MaxRevisionsPerDay = 100;
+
     /// <summary>Whether the running controller makes its own plans.</summary>
     public bool Auto { get; init; }
 
@@ -32,6 +35,13 @@ internal sealed record PlannerSettings
     public string? Output { get; init; }
 
     /// <summary>The times in a day from which a revision holds.</summary>
-    public IEnumerable<DateTime> Revisions(DateTime dayStart, DateTime dayEnd, TimeSpan interval) => ReviseEvery is not { } period ? []
-        : Enumerable.Range(1, 100).Select(k => (dayStart + (k * period)).Ceiling(interval)).TakeWhile(time => time < dayEnd).Distinct();
+    public IEnumerable<DateTime> Revisions(DateTime dayStart, DateTime dayEnd, TimeSpan interval)
+    {
+        if (ReviseEvery is not { } period)
+            return [];
+        return Enumerable.Range(1, MaxRevisionsPerDay)
+            .Select(k => (dayStart + (k * period)).Ceiling(interval))
+            .TakeWhile(time => time < dayEnd)
+            .Distinct();
+    }
 }

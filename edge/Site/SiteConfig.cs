@@ -14,6 +14,13 @@ internal sealed record SiteConfig
     /// <summary>A gigawatt: no power that a site states or an agent reports is believed beyond it.</summary>
     public const double MaxKw = 1e6;
 
+    // A setpoint outlasts two missed polls, and with a fast poll a short pause of the computer too.
+    private const int LeasePolls = 3;
+    private static readonly TimeSpan LeastLease = TimeSpan.FromSeconds(1);
+
+    // A date outside these years is a slip of the pen.
+    private const int FirstYear = 1971, LastYear = 2199;
+
     public string File { get; init; } = "site.toml";
 
     public string Name { get; init; } = "site";
@@ -82,16 +89,23 @@ internal sealed record SiteConfig
     public bool IsOnBus(Entry entry) => entry is not AgentEntry && !(entry is MeterEntry && IsAgent);
 
     /// <summary>How long a setpoint holds unless it is renewed.</summary>
-    public TimeSpan Lease => new(Math.Max(TimeSpan.TicksPerSecond, 3 * Control.Poll.Ticks));
+    public TimeSpan Lease => new(Math.Max(LeastLease.Ticks, LeasePolls * Control.Poll.Ticks));
+
+    public static bool IsPlausibleYear(int year) => year is >= FirstYear and <= LastYear;
 
     public int SlotOf(Entry entry) => Entries.TakeWhile(other => !ReferenceEquals(other, entry)).Count();
 
     /// <summary>Why a plan cannot be meant, if it cannot: one in W would run the batteries flat out.</summary>
-    public string? ObjectionTo(TimeSeries plan) =>
-        plan.Rows.FirstOrDefault(row => Math.Abs(row.Value) > Meter.PlausibleKw) is { Value: not 0 } row
-        ? $"the plan has {row.Value:0} kW at {row.Start.Iso()}, beyond the meter's max_kw of {Meter.PlausibleKw:0}. "
-            + "Check its unit, or raise max_kw."
-        : null;
+    public string? ObjectionTo(TimeSeries plan)
+    {
+        foreach (SeriesRow row in plan.Rows)
+        {
+            if (Math.Abs(row.Value) > Meter.PlausibleKw)
+                return $"the plan has {row.Value:0} kW at {row.Start.Iso()}, beyond the meter's max_kw of {Meter.PlausibleKw:0}. "
+                    + "Check its unit, or raise max_kw.";
+        }
+        return null;
+    }
 
     public InputException Lacks(string section, string example) => new($"{File}: this command needs [{section}]. Add it, with {example}.");
 }

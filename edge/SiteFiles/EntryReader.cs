@@ -12,8 +12,15 @@ namespace Edge.SiteFiles;
 /// <summary>Reads the meter and the resources of a site file.</summary>
 internal sealed class EntryReader(SiteConfig site, Func<string, int, string> read)
 {
-    private const int MaxEntries = 200;
+    // Both are far beyond any real site, and keep a mistake from filling memory or a screen.
+    private const int MaxEntries = 200, MaxNameLength = 100;
     private const double MaxKw = SiteConfig.MaxKw;
+
+    // The site's own load is unknown, so without max_kw the meter is believed up to a generous multiple of the ratings.
+    private const double LeastMeterMaxKw = 1000, MeterMaxPerRating = 4;
+
+    // A small battery recovers with a part of its rating only, which leaves the rest for tracking.
+    private const double RecoveryShareOfRating = 0.25;
 
     private readonly List<AgentEntry> agents = [];
     private readonly HashSet<string> names = ["meter"];
@@ -26,7 +33,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         LoadEntry[] loads = [.. Local(root, "load", Role.Load).Select(Load)];
         double ratingsKw = batteries.Sum(b => b.PowerKw) + plants.Sum(p => p.PeakKw) + loads.Sum(load => load.PowerKw.Max);
         TomlTable meter = root.Table("meter");
-        double maxKw = meter.Number("max_kw", 0.1, 1e9) ?? Math.Max(1000, 4 * ratingsKw);
+        double maxKw = meter.Number("max_kw", 0.1, 1e9) ?? Math.Max(LeastMeterMaxKw, MeterMaxPerRating * ratingsKw);
         return site with
         {
             Meter = new(maxKw) { Device = Device(meter, "meter", Role.Meter, maxKw, null), IsWired = IsWired(meter) },
@@ -43,39 +50,47 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         foreach (TomlTable keys in root.Tables(key))
         {
             if (keys.Flag("agent") != true)
+            {
                 yield return keys;
-            else
-                agents.Add(site.Mqtt is not null
-                    ? new(Name(keys), role)
-                    : throw keys.Error("agent", "needs a broker. Add [mqtt], with broker = \"mqtt://127.0.0.1:1883\"."));
+                continue;
+            }
+            if (site.Mqtt is null)
+                throw keys.Error("agent", "needs a broker. Add [mqtt], with broker = \"mqtt://127.0.0.1:1883\".");
+            agents.Add(new(Name(keys), role));
         }
     }
 
     private LoadEntry Load(TomlTable keys)
     {
-        TimeOnly Clock(string key) =>
-            TimeOnly.TryParseExact(keys.Text(key) ?? throw keys.Missing(key, "\"06:00\""), "H:mm", out TimeOnly time) ? time
-            : throw keys.Error(key, "must be a local time of day, such as \"06:00\".");
-        (string name, double maxKw) = (Name(keys), keys.Number("max_kw", 0.01, MaxKw) ?? throw keys.Missing("max_kw", "22"));
-        var load = new LoadEntry(name, new(keys.Number("min_kw", 0, maxKw) ?? 0, maxKw),
-            keys.Number("energy_kwh", 0.001, 1e7) ?? throw keys.Missing("energy_kwh", "60"), Clock("from"), Clock("until"))
+        string name = Name(keys);
+        double maxKw = keys.Number("max_kw", 0.01, MaxKw) ?? throw keys.Missing("max_kw", "22");
+        double minKw = keys.Number("min_kw", 0, maxKw) ?? 0;
+        double energyKwh = keys.Number("energy_kwh", 0.001, 1e7) ?? throw keys.Missing("energy_kwh", "60");
+        var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, TimeOfDay(keys, "from"), TimeOfDay(keys, "until"))
         {
             FallbackKw = Fallback(keys, 0, maxKw, byDefault: null),
         };
-        double hours = load.From == load.Until ? 24 : (load.Until - load.From).TotalHours;
-        return load.PowerKw.Excess(load.EnergyKwh / hours) != 0
-            ? throw keys.Error(
-                "energy_kwh", $"the window takes {load.PowerKw.Min * hours:0.###} to {maxKw * hours:0.###} kWh. "
-                    + "Change the energy, the power or the window.")
-            : load with { Device = Device(keys, name, Role.Load, maxKw, load.RestKw), IsWired = IsWired(keys) };
+        double hours = load.From == load.Until ? TimeSpan.HoursPerDay : (load.Until - load.From).TotalHours;
+        if (load.PowerKw.Excess(energyKwh / hours) != 0)
+            throw keys.Error("energy_kwh",
+                $"the window takes {minKw * hours:0.###} to {maxKw * hours:0.###} kWh. Change the energy, the power or the window.");
+        return load with { Device = Device(keys, name, Role.Load, maxKw, load.RestKw), IsWired = IsWired(keys) };
+    }
+
+    private static TimeOnly TimeOfDay(TomlTable keys, string key)
+    {
+        string text = keys.Text(key) ?? throw keys.Missing(key, "\"06:00\"");
+        if (!TimeOnly.TryParseExact(text, "H:mm", out TimeOnly time))
+            throw keys.Error(key, "must be a local time of day, such as \"06:00\".");
+        return time;
     }
 
     private BatteryEntry Battery(TomlTable keys)
     {
-        var battery = new BatteryEntry(
-            Name(keys),
-            keys.Number("capacity_kwh", 0.01, 1e7) ?? throw keys.Missing("capacity_kwh", "560"),
-            keys.Number("power_kw", 0.01, MaxKw) ?? throw keys.Missing("power_kw", "720"));
+        string name = Name(keys);
+        double capacityKwh = keys.Number("capacity_kwh", 0.01, 1e7) ?? throw keys.Missing("capacity_kwh", "560");
+        double powerKw = keys.Number("power_kw", 0.01, MaxKw) ?? throw keys.Missing("power_kw", "720");
+        var battery = new BatteryEntry(name, capacityKwh, powerKw);
         Bounds soc =
             new(keys.Number("soc_min_pct", 0, 100) ?? battery.SocPct.Min, keys.Number("soc_max_pct", 0, 100) ?? battery.SocPct.Max);
         if (soc.Max is > 0 and <= 1)
@@ -88,7 +103,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             SocPct = soc,
             SocLimits = [.. keys.Tables("soc_limits").Select(limit => Limit(limit, soc))],
             Efficiency = keys.Number("efficiency_pct", 50, 100) / 100 ?? battery.Efficiency,
-            RecoveryKw = keys.Number("recovery_kw", 0, MaxKw) ?? Math.Min(battery.RecoveryKw, battery.PowerKw / 4),
+            RecoveryKw = keys.Number("recovery_kw", 0, MaxKw) ?? Math.Min(battery.RecoveryKw, RecoveryShareOfRating * powerKw),
             CeilingMarginPct = keys.Number("ceiling_margin_pct", 0, 100) ?? battery.CeilingMarginPct,
             FallbackKw = Fallback(keys, -battery.PowerKw, battery.PowerKw, byDefault: 0),
             RampKwPerS = keys.Number("ramp_kw_per_s", 0.001, MaxKw),
@@ -103,7 +118,9 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
 
     private PvEntry Plant(TomlTable keys)
     {
-        var plant = new PvEntry(Name(keys), keys.Number("peak_kw", 0.01, MaxKw) ?? throw keys.Missing("peak_kw", "13"));
+        string name = Name(keys);
+        double peakKw = keys.Number("peak_kw", 0.01, MaxKw) ?? throw keys.Missing("peak_kw", "13");
+        var plant = new PvEntry(name, peakKw);
         plant = plant with
         {
             FallbackKw = Fallback(keys, 0, plant.PeakKw, byDefault: null),
@@ -116,74 +133,105 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
 
     private PvArray PvArray(TomlTable keys, PvArray defaults)
     {
+        double towardsEquatorDeg = site.Place?.LatitudeDeg < 0 ? 0 : 180;
         var array = defaults with
         {
             Place = site.Place,
             TiltDeg = keys.Number("tilt_deg", 0, 90) ?? 0,
-            AzimuthDeg = keys.Number("azimuth_deg", 0, 360) ?? (site.Place?.LatitudeDeg < 0 ? 0 : 180),
+            AzimuthDeg = keys.Number("azimuth_deg", 0, 360) ?? towardsEquatorDeg,
             InverterKw = keys.Number("inverter_kw", 0.01, MaxKw) ?? defaults.InverterKw,
             InverterEfficiency = keys.Number("inverter_efficiency_pct", 50, 100) / 100 ?? defaults.InverterEfficiency,
             Module = keys.Has("module") ? Module(keys.Table("module")) : null,
         };
-        return array is { TiltDeg: > 0, Place: null }
-            ? throw keys.Error("tilt_deg", "needs latitude and longitude under [site]. Add them.")
-            : array;
+        if (array is { TiltDeg: > 0, Place: null })
+            throw keys.Error("tilt_deg", "needs latitude and longitude under [site]. Add them.");
+        return array;
     }
 
     private static Lazy<PvModule> Module(TomlTable keys)
     {
         if (keys.Path("table") is { } table)
-            return keys.Text("name") is { } name
-                ? new(() => ModuleTable.Read(table, name))
-                : throw keys.Missing("name", "\"Canadian Solar CS6P-250P\"");
-        double[] values = [.. ModuleTable.Parameters.Select(name => name.ToLowerInvariant())
-            .Select(key => keys.Number(key, key == "alpha_sc" ? -1 : 0, 1e7) ?? throw keys.Missing(key, "its value in the CEC table"))];
+        {
+            string name = keys.Text("name") ?? throw keys.Missing("name", "\"Canadian Solar CS6P-250P\"");
+            return new(() => ModuleTable.Read(table, name));
+        }
+        double[] values = [.. ModuleTable.Parameters.Select(heading => ModuleParameter(keys, heading.ToLowerInvariant()))];
         double noctC = keys.Number("t_noct", ModuleTable.PlausibleNoctC.Min, ModuleTable.PlausibleNoctC.Max) ?? PvModule.DefaultNoctC;
-        return new(ModuleTable.Of(values, noctC)
-            ?? throw keys.Error("a_ref", "these parameters make no module. Check them."));
+        PvModule module = ModuleTable.Of(values, noctC) ?? throw keys.Error("a_ref", "these parameters make no module. Check them.");
+        return new(module);
+    }
+
+    private static double ModuleParameter(TomlTable keys, string key)
+    {
+        // Only the temperature coefficient can be negative.
+        double min = key == "alpha_sc" ? -1 : 0;
+        return keys.Number(key, min, 1e7) ?? throw keys.Missing(key, "its value in the CEC table");
     }
 
     private string Name(TomlTable keys)
     {
         string name = keys.Text("name") ?? throw keys.Missing("name", "\"bess\"");
-        return name.Length > 100 ? throw keys.Error("name", "longer than 100 characters. Shorten it.")
-            : !names.Add(name) ? throw keys.Error("name", $"{InputException.Quote(name)} is taken. Give each its own name.")
-            : names.Count > MaxEntries + 1 ? throw keys.Error("name", $"a site can have at most {MaxEntries} resources.")
-            : name;
+        if (name.Length > MaxNameLength)
+            throw keys.Error("name", $"longer than {MaxNameLength} characters. Shorten it.");
+        if (names.Contains(name))
+            throw keys.Error("name", $"{InputException.Quote(name)} is taken. Give each its own name.");
+        names.Add(name);
+        int resourcesWithoutMeter = names.Count - 1;
+        if (resourcesWithoutMeter > MaxEntries)
+            throw keys.Error("name", $"a site can have at most {MaxEntries} resources.");
+        return name;
     }
 
     private static bool IsWired(TomlTable keys) => keys.Has("profile") || keys.Has("link");
 
-    private static double? Fallback(TomlTable keys, double min, double max, double? byDefault) =>
-        !keys.IsText("fallback_kw") ? keys.Number("fallback_kw", min, max) ?? byDefault
-        : keys.Text("fallback_kw") == "release" ? null
-        : throw keys.Error("fallback_kw", "must be a number without quotes, or \"release\".");
+    private static double? Fallback(TomlTable keys, double min, double max, double? byDefault)
+    {
+        if (!keys.IsText("fallback_kw"))
+            return keys.Number("fallback_kw", min, max) ?? byDefault;
+        if (keys.Text("fallback_kw") != "release")
+            throw keys.Error("fallback_kw", "must be a number without quotes, or \"release\".");
+        return null;
+    }
 
     private SocLimit Limit(TomlTable keys, Bounds own)
     {
-        DateTime? Moment(string key) => keys.Time(key) is not { } time ? null
-            : time.Kind == DateTimeKind.Utc ? time
-            : site.StatedZone is { } zone && time.Year is > 1970 and < 2200 ? Utc.FromLocal(time, zone)
-            : throw keys.Error(key, "has no offset. End it in Z for UTC, or set timezone under [site].");
-        var limit = new SocLimit(Moment("from") ?? DateTime.MinValue, Moment("until") ?? DateTime.MaxValue, keys.Number("min_pct", 0, 100),
-            keys.Number("max_pct", 0, 100));
+        DateTime from = Moment(keys, "from") ?? DateTime.MinValue;
+        DateTime until = Moment(keys, "until") ?? DateTime.MaxValue;
+        var limit = new SocLimit(from, until, keys.Number("min_pct", 0, 100), keys.Number("max_pct", 0, 100));
         keys.RejectUnknownKeys();
-        return limit.Objection(own) is var (key, problem) ? throw keys.Error(key, problem) : limit;
+        if (limit.Objection(own) is var (key, problem))
+            throw keys.Error(key, problem);
+        return limit;
+    }
+
+    private DateTime? Moment(TomlTable keys, string key)
+    {
+        if (keys.Time(key) is not { } time)
+            return null;
+        if (time.Kind == DateTimeKind.Utc)
+            return time;
+        if (site.StatedZone is not { } zone || !SiteConfig.IsPlausibleYear(time.Year))
+            throw keys.Error(key, "has no offset. End it in Z for UTC, or set timezone under [site].");
+        return Utc.FromLocal(time, zone);
     }
 
     private static Circuit Circuit(TomlTable keys)
     {
         double Needed(string key, double min, double max, string example) => keys.Number(key, min, max) ?? throw keys.Missing(key, example);
-        var circuit = new Circuit(
-            Needed("a_v", 1, 1e4, "607.1"), Needed("b_v", 0, 1e4, "203.2"), Needed("rs_ohm", 1e-6, 100, "0.018"),
-            keys.Number("r1_ohm", 0, 100) ?? 0, keys.Has("r1_ohm") ? Needed("c1_f", 1e-3, 1e9, "3177") : 1,
-            keys.Number("r2_ohm", 0, 100) ?? 0, keys.Has("r2_ohm") ? Needed("c2_f", 1e-3, 1e9, "1e6") : 1)
-        {
-            VoltageV =
-                new(keys.Number("min_v", 1, 1e4) ?? double.NegativeInfinity, keys.Number("max_v", 1, 1e4) ?? double.PositiveInfinity),
-            MaxCurrentA = keys.Number("max_a", 0.1, 1e6) ?? double.PositiveInfinity,
-        };
-        return circuit.VoltageV.Min < circuit.VoltageV.Max ? circuit : throw keys.Error("min_v", "must be below max_v. Correct one.");
+        double openV = Needed("a_v", 1, 1e4, "607.1");
+        double openVPerSoc = Needed("b_v", 0, 1e4, "203.2");
+        double seriesOhm = Needed("rs_ohm", 1e-6, 100, "0.018");
+        // A branch without resistance holds no voltage, so any capacitance will do for it.
+        double r1Ohm = keys.Number("r1_ohm", 0, 100) ?? 0;
+        double c1Farad = keys.Has("r1_ohm") ? Needed("c1_f", 1e-3, 1e9, "3177") : 1;
+        double r2Ohm = keys.Number("r2_ohm", 0, 100) ?? 0;
+        double c2Farad = keys.Has("r2_ohm") ? Needed("c2_f", 1e-3, 1e9, "1e6") : 1;
+        double minV = keys.Number("min_v", 1, 1e4) ?? double.NegativeInfinity;
+        double maxV = keys.Number("max_v", 1, 1e4) ?? double.PositiveInfinity;
+        double maxA = keys.Number("max_a", 0.1, 1e6) ?? double.PositiveInfinity;
+        if (minV >= maxV)
+            throw keys.Error("min_v", "must be below max_v. Correct one.");
+        return new(openV, openVPerSoc, seriesOhm, r1Ohm, c1Farad, r2Ohm, c2Farad) { VoltageV = new(minV, maxV), MaxCurrentA = maxA };
     }
 
     private CompanionEntry? Companion(TomlTable owner, string key, string ownerName, Role role, double ratedKw)
@@ -204,13 +252,20 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         string folder = Path.GetDirectoryName(keys.File) ?? "";
         string? profileName = keys.Text("profile");
         Link? link = ReadLink(keys, name, role, folder);
-        (bool? invert, WordOrder? wordOrder) = (keys.Flag("invert"), keys.Choice<WordOrder>("word_order"));
-        long? flashWrites = role is Role.Battery or Role.Pv or Role.Load ? keys.Integer("flash_writes_per_day", 4, 100_000) : null;
-        var device = new Lazy<DeviceSpec>(() =>
+        bool? invert = keys.Flag("invert");
+        WordOrder? wordOrder = keys.Choice<WordOrder>("word_order");
+        long? flashWrites = IsResource(role) ? keys.Integer("flash_writes_per_day", 4, 100_000) : null;
+        var device = new Lazy<DeviceSpec>(LoadSpec);
+        return () => device.Value;
+
+        DeviceSpec LoadSpec()
         {
-            Profile profile = ProfileFile.Find(profileName ?? throw keys.Missing("profile", "\"sunspec\""), folder, read)
-                ?? throw keys.Error("profile", ProfileFile.NotFound(profileName));
-            var spec = new DeviceSpec(role, profile, link ?? throw keys.Missing("link", "\"modbus-tcp://192.0.2.10:502?unit=1\""))
+            if (profileName is null)
+                throw keys.Missing("profile", "\"sunspec\"");
+            Profile profile = ProfileFile.Find(profileName, folder, read) ?? throw keys.Error("profile", ProfileFile.NotFound(profileName));
+            if (link is null)
+                throw keys.Missing("link", "\"modbus-tcp://192.0.2.10:502?unit=1\"");
+            var spec = new DeviceSpec(role, profile, link)
             {
                 RatedKw = ratedKw,
                 RestKw = restKw,
@@ -218,14 +273,15 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
                 WordOrder = wordOrder,
                 Revert = site.Safety.Revert,
             };
-            return (profile.Role ?? role) != role ? throw keys.Error(
-                "profile", $"is for a {Names<Role>.Of(profile.Role!.Value)}, not a {Names<Role>.Of(role)}. Choose another.")
-                : profile.Bus != link.Bus ? throw keys.Error(
-                    "link", $"this profile needs a link of the {Names<BusKind>.Of(profile.Bus)} kind. Correct one of them.")
-                : spec with { FlashWritesPerDay = (int?)flashWrites ?? spec.FlashWritesPerDay };
-        });
-        return () => device.Value;
+            if (profile.Role is { } profileRole && profileRole != role)
+                throw keys.Error("profile", $"is for a {Names<Role>.Of(profileRole)}, not a {Names<Role>.Of(role)}. Choose another.");
+            if (profile.Bus != link.Bus)
+                throw keys.Error("link", $"this profile needs a link of the {Names<BusKind>.Of(profile.Bus)} kind. Correct one of them.");
+            return spec with { FlashWritesPerDay = (int?)flashWrites ?? spec.FlashWritesPerDay };
+        }
     }
+
+    private static bool IsResource(Role role) => role is Role.Battery or Role.Pv or Role.Load;
 
     private Link? ReadLink(TomlTable keys, string name, Role role, string folder)
     {
@@ -244,18 +300,22 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         {
             if (other.Link.Scheme != link.Scheme || other.Link.Line != link.Line)
                 throw keys.Error("link", $"shares {link.Endpoint} with {other.Name}, but not its settings. Make them the same.");
-            if (other.Role == role && role is Role.Battery or Role.Pv or Role.Load && link.Bus == BusKind.Modbus
-                && other.Link.Unit == link.Unit)
+            bool isSameUnit = link.Bus == BusKind.Modbus && other.Link.Unit == link.Unit;
+            if (other.Role == role && IsResource(role) && isSameUnit)
                 throw keys.Error("link", $"is the same device as {other.Name}. Give each its own unit.");
         }
         links.Add((name, role, link));
         return link;
     }
 
-    private static DeviceSpec NeedingBms(DeviceSpec spec, BatteryEntry battery, TomlTable keys) =>
-        battery.Bms is null && spec.Profile != Profile.SunSpec
-        && (!spec.Profile.Measures(Quantity.SocPct) || spec.Profile.Writes.Any(write => write.Source >= Source.ChargeLimitA))
-            ? throw keys.Error(
-                "profile", "this converter needs a BMS for its SOC and limits. Add bms = { profile = \"...\", link = \"...\" }.")
-            : spec;
+    private static DeviceSpec NeedingBms(DeviceSpec spec, BatteryEntry battery, TomlTable keys)
+    {
+        if (battery.Bms is not null || spec.Profile == Profile.SunSpec)
+            return spec;
+        bool passesOnBmsLimits = spec.Profile.Writes.Any(write => write.Source >= Source.ChargeLimitA);
+        if (!spec.Profile.Measures(Quantity.SocPct) || passesOnBmsLimits)
+            throw keys.Error(
+                "profile", "this converter needs a BMS for its SOC and limits. Add bms = { profile = \"...\", link = \"...\" }.");
+        return spec;
+    }
 }

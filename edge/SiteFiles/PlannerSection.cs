@@ -21,12 +21,19 @@ internal static class PlannerSection
             ReviseEvery = Hours("revise_every_h", 0.25, 24),
             Notice = Hours("notice_h", 0, 12) ?? defaults.Notice,
             CapKw = section.Number("cap_kw", -SiteConfig.MaxKw, SiteConfig.MaxKw) ?? defaults.CapKw,
-            Country = section.Text("country") is not { } code ? null : Calendar.Find(code) is not null ? code
-                : throw section.Error(
-                    "country", "its holidays are not known. Use an ISO code such as CH or GB, or list the days under holidays."),
+            Country = Country(section),
             Holidays = [.. section.Dates("holidays")],
             History = history,
             Output = section.Path("output"),
         };
+    }
+
+    private static string? Country(TomlTable section)
+    {
+        string? code = section.Text("country");
+        if (code is not null && Calendar.Find(code) is null)
+            throw section.Error(
+                "country", "its holidays are not known. Use an ISO code such as CH or GB, or list the days under holidays.");
+        return code;
     }
 }

@@ -15,12 +15,16 @@ internal static class SiteFile
 {
     private const double MaxKw = SiteConfig.MaxKw;
 
+    // With a slow poll, one missed reading must not be stale, and one missed write must not run the device's timer out.
+    private const double DefaultStalePolls = 2, LeastRevertPolls = 2, DefaultRevertPolls = 3;
+
     public static SiteConfig Load(string path) => Load(path, TextFile.Read);
 
     /// <summary>The site file, its profiles and their DBC files are all opened through <paramref name="read"/>.</summary>
     public static SiteConfig Load(string path, Func<string, int, string> read)
     {
-        TomlTable root = TomlFile.Parse(read(path, TomlFile.MaxMegabytes), path), site = root.Table("site");
+        TomlTable root = TomlFile.Parse(read(path, TomlFile.MaxMegabytes), path);
+        TomlTable site = root.Table("site");
         TimeZoneInfo? zone = Zone(site);
         Location? place = Place(site);
         ControlSettings control = Control(root.Table("control"));
@@ -57,10 +61,10 @@ internal static class SiteFile
     {
         try
         {
-            string? line = TextFile.Read(path, TomlFile.MaxMegabytes).Split('\n').FirstOrDefault(line =>
-                line.TrimStart().StartsWith("state_dir", StringComparison.Ordinal));
-            return (line is null ? TomlFile.Read(path).Table("service") : TomlFile.Parse(line, path)).Path("state_dir")
-                ?? SiteConfig.DefaultStateDir;
+            string[] lines = TextFile.Read(path, TomlFile.MaxMegabytes).Split('\n');
+            string? line = lines.FirstOrDefault(each => each.TrimStart().StartsWith("state_dir", StringComparison.Ordinal));
+            TomlTable keys = line is null ? TomlFile.Read(path).Table("service") : TomlFile.Parse(line, path);
+            return keys.Path("state_dir") ?? SiteConfig.DefaultStateDir;
         }
         catch (InputException)
         {
@@ -68,16 +72,33 @@ internal static class SiteFile
         }
     }
 
-    private static TimeZoneInfo? Zone(TomlTable section) => section.Text("timezone") is not { } name ? null
-        : Utc.FindZone(name) ?? throw section.Error("timezone", $"{InputException.Quote(name)} is not known. {Utc.ZoneMend}");
+    private static TimeZoneInfo? Zone(TomlTable section)
+    {
+        if (section.Text("timezone") is not { } name)
+            return null;
+        return Utc.FindZone(name) ?? throw section.Error("timezone", $"{InputException.Quote(name)} is not known. {Utc.ZoneMend}");
+    }
 
-    private static Location? Place(TomlTable site) =>
-        (site.Number("latitude", -90, 90), site.Number("longitude", -180, 180), site.Number("altitude_m", -500, 9000) ?? 0) switch
-        {
-            (null, null, _) => null,
-            ({ } latitude, { } longitude, double altitudeM) => new(latitude, longitude, altitudeM),
-            (var latitude, _, _) => throw site.Missing(latitude is null ? "latitude" : "longitude", "46.52"),
-        };
+    private static Unit? UnitOf(TomlTable section)
+    {
+        if (section.Text("unit") is not { } name)
+            return null;
+        return Unit.Parse(name) ?? throw section.Error("unit", $"not known. {Unit.Mend}");
+    }
+
+    private static Location? Place(TomlTable site)
+    {
+        double? latitudeDeg = site.Number("latitude", -90, 90);
+        double? longitudeDeg = site.Number("longitude", -180, 180);
+        double altitudeM = site.Number("altitude_m", -500, 9000) ?? 0;
+        if (latitudeDeg is null && longitudeDeg is null)
+            return null;
+        if (latitudeDeg is null)
+            throw site.Missing("latitude", "46.52");
+        if (longitudeDeg is null)
+            throw site.Missing("longitude", "46.52");
+        return new(latitudeDeg.Value, longitudeDeg.Value, altitudeM);
+    }
 
     private static ControlSettings Control(TomlTable section)
     {
@@ -97,29 +118,39 @@ internal static class SiteFile
         if (control.Interval.Ticks % control.Tick.Ticks != 0)
             throw section.Error(section.Has("tick_s") ? "tick_s" : "interval_s",
                 "an interval must be a whole number of ticks. Change tick_s or interval_s.");
-        return TimeSpan.TicksPerDay % control.Interval.Ticks == 0 ? control
-            : throw section.Error("interval_s", "a day must be a whole number of intervals. Use 60, 300 or 900, say.");
+        if (TimeSpan.TicksPerDay % control.Interval.Ticks != 0)
+            throw section.Error("interval_s", "a day must be a whole number of intervals. Use 60, 300 or 900, say.");
+        return control;
     }
 
     private static SafetySettings Safety(TomlTable section, ControlSettings control)
     {
         var defaults = new SafetySettings();
         double pollS = control.Poll.TotalSeconds;
+        double defaultStaleS = Math.Max(defaults.Stale.TotalSeconds, DefaultStalePolls * pollS);
+        double defaultRevertS = Math.Max(defaults.Revert.TotalSeconds, DefaultRevertPolls * pollS);
         return new()
         {
-            Stale = section.Seconds("stale_s", pollS, 600) ?? TimeSpan.FromSeconds(Math.Max(defaults.Stale.TotalSeconds, 2 * pollS)),
+            Stale = section.Seconds("stale_s", pollS, 600) ?? TimeSpan.FromSeconds(defaultStaleS),
             Resume = section.Seconds("resume_s", 0, 3600) ?? defaults.Resume,
-            Revert = section.Seconds("revert_s", 2 * pollS, 1000)
-                ?? TimeSpan.FromSeconds(Math.Max(defaults.Revert.TotalSeconds, 3 * pollS)),
+            Revert = section.Seconds("revert_s", LeastRevertPolls * pollS, 1000) ?? TimeSpan.FromSeconds(defaultRevertS),
         };
     }
 
     private static IPEndPoint? Http(TomlTable section)
     {
-        IPAddress address = section.Text("http_address") is not { } text ? IPAddress.Loopback
-            : IPAddress.TryParse(text, out IPAddress? parsed) && text.AsSpan().ContainsAny('.', ':') ? parsed
-            : throw section.Error("http_address", "must be one of this computer's IP addresses, or 0.0.0.0 for all.");
+        IPAddress address = HttpAddress(section);
         return section.Integer("http_port", 1, 65535) is { } port ? new(address, (int)port) : null;
+    }
+
+    private static IPAddress HttpAddress(TomlTable section)
+    {
+        if (section.Text("http_address") is not { } text)
+            return IPAddress.Loopback;
+        // A bare number, such as a port, would parse as an address too.
+        if (!IPAddress.TryParse(text, out IPAddress? address) || !text.AsSpan().ContainsAny('.', ':'))
+            throw section.Error("http_address", "must be one of this computer's IP addresses, or 0.0.0.0 for all.");
+        return address;
     }
 
     private static HistorySettings History(TomlTable section)
@@ -132,11 +163,22 @@ internal static class SiteFile
     private static GpioSettings Gpio(TomlTable section)
     {
         var used = new HashSet<long>();
-        int? Line(string key) => section.Integer(key, 0, 1023) is not { } line ? null
-            : used.Add(line) ? (int)line : throw section.Error(key, $"line {line} has another job already. Use another.");
-        return new((int?)section.Integer("chip", 0, 1023), Line("enable_pin"), section.Flag("enable_toggles") ?? false, Line("stop_pin"),
-            Line("led_pin"))
+        int? Line(string key)
         {
+            if (section.Integer(key, 0, 1023) is not { } line)
+                return null;
+            if (used.Contains(line))
+                throw section.Error(key, $"line {line} has another job already. Use another.");
+            used.Add(line);
+            return (int)line;
+        }
+        return new()
+        {
+            Chip = (int?)section.Integer("chip", 0, 1023),
+            Enable = Line("enable_pin"),
+            EnableToggles = section.Flag("enable_toggles") ?? false,
+            EmergencyStop = Line("stop_pin"),
+            Led = Line("led_pin"),
             StopPullUp = section.Flag("stop_pull_up") ?? true,
         };
     }
@@ -164,7 +206,7 @@ internal static class SiteFile
         {
             Section = name,
             Column = section.Text("column"),
-            Unit = section.Text("unit") is not { } unit ? null : Unit.Parse(unit) ?? throw section.Error("unit", $"not known. {Unit.Mend}"),
+            Unit = UnitOf(section),
             Zone = Zone(section) ?? siteZone,
             Stamp = section.Choice<StampAt>("stamp"),
             DateOrder = section.Choice<DateOrder>("date_order"),
