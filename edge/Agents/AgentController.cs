@@ -18,6 +18,9 @@ namespace Edge.Agents;
 /// </summary>
 internal sealed class AgentController
 {
+    // The next poll has ended by then, even if it is half a poll late.
+    private const double NextPollWithinPolls = 1.5;
+
     private readonly object gate = new();
     private readonly string boot = Guid.NewGuid().ToString("N")[..12];
     private readonly SiteConfig site;
@@ -35,7 +38,11 @@ internal sealed class AgentController
 
     public AgentController(SiteConfig site, Delivery[] deliveries, Connection connection, TimeProvider clock)
     {
-        (this.site, this.connection, topics, this.clock, setpoints) = (site, connection, new(site.Name), clock, new(site.Entries.Count));
+        this.site = site;
+        this.connection = connection;
+        topics = new(site.Name);
+        this.clock = clock;
+        setpoints = new(site.Entries.Count);
         sent = new (long, TimeSpan)[(int)(site.Mqtt!.Lease / site.Control.Poll) + 2];
         served = [.. Controller.LocalUnits(site, deliveries).Select(unit => new Served(unit))];
         foreach (Served each in served)
@@ -55,25 +62,31 @@ internal sealed class AgentController
         lock (gate)
         {
             schedule = now;
-            sent[++states % sent.Length] = (states, snapshot.Uptime);
+            states++;
+            sent[states % sent.Length] = (states, snapshot.Uptime);
             double availableKw = 0;
             foreach (Served each in served)
             {
                 each.Unit.Observe(snapshot, sentKw[each.Unit.Slot]);
                 setpoints.Deliveries[each.Unit.Slot] = each.Unit.Delivery;
                 availableKw += (each.Unit as IPlant)?.AvailableKw ?? 0;
-                // Intervals are the coordinator's, so its time is used while it is fresh.
-                bool leased = each.Last is not null && snapshot.Uptime < each.LeaseEnd;
-                DateTime time = leased ? each.Last!.Time + (snapshot.Uptime - each.ReceivedAt).Duration() : snapshot.Time;
-                DateTime end = time.Floor(site.Control.Interval) + site.Control.Interval;
-                Steer(each, leased && each.Last!.Active, time, end);
-                connection.Publish(topics.From(each.Unit.Entry.Name, "state"), Wire.Write(StateOf(each.Unit, time)));
+                FollowAndReport(each, snapshot);
             }
             setpoints.MustRest = Array.Exists(served, each => each.Last?.Rest == true);
-            (setpoints.MadeAt, setpoints.State) =
-                (snapshot.Uptime, new() { IntervalStart = snapshot.Time.Floor(site.Control.Interval), PvAvailableKw = availableKw });
+            setpoints.MadeAt = snapshot.Uptime;
+            setpoints.State = new() { IntervalStart = snapshot.Time.Floor(site.Control.Interval), PvAvailableKw = availableKw };
             return setpoints;
         }
+    }
+
+    private void FollowAndReport(Served each, Snapshot snapshot)
+    {
+        // Intervals are the coordinator's, so its time is used while it is fresh.
+        bool leased = each.Last is not null && snapshot.Uptime < each.LeaseEnd;
+        DateTime time = leased ? each.Last!.Time + (snapshot.Uptime - each.ReceivedAt).Duration() : snapshot.Time;
+        DateTime end = time.Floor(site.Control.Interval) + site.Control.Interval;
+        Steer(each, leased && each.Last!.Active, time, end);
+        connection.Publish(topics.From(each.Unit.Entry.Name, "state"), Wire.Write(StateOf(each.Unit, time)));
     }
 
     private void Steer(Served each, bool active, DateTime time, DateTime end)
@@ -83,9 +96,16 @@ internal sealed class AgentController
         (DateTime, double?)? order = active ? (each.Last!.Time.Floor(site.Control.Tick), each.Last.PowerKw) : null;
         if (order is not null && order != each.Steered)
         {
-            setpoints.Kw[slot] = each.Unit is IStore store
-                ? store.Steer(store.Headroom(time, end).Limits.Clamp(each.Last!.PowerKw ?? 0), Bounds.All, protectsGrid: false, time, end)
-                : ((IPlant)each.Unit).Steer(each.Last!.PowerKw);
+            double? wantedKw = each.Last!.PowerKw;
+            if (each.Unit is IStore store)
+            {
+                double allowedKw = store.Headroom(time, end).Limits.Clamp(wantedKw ?? 0);
+                setpoints.Kw[slot] = store.Steer(allowedKw, Bounds.All, protectsGrid: false, time, end);
+            }
+            else
+            {
+                setpoints.Kw[slot] = ((IPlant)each.Unit).Steer(wantedKw);
+            }
         }
         each.Steered = order;
     }
@@ -100,7 +120,7 @@ internal sealed class AgentController
         if (unit is IPlant plant)
             return state with { AvailableKw = plant.AvailableKw, CanLimit = plant.CanLimit };
         // The coordinator uses this at its next poll, which may be in the next interval.
-        time += 1.5 * site.Control.Poll;
+        time += NextPollWithinPolls * site.Control.Poll;
         Headroom room = ((IStore)unit).Headroom(time, time.Floor(site.Control.Interval) + site.Control.Interval);
         return state with
         {
@@ -117,10 +137,13 @@ internal sealed class AgentController
             return false;
         double[] nothing = new double[horizon.Count];
         if (unit is IPlant plant)
+        {
             plant.Outline(horizon, schedule.PvOf(unit.Slot - 1 - site.Batteries.Count), nothing, nothing);
-        else
-            ((IStore)unit).Outline(horizon, question.NeedKw is { } need ? Wire.Unpack(need) : nothing,
-                question.PvKw is { } pv ? Wire.Unpack(pv) : nothing, question.Share ?? 1);
+            return true;
+        }
+        ReadOnlySpan<double> needKw = question.NeedKw is null ? nothing : Wire.Unpack(question.NeedKw);
+        ReadOnlySpan<double> pvKw = question.PvKw is null ? nothing : Wire.Unpack(question.PvKw);
+        ((IStore)unit).Outline(horizon, needKw, pvKw, question.Share ?? 1);
         return true;
     }
 
@@ -132,14 +155,20 @@ internal sealed class AgentController
             if (setpoint is not { State: > 0 } || setpoint.Boot != boot)
                 return false;
             (long number, TimeSpan at) = sent[setpoint.State % sent.Length];
-            if (number != setpoint.State
-                || (each.Last is { } last && (setpoint.State, setpoint.Number).CompareTo((last.State, last.Number)) <= 0))
+            if (number != setpoint.State)
                 return false;
+            if (each.Last is { } last && !IsNewer(setpoint, last))
+                return false;
+            each.Last = setpoint;
+            each.ReceivedAt = clock.Uptime();
             // It lapses early enough for the next poll to have the device at its fallback within the lease.
-            (each.Last, each.ReceivedAt, each.LeaseEnd) = (setpoint, clock.Uptime(), at + site.Mqtt!.Lease - (1.5 * site.Control.Poll));
+            each.LeaseEnd = at + site.Mqtt!.Lease - (NextPollWithinPolls * site.Control.Poll);
             return true;
         }
     }
+
+    private static bool IsNewer(Setpoint setpoint, Setpoint last) =>
+        setpoint.State > last.State || (setpoint.State == last.State && setpoint.Number > last.Number);
 
     private sealed class Served(IUnit unit)
     {

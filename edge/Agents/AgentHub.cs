@@ -14,6 +14,12 @@ namespace Edge.Agents;
 /// <summary>The coordinator's side of its agents: their states come in, their setpoints go out, and coordinations get a thread.</summary>
 internal sealed class AgentHub : IAgents, IDisposable
 {
+    // Long enough for a busy host to catch up, and short enough that its resource is soon of use again.
+    private const double LongestPenanceS = 30;
+
+    // Nothing wakes the thread for a stop, so it looks for one this often.
+    private const int StopCheckMs = 1000;
+
     private readonly object gate = new();
     private readonly SiteConfig site;
     private readonly Connection connection;
@@ -27,9 +33,11 @@ internal sealed class AgentHub : IAgents, IDisposable
 
     public AgentHub(SiteConfig site, Connection connection, Exchange exchange, TimeProvider clock)
     {
-        (this.site, this.connection, topics, this.clock) = (site, connection, new(site.Name), clock);
-        units = [.. site.Agents.Select(entry => RemoteUnit.For(site, entry,
-            new(connection, topics, entry.Name, site.Control.LongestHorizon, entry.Role != Role.Pv, site.Mqtt!.RoundTimeout, gate)))];
+        this.site = site;
+        this.connection = connection;
+        topics = new(site.Name);
+        this.clock = clock;
+        units = [.. site.Agents.Select(NewUnit)];
         foreach (RemoteUnit unit in units)
         {
             exchange.Withdraw(unit.Slot, "its agent has not been heard from");
@@ -41,7 +49,7 @@ internal sealed class AgentHub : IAgents, IDisposable
     public bool HasMiss => Array.Exists(units, unit => unit.Remote.Missed && unit.LeftOutAt is null);
 
     /// <summary>How long an agent that missed a deadline is left out.</summary>
-    private TimeSpan Penance => TimeSpan.FromSeconds(Math.Min(30, site.Control.Interval.TotalSeconds));
+    private TimeSpan Penance => TimeSpan.FromSeconds(Math.Min(LongestPenanceS, site.Control.Interval.TotalSeconds));
 
     public bool TakeMiss()
     {
@@ -63,7 +71,12 @@ internal sealed class AgentHub : IAgents, IDisposable
     public ControlStep Guard(ControlStep step) => (snapshot, schedule, sentKw) =>
     {
         lock (gate)
-            return Interlocked.Exchange(ref failure, null) is { } e ? throw e : step(snapshot, schedule, sentKw);
+        {
+            Exception? failed = Interlocked.Exchange(ref failure, null);
+            if (failed is not null)
+                throw failed;
+            return step(snapshot, schedule, sentKw);
+        }
     };
 
     /// <summary>Sends what the supervisor has let through. It takes no lock, and does not wait.</summary>
@@ -81,14 +94,20 @@ internal sealed class AgentHub : IAgents, IDisposable
         Volatile.Write(ref stopping, true);
     }
 
+    private RemoteUnit NewUnit(AgentEntry entry)
+    {
+        var resource = new RemoteResource(connection, topics, entry.Name, site.Control.LongestHorizon,
+            couplesIntervals: entry.Role != Role.Pv, site.Mqtt!.RoundTimeout, gate);
+        return RemoteUnit.For(site, entry, resource);
+    }
+
     private void Send(RemoteUnit unit, DateTime time, bool active, double? powerKw)
     {
-        if (unit.State is { } state)
-        {
-            connection.Publish(topics.To(unit.Entry.Name, "setpoint"),
-                Wire.Write(new Setpoint(Topics.Version, state.Boot, state.Number, Interlocked.Increment(ref setpoints), time, active,
-                    active ? powerKw : null, resting)));
-        }
+        if (unit.State is not { } state)
+            return;
+        long number = Interlocked.Increment(ref setpoints);
+        var setpoint = new Setpoint(Topics.Version, state.Boot, state.Number, number, time, active, active ? powerKw : null, resting);
+        connection.Publish(topics.To(unit.Entry.Name, "setpoint"), Wire.Write(setpoint));
     }
 
     private bool Take(AgentState? state, RemoteUnit unit, Exchange exchange)
@@ -97,24 +116,34 @@ internal sealed class AgentHub : IAgents, IDisposable
         {
             if (state is null || (state.Boot == unit.State?.Boot && state.Number <= unit.State.Number))
                 return false;
-            string? mismatch = state.Kind != Names<Role>.Of(unit.Entry.Role) ? "its agent serves another kind of resource by this name"
-                : state.IntervalS is { } seconds && seconds != site.Control.Interval.TotalSeconds
-                    ? $"its agent has interval_s = {seconds}. Give both site files the same [control]"
-                : null;
-            if (mismatch is not null)
+            if (Mismatch(state, unit) is { } mismatch)
             {
                 exchange.Withdraw(unit.Slot, mismatch);
                 return false;
             }
             unit.State = state;
             if (clock.Uptime() - unit.LeftOutAt > Penance)
-                (unit.Remote.Missed, unit.LeftOutAt) = (false, null);
-            if (unit.Remote.Missed || !state.Ready)
-                exchange.Withdraw(unit.Slot, state.Ready ? "its agent missed a round's deadline" : Screen.AgentNotReady);
+            {
+                unit.Remote.Missed = false;
+                unit.LeftOutAt = null;
+            }
+            if (!state.Ready)
+                exchange.Withdraw(unit.Slot, Screen.AgentNotReady);
+            else if (unit.Remote.Missed)
+                exchange.Withdraw(unit.Slot, "its agent missed a round's deadline");
             else
                 exchange.Offer(unit.Slot, new() { PowerKw = unit.Entry.DrawSign * state.DrawKw });
             return true;
         }
+    }
+
+    private string? Mismatch(AgentState state, RemoteUnit unit)
+    {
+        if (state.Kind != Names<Role>.Of(unit.Entry.Role))
+            return "its agent serves another kind of resource by this name";
+        if (state.IntervalS is { } seconds && seconds != site.Control.Interval.TotalSeconds)
+            return $"its agent has interval_s = {seconds}. Give both site files the same [control]";
+        return null;
     }
 
     private void Coordinate()
@@ -125,10 +154,11 @@ internal sealed class AgentHub : IAgents, IDisposable
             {
                 try
                 {
-                    if (Interlocked.Exchange(ref waiting, null) is { } coordinate)
+                    Action? coordinate = Interlocked.Exchange(ref waiting, null);
+                    if (coordinate is not null)
                         coordinate();
                     else
-                        Monitor.Wait(gate, 1000);
+                        Monitor.Wait(gate, StopCheckMs);
                 }
                 catch (Exception e)
                 {

@@ -11,6 +11,8 @@ namespace Edge.Agents;
 internal static class ProblemAgents
 {
     private static readonly Topics SolveTopics = new("solve");
+
+    // Time to start the agents by hand, and then far more than a round takes on a local network.
     private static readonly TimeSpan Gathering = TimeSpan.FromSeconds(30), RoundTimeout = TimeSpan.FromSeconds(2);
 
     /// <summary>Each resource's name: <c>battery0</c>, <c>pv0</c>, <c>load0</c> and so on.</summary>
@@ -30,7 +32,8 @@ internal static class ProblemAgents
     /// <exception cref="IOException">An agent does not answer.</exception>
     public static Func<SolveResult> Gather(CoordinationProblem problem, Connection connection)
     {
-        (object gate, Dictionary<string, Resource> local) = (new(), Named(problem));
+        object gate = new();
+        Dictionary<string, Resource> local = Named(problem);
         Dictionary<string, RemoteResource> remote = local.ToDictionary(pair => pair.Key,
             pair => new RemoteResource(connection, SolveTopics, pair.Key, problem.Horizon, pair.Value.CouplesIntervals, RoundTimeout, gate));
         var shared = new CoordinationProblem(problem.Horizon, remote.Values)
@@ -49,7 +52,9 @@ internal static class ProblemAgents
                 resource.Missed = false;
                 resource.Begin(DateTime.UtcNow.Floor(TimeSpan.FromMinutes(5)), problem.IntervalS, problem.Horizon);
             }
-            return remote.Values.Where(resource => resource.PreferredKw.IsEmpty).ToArray() is [];
+            // Counting waits for every answer, so that all who are silent can be named.
+            int silent = remote.Values.Count(resource => resource.PreferredKw.IsEmpty);
+            return silent == 0;
         }
         IOException Silence() =>
             new(connection.Trouble ?? $"no answer for {string.Join(", ", remote.Keys.Where(name => remote[name].Missed))}. " +
@@ -68,17 +73,23 @@ internal static class ProblemAgents
             }
         }
 
-        return () =>
+        return Solve;
+
+        SolveResult Solve()
         {
             SolveResult result;
             lock (gate)
-                result = Begin() ? solver.Solve() : throw Silence();
+            {
+                if (!Begin())
+                    throw Silence();
+                result = solver.Solve();
+            }
             if (result.Status == SolveStatus.TimeLimit)
                 throw Silence();
             foreach ((string name, Resource resource) in local)
                 remote[name].PowerKw.CopyTo(resource.PowerKw);
             problem.Balance();
             return result;
-        };
+        }
     }
 }

@@ -24,8 +24,11 @@ internal sealed class RemoteResource : Resource
     public RemoteResource(Connection connection, Topics topics, string name, int maxIntervals, bool couplesIntervals, TimeSpan timeout,
         object gate) : base(maxIntervals)
     {
-        (this.connection, topic, CouplesIntervals, this.timeout, this.gate) =
-            (connection, topics.To(name, "round"), couplesIntervals, timeout, gate);
+        this.connection = connection;
+        topic = topics.To(name, "round");
+        CouplesIntervals = couplesIntervals;
+        this.timeout = timeout;
+        this.gate = gate;
         connection.On(topics.From(name, "answer"), Take);
     }
 
@@ -41,8 +44,10 @@ internal sealed class RemoteResource : Resource
 
     /// <summary>Sends round 0. A store is also told what the plan leaves to the stores, what PV can add, and its share.</summary>
     public void Begin(DateTime start, double intervalS, int intervals, ReadOnlySpan<double> needKw = default,
-        ReadOnlySpan<double> pvKw = default, double? share = null) =>
-        Send(new(Topics.Version, session, ++solves, 0, intervals)
+        ReadOnlySpan<double> pvKw = default, double? share = null)
+    {
+        solves++;
+        Send(new(Topics.Version, session, solves, Round: 0, intervals)
         {
             Start = start,
             StepS = intervalS,
@@ -50,8 +55,13 @@ internal sealed class RemoteResource : Resource
             PvKw = share is null ? null : Wire.Pack(pvKw[..intervals]),
             Share = share,
         });
+    }
 
-    public void LeaveOut() => (asked, answer) = (null, null);
+    public void LeaveOut()
+    {
+        asked = null;
+        answer = null;
+    }
 
     public override bool Prepare(double intervalH, Span<double> preferredKw)
     {
@@ -64,10 +74,13 @@ internal sealed class RemoteResource : Resource
 
     public override void Ask(ReadOnlySpan<double> anchorKw, ReadOnlySpan<double> penalty)
     {
-        if (asked is not null)
-            Send(new(Topics.Version, session, solves, asked.Round + 1,
-                anchorKw.Length)
-            { AnchorKw = Wire.Pack(anchorKw), Penalty = Wire.Pack(penalty) });
+        if (asked is null)
+            return;
+        Send(new(Topics.Version, session, solves, asked.Round + 1, anchorKw.Length)
+        {
+            AnchorKw = Wire.Pack(anchorKw),
+            Penalty = Wire.Pack(penalty),
+        });
     }
 
     public override void Respond(ReadOnlySpan<double> anchorKw, ReadOnlySpan<double> penalty, Span<double> powerKw)
@@ -82,7 +95,9 @@ internal sealed class RemoteResource : Resource
 
     private void Send(Question question)
     {
-        (asked, answer, deadline) = (question, null, new(timeout));
+        asked = question;
+        answer = null;
+        deadline = new(timeout);
         connection.Publish(topic, Wire.Write(question));
     }
 
@@ -91,7 +106,10 @@ internal sealed class RemoteResource : Resource
         while (asked is not null && answer is null && !deadline.HasPassed)
             Monitor.Wait(gate, deadline.Left);
         if (asked is not null && answer is null)
-            (Missed, asked) = (true, null);
+        {
+            Missed = true;
+            asked = null;
+        }
         return answer;
     }
 
@@ -100,8 +118,10 @@ internal sealed class RemoteResource : Resource
         Answer? given = Wire.Read<Answer>(payload);
         lock (gate)
         {
-            if (given is null || asked is null || answer is not null || given.PowerKw.Length != asked.Intervals * sizeof(double)
-                || (given.Session, given.Solve, given.Round) != (session, asked.Solve, asked.Round))
+            if (given is null || asked is null || answer is not null)
+                return false;
+            bool isForThisRound = given.Session == session && given.Solve == asked.Solve && given.Round == asked.Round;
+            if (!isForThisRound || given.PowerKw.Length != asked.Intervals * sizeof(double))
                 return false;
             answer = given;
             Monitor.PulseAll(gate);

@@ -34,8 +34,11 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
     public static RemoteUnit For(SiteConfig site, AgentEntry entry, RemoteResource resource) =>
         entry.Role == Role.Pv ? new RemotePlant(site, entry, resource) : new RemoteStore(site, entry, resource);
 
-    public void Observe(Snapshot snapshot, double? sentKw) =>
-        (IsPresent, DrawKw) = (snapshot.Inputs[Slot].IsGood, entry.DrawSign * (snapshot.Inputs[Slot].Reading.PowerKw ?? 0));
+    public void Observe(Snapshot snapshot, double? sentKw)
+    {
+        IsPresent = snapshot.Inputs[Slot].IsGood;
+        DrawKw = entry.DrawSign * (snapshot.Inputs[Slot].Reading.PowerKw ?? 0);
+    }
 
     public abstract void Adopt(double drawKw, double noiseKw);
 
@@ -48,11 +51,27 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
 
     private sealed class RemoteStore(SiteConfig site, AgentEntry entry, RemoteResource resource) : RemoteUnit(site, entry, resource), IStore
     {
+        // Shares are in proportion to size, so none may be 0.
+        private const double SmallestSize = 0.01;
+
+        // A battery's range spans charging and discharging, so half of it is its power. A load gets next to no share.
+        private const double BatterySizePerKw = 0.5, LoadSizePerKw = 1e-4;
+
+        private double widestSize = SmallestSize;
+
         public double PlannedKw { get; private set; }
 
         // Its capacity is not ours to know, so the widest power that it has offered stands in for that.
-        public double Size => field =
-            Math.Max(Math.Max(field, 0.01), (Entry.Role == Role.Load ? 1e-4 : 0.5) * (State?.LimitsKw![1] - State?.LimitsKw![0] ?? 0));
+        public double Size
+        {
+            get
+            {
+                double rangeKw = (State?.LimitsKw![1] - State?.LimitsKw![0]) ?? 0;
+                double sizePerKw = Entry.Role == Role.Load ? LoadSizePerKw : BatterySizePerKw;
+                widestSize = Math.Max(widestSize, sizePerKw * rangeKw);
+                return widestSize;
+            }
+        }
 
         public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
         {
@@ -93,7 +112,12 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
             ReadOnlySpan<double> preferredKw = Remote.PreferredKw;
             expectedKw = preferredKw.IsEmpty ? 0 : -preferredKw[0];
             for (int j = 0; j < horizon.Count; j++)
-                (preferredKw.IsEmpty ? fixedKw : limitableKw)[j] += preferredKw.IsEmpty ? AvailableKw : Math.Max(0, -preferredKw[j]);
+            {
+                if (preferredKw.IsEmpty)
+                    fixedKw[j] += AvailableKw;
+                else
+                    limitableKw[j] += Math.Max(0, -preferredKw[j]);
+            }
         }
 
         public override void Adopt(double drawKw, double noiseKw) => PlannedLimitKw = -drawKw < expectedKw - noiseKw ? -drawKw : null;

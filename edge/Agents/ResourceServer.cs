@@ -13,10 +13,9 @@ internal sealed class ResourceServer(Resource resource, Func<Question, bool> beg
     /// <summary>Null for a question that is late, repeated, or not for the solve in hand.</summary>
     public Answer? Respond(Question question)
     {
-        bool sameSession = last?.Session == question.Session;
-        bool isNext = question.Round == 0 ? !sameSession || question.Solve > last!.Solve
-            : sameSession && (question.Solve, question.Intervals) == (last!.Solve, last.Intervals) && question.Round > last.Round;
-        if (!isNext || question.Intervals > resource.MaxIntervals || (question.Round == 0 && !begin(question)))
+        if (!IsNext(question) || question.Intervals > resource.MaxIntervals)
+            return null;
+        if (question.Round == 0 && !begin(question))
             return null;
 
         last = question;
@@ -36,13 +35,28 @@ internal sealed class ResourceServer(Resource resource, Func<Question, bool> beg
     }
 
     /// <summary>Serves a resource's rounds, each under the lock that its other users take.</summary>
-    public void Serve(Connection connection, Topics topics, string name, object gate) => connection.On(topics.To(name, "round"), payload =>
+    public void Serve(Connection connection, Topics topics, string name, object gate)
     {
-        Answer? answer;
-        lock (gate)
-            answer = Wire.Read<Question>(payload) is { } question ? Respond(question) : null;
-        if (answer is not null)
+        connection.On(topics.To(name, "round"), TakeRound);
+
+        bool TakeRound(byte[] payload)
+        {
+            Answer? answer;
+            lock (gate)
+                answer = Wire.Read<Question>(payload) is { } question ? Respond(question) : null;
+            if (answer is null)
+                return false;
             connection.Publish(topics.From(name, "answer"), Wire.Write(answer));
-        return answer is not null;
-    });
+            return true;
+        }
+    }
+
+    private bool IsNext(Question question)
+    {
+        if (last is null || last.Session != question.Session)
+            return question.Round == 0;
+        if (question.Round == 0)
+            return question.Solve > last.Solve;
+        return question.Solve == last.Solve && question.Intervals == last.Intervals && question.Round > last.Round;
+    }
 }

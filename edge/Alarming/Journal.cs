@@ -10,6 +10,7 @@ internal sealed record Event(DateTime Time, LogLevel Level, string Text);
 /// <summary>Turns frames into events: one when something changes, none for a healthy poll, and few for something that flaps.</summary>
 internal sealed class Journal(Alarms alarms, Action<Event> write)
 {
+    // A topic gets this many events in each window. The rest are summed up, so that flapping cannot flood the journal.
     private const int Burst = 6;
 
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(10);
@@ -21,35 +22,68 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
 
     public void Observe(Frame frame)
     {
-        if (verdict != (frame.StateName, frame.Verdict.Cause, frame.Verdict.Device) && frame.Verdict.Detail != Screen.NotYetRead)
+        NoteState(frame);
+        NoteEnergy(frame);
+        NoteAlarms(frame);
+        SumUpFlapping(frame);
+    }
+
+    private void NoteState(Frame frame)
+    {
+        (string, Cause, string?) now = (frame.StateName, frame.Verdict.Cause, frame.Verdict.Device);
+        if (verdict == now || frame.Verdict.Detail == Screen.NotYetRead)
+            return;
+        verdict = now;
+        LogLevel level = frame.Verdict.State switch
         {
-            verdict = (frame.StateName, frame.Verdict.Cause, frame.Verdict.Device);
-            LogLevel level = frame.Verdict.State switch
-            {
-                State.Stopped or State.Fallback => LogLevel.Error,
-                State.Automatic => LogLevel.Information,
-                _ => LogLevel.Warning,
-            };
-            // What an operator does, and what waits for one, is never held back.
-            bool always = frame.Verdict.State is State.Stopped or State.Hold or State.Manual;
-            Say(always ? null : "state", frame, level, $"{frame.StateName}: {frame.Reason}");
-        }
+            State.Stopped or State.Fallback => LogLevel.Error,
+            State.Automatic => LogLevel.Information,
+            _ => LogLevel.Warning,
+        };
+        string text = $"{frame.StateName}: {frame.Reason}";
+        // What an operator does, and what waits for one, is never held back.
+        if (frame.Verdict.State is State.Stopped or State.Hold or State.Manual)
+            write(new(frame.Time, level, text));
+        else
+            Say("state", frame, level, text);
+    }
+
+    private void NoteEnergy(Frame frame)
+    {
         if (frame.Control.Gap == Gap.Recovered && gap != Gap.Recovered)
             Say("energy", frame, LogLevel.Information, "this interval's energy so far was recovered from the meter's counter");
         gap = frame.Control.Gap;
+    }
 
+    private void NoteAlarms(Frame frame)
+    {
         Dictionary<string, string> now = alarms.At(frame).ToDictionary();
-        // Most alarms' texts drift with their figures, but a file that is refused for a new reason is news.
-        foreach ((string key, string text) in now.Where(alarm => !active.TryGetValue(alarm.Key, out string? before)
-            || (before != alarm.Value && alarm.Key.EndsWith(" file", StringComparison.Ordinal))))
-            Say(key, frame, LogLevel.Warning, text);
-        // An alarm's first sentence says what is wrong, and any others how to mend it.
-        // A device's alarm also ends when the device becomes the reason for the state.
-        foreach ((string key, string text) in active.Where(alarm =>
-            !now.ContainsKey(alarm.Key) && alarm.Key != "energy" && alarm.Key != $"device {frame.Verdict.Device}"))
+        foreach ((string key, string text) in now)
+        {
+            if (IsNews(key, text))
+                Say(key, frame, LogLevel.Warning, text);
+        }
+        foreach ((string key, string text) in active)
+        {
+            // A device's alarm also ends when the device becomes the reason for the state.
+            if (now.ContainsKey(key) || key == "energy" || key == $"device {frame.Verdict.Device}")
+                continue;
+            // An alarm's first sentence says what is wrong, and any others how to mend it.
             Say(key, frame, LogLevel.Information, $"cleared: {text.Split(". ")[0]}");
+        }
         active = now;
+    }
 
+    /// <summary>Most alarms' texts drift with their figures, but a file that is refused for a new reason is news.</summary>
+    private bool IsNews(string key, string text)
+    {
+        if (!active.TryGetValue(key, out string? before))
+            return true;
+        return before != text && key.EndsWith(" file", StringComparison.Ordinal);
+    }
+
+    private void SumUpFlapping(Frame frame)
+    {
         foreach ((string key, Topic topic) in topics.Where(pair => frame.Uptime - pair.Value.Since > Window).ToArray())
         {
             topics.Remove(key);
@@ -61,16 +95,17 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
         }
     }
 
-    private void Say(string? key, Frame frame, LogLevel level, string text)
+    private void Say(string key, Frame frame, LogLevel level, string text)
     {
         var entry = new Event(frame.Time, level, text);
-        Topic topic = key is not null && topics.TryGetValue(key, out Topic? known)
+        Topic topic = topics.TryGetValue(key, out Topic? known)
             ? known with { Count = known.Count + 1, Last = entry }
             : new(frame.Uptime, 1, entry);
-        if (key is not null)
-            topics[key] = topic;
-        if (topic.Count <= Burst)
-            write(topic.Count < Burst ? entry : entry with { Text = $"{text} (flapping: further changes are summed up every 10 minutes)" });
+        topics[key] = topic;
+        if (topic.Count < Burst)
+            write(entry);
+        else if (topic.Count == Burst)
+            write(entry with { Text = $"{text} (flapping: further changes are summed up every 10 minutes)" });
     }
 
     private sealed record Topic(TimeSpan Since, int Count, Event Last);

@@ -33,8 +33,12 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
 
     public string StateName => Verdict.InControl && Site.Control.DryRun ? "dry-run" : Verdict.State.ToString().ToLowerInvariant();
 
-    public string Reason => Verdict is { Cause: Cause.None } && Site.Control.DryRun ? "computing, but writing to no device"
-        : Verdict is { Cause: Cause.None } && Site.IsAgent ? "following the coordinator" : Verdict.Reason;
+    public string Reason => Verdict.Cause switch
+    {
+        Cause.None when Site.Control.DryRun => "computing, but writing to no device",
+        Cause.None when Site.IsAgent => "following the coordinator",
+        _ => Verdict.Reason,
+    };
 
     public double? GridKw => Inputs[0].Reading.PowerKw;
 
@@ -50,16 +54,29 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
     /// <summary>A resource that cannot be read counts as load.</summary>
     public double? LoadKw => GridKw - (BatteryKw ?? 0) - (FlexibleKw ?? 0) + (PvKw ?? 0);
 
-    public double? SocPct => Site.Batteries.Count == 0 ? null : Site.Batteries
-        .Select((battery, i) => Inputs[1 + i].Reading.SocPct * battery.CapacityKwh).Aggregate((a, b) => a + b) / Site.Batteries.Sum(b =>
-            b.CapacityKwh);
+    /// <summary>Weighted by capacity, and unknown if any battery's is.</summary>
+    public double? SocPct
+    {
+        get
+        {
+            if (Site.Batteries.Count == 0)
+                return null;
+            double? weighted = Site.Batteries
+                .Select((battery, i) => Inputs[1 + i].Reading.SocPct * battery.CapacityKwh)
+                .Aggregate((sum, next) => sum + next);
+            return weighted / Site.Batteries.Sum(battery => battery.CapacityKwh);
+        }
+    }
 
     /// <summary>The sum of what is known for one kind of resource, or null if nothing is.</summary>
     private double? Total(Role role, Func<int, double?> valueAt)
     {
         double? total = null;
         for (int slot = 0; slot < Entries.Count; slot++)
-            total = Entries[slot].Role == role && valueAt(slot) is { } value ? (total ?? 0) + value : total;
+        {
+            if (Entries[slot].Role == role && valueAt(slot) is { } value)
+                total = (total ?? 0) + value;
+        }
         return total;
     }
 }

@@ -14,13 +14,18 @@ internal sealed record Order(Ask Ask, double PowerKw = 0, double Seconds = 0)
     public string? Objection(SiteConfig site, Frame? latest)
     {
         double ratedKw = site.Batteries.Sum(battery => battery.PowerKw);
-        return Ask != Ask.Manual ? null
-            : ratedKw == 0 ? "this host has no battery. For an agent's, run this on the agent's host"
-            : !(Math.Abs(PowerKw) <= ratedKw) ? $"the batteries are rated for {ratedKw} kW. Ask for no more"
-            : Seconds is not (> 0 and <= MaxManualS) ? $"a manual power lasts at most {MaxManualS} s"
-            : latest?.Verdict.State == State.Stopped ? $"it is stopped: {latest.Reason}"
-            : site.GridKw.Excess(latest?.GridKw - latest?.BatteryKw + PowerKw ?? 0) * PowerKw > 0
-                ? "that would take the grid beyond the site's limit. Ask for less"
-            : null;
+        if (Ask != Ask.Manual)
+            return null;
+        if (ratedKw == 0)
+            return "this host has no battery. For an agent's, run this on the agent's host";
+        if (double.IsNaN(PowerKw) || Math.Abs(PowerKw) > ratedKw)
+            return $"the batteries are rated for {ratedKw} kW. Ask for no more";
+        if (Seconds is not (> 0 and <= MaxManualS))
+            return $"a manual power lasts at most {MaxManualS} s";
+        if (latest?.Verdict.State == State.Stopped)
+            return $"it is stopped: {latest.Reason}";
+        double gridThenKw = (latest?.GridKw - latest?.BatteryKw + PowerKw) ?? 0;
+        bool addsToExcess = site.GridKw.Excess(gridThenKw) * PowerKw > 0;
+        return addsToExcess ? "that would take the grid beyond the site's limit. Ask for less" : null;
     }
 }

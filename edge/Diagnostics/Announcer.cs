@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Edge.Alarming;
 using Edge.Control;
 using Edge.Cycles;
@@ -14,11 +15,15 @@ namespace Edge.Diagnostics;
 /// <summary>Tells the rest of the site's world how the controller is doing: each tick, and whenever its state changes.</summary>
 internal sealed class Announcer
 {
-    private static readonly (string Key, string Name, string? Class, string? Unit)[] Sensors =
+    private static readonly Sensor[] Sensors =
     [
-        ("state", "State", null, null), ("grid_kw", "Grid power", "power", "kW"), ("plan_kw", "Plan", "power", "kW"),
-        ("battery_kw", "Battery power", "power", "kW"),
-        ("pv_kw", "PV power", "power", "kW"), ("soc_pct", "State of charge", "battery", "%"), ("alarm_count", "Alarms", null, null),
+        new("state", "State"),
+        new("grid_kw", "Grid power", "power", "kW"),
+        new("plan_kw", "Plan", "power", "kW"),
+        new("battery_kw", "Battery power", "power", "kW"),
+        new("pv_kw", "PV power", "power", "kW"),
+        new("soc_pct", "State of charge", "battery", "%"),
+        new("alarm_count", "Alarms"),
     ];
 
     private readonly Connection connection;
@@ -28,7 +33,9 @@ internal sealed class Announcer
 
     public Announcer(SiteConfig site, Connection connection, Alarms alarms)
     {
-        (this.connection, this.alarms, root) = (connection, alarms, new Topics(site.Name).Root);
+        this.connection = connection;
+        this.alarms = alarms;
+        root = new Topics(site.Name).Root;
         connection.LeaveWill($"{root}/availability", "offline");
         connection.Connected += () =>
         {
@@ -40,49 +47,55 @@ internal sealed class Announcer
 
     public void Observe(Frame frame)
     {
-        if (announced == (announced = (frame.Time.Floor(frame.Site.Control.Tick), frame.StateName)))
+        (DateTime Tick, string State) now = (frame.Time.Floor(frame.Site.Control.Tick), frame.StateName);
+        if (announced == now)
             return;
+        announced = now;
         string[] active = [.. alarms.At(frame).Select(alarm => alarm.Text)];
-        Publish($"{root}/state", Json.Object(json =>
-        {
-            json.WriteNumber("v", Topics.Version);
-            json.WriteString("time", frame.Time.Iso());
-            StatusBoard.WriteHead(json, frame.StateName, frame.Reason, frame.InControl, frame.GridKw, frame.Control.PlanKw);
-            json.Number("battery_kw", frame.BatteryKw, 3);
-            json.Number("pv_kw", frame.PvKw, 3);
-            json.Number("soc_pct", frame.SocPct, 2);
-            json.WriteNumber("alarm_count", active.Length);
-            json.Array("alarms", active, json.WriteStringValue);
-        }));
+        Publish($"{root}/state", Json.Object(json => WriteState(json, frame, active)));
+    }
+
+    private static void WriteState(Utf8JsonWriter json, Frame frame, string[] active)
+    {
+        json.WriteNumber("v", Topics.Version);
+        json.WriteString("time", frame.Time.Iso());
+        StatusBoard.WriteHead(json, frame.StateName, frame.Reason, frame.InControl, frame.GridKw, frame.Control.PlanKw);
+        json.Number("battery_kw", frame.BatteryKw, 3);
+        json.Number("pv_kw", frame.PvKw, 3);
+        json.Number("soc_pct", frame.SocPct, 2);
+        json.WriteNumber("alarm_count", active.Length);
+        json.Array("alarms", active, json.WriteStringValue);
     }
 
     private void Discover(string siteName)
     {
         // Home Assistant allows few characters in an id. Hex keeps two names from becoming one.
         string id = "edge_" + string.Concat(siteName.Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? $"{c}" : $"_{(int)c:x2}"));
-        foreach ((string key, string name, string? deviceClass, string? unit) in Sensors)
+        foreach (Sensor sensor in Sensors)
+            Publish($"homeassistant/sensor/{id}/{sensor.Key}/config", Json.Object(json => WriteSensor(json, sensor, id, siteName)));
+    }
+
+    private void WriteSensor(Utf8JsonWriter json, Sensor sensor, string id, string siteName)
+    {
+        json.WriteString("name", sensor.Name);
+        json.WriteString("unique_id", $"{id}_{sensor.Key}");
+        json.WriteString("state_topic", $"{root}/state");
+        json.WriteString("value_template", $"{{{{ value_json.{sensor.Key} }}}}");
+        json.WriteString("availability_topic", $"{root}/availability");
+        if (sensor.Unit is not null)
         {
-            Publish($"homeassistant/sensor/{id}/{key}/config", Json.Object(json =>
-            {
-                json.WriteString("name", name);
-                json.WriteString("unique_id", $"{id}_{key}");
-                json.WriteString("state_topic", $"{root}/state");
-                json.WriteString("value_template", $"{{{{ value_json.{key} }}}}");
-                json.WriteString("availability_topic", $"{root}/availability");
-                if (unit is not null)
-                {
-                    json.WriteString("device_class", deviceClass);
-                    json.WriteString("unit_of_measurement", unit);
-                    json.WriteString("state_class", "measurement");
-                }
-                json.WriteStartObject("device");
-                json.Array("identifiers", [id], json.WriteStringValue);
-                json.WriteString("name", siteName);
-                json.WriteString("model", "Edge Dispatch");
-                json.WriteEndObject();
-            }));
+            json.WriteString("device_class", sensor.Class);
+            json.WriteString("unit_of_measurement", sensor.Unit);
+            json.WriteString("state_class", "measurement");
         }
+        json.WriteStartObject("device");
+        json.Array("identifiers", [id], json.WriteStringValue);
+        json.WriteString("name", siteName);
+        json.WriteString("model", "Edge Dispatch");
+        json.WriteEndObject();
     }
 
     private void Publish(string topic, string text) => connection.Publish(topic, Encoding.UTF8.GetBytes(text), retain: true);
+
+    private sealed record Sensor(string Key, string Name, string? Class = null, string? Unit = null);
 }

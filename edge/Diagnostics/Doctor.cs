@@ -20,8 +20,17 @@ internal sealed record Check(Grade Grade, string Subject, string Text);
 /// <summary>Checks an installation. While a controller runs, it asks that one about the links and opens none itself.</summary>
 internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
 {
-    private const long LowDiskBytes = 200_000_000;
+    // The first leaves time to act. Below the second, the history will soon fail to write.
+    private const long LowDiskBytes = 200_000_000, FullDiskBytes = 20_000_000;
+
+    // A Pi starts to throttle here.
     private const double HotCelsius = 80;
+
+    // Time for someone to supply the next plan.
+    private static readonly TimeSpan PlanNotice = TimeSpan.FromHours(1);
+
+    // A healthy controller answers at once.
+    private static readonly TimeSpan StatusPatience = TimeSpan.FromSeconds(2);
 
     // As root, it is the service's user whose rights matter.
     private readonly string? user = Environment.IsPrivilegedProcess && site.StateDir == SiteConfig.DefaultStateDir && Machine.HasServiceUser
@@ -33,33 +42,54 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     private Check[] Permissions()
     {
         string who = user ?? Environment.UserName;
-        GpioSettings gpio = site.Gpio;
-        string[] devices =
-        [
-            .. site.Entries.Where(entry => entry.IsWired).Select(entry => entry.Device!().Link)
-                .Where(link => link.Scheme is Scheme.ModbusRtu or Scheme.Slcan or Scheme.I2c).Select(link => link.Address),
-            .. (gpio.Enable ?? gpio.EmergencyStop ?? gpio.Led) is null ? Array.Empty<string>() : [$"/dev/gpiochip{gpio.Chip ?? 0}"],
-        ];
-        Check[] failures =
-        [
-            .. new[] { site.File, site.Plan?.Path, site.Forecast?.Path, site.Mqtt?.CredentialsFile }.OfType<string>()
-                .Where(path => File.Exists(path) && !Machine.May(user, "-r", path))
-                .Select(path => new Check(
-                    Grade.Fail, "permissions", $"user {who} may not read {path}. Run: chgrp {who} {path} && chmod g+r {path}")),
-            .. new[] { folder.Path }.Where(path => Directory.Exists(path) && !Machine.May(user, "-w", path))
-                .Select(path => new Check(
-                    Grade.Fail, "permissions", $"user {who} may not write {path}. Run doctor with sudo, or check the folder's owner")),
-            .. devices.Distinct().Where(path => !Machine.May(user, "-w", path)).Select(path =>
-                new Check(Grade.Fail, "permissions", File.Exists(path)
-                ? $"user {who} may not use {path}. Add the user to that file's group: dialout, gpio or i2c"
-                : $"there is no {path}. Plug the adapter in, or enable its overlay in /boot/firmware/config.txt")),
-        ];
-        return failures.Length > 0 ? failures : [new(Grade.Ok, "permissions", $"user {who} can reach the files and ports")];
+        string[] ports = Ports();
+        string?[] files = [site.File, site.Plan?.Path, site.Forecast?.Path, site.Mqtt?.CredentialsFile];
+        List<Check> failures = [];
+        void Fail(string text) => failures.Add(new(Grade.Fail, "permissions", text));
+
+        foreach (string path in files.OfType<string>())
+        {
+            if (File.Exists(path) && !Machine.May(user, "-r", path))
+                Fail($"user {who} may not read {path}. Run: chgrp {who} {path} && chmod g+r {path}");
+        }
+        if (Directory.Exists(folder.Path) && !Machine.May(user, "-w", folder.Path))
+            Fail($"user {who} may not write {folder.Path}. Run doctor with sudo, or check the folder's owner");
+        foreach (string path in ports.Where(port => !Machine.May(user, "-w", port)))
+        {
+            if (File.Exists(path))
+                Fail($"user {who} may not use {path}. Add the user to that file's group: dialout, gpio or i2c");
+            else
+                Fail($"there is no {path}. Plug the adapter in, or enable its overlay in /boot/firmware/config.txt");
+        }
+        if (failures.Count > 0)
+            return [.. failures];
+        return [new(Grade.Ok, "permissions", $"user {who} can reach the files and ports")];
     }
 
-    private Check Clock() => new ClockCheck(MemoryFile.Load(folder.Memory).Time, ClockCheck.BuildDate).Fault(now) is { } fault ? new(Grade.Fail, "clock", fault)
-        : Machine.IsClockSynchronised == true ? new(Grade.Ok, "clock", $"synchronised, {now.Floor(TimeSpan.FromSeconds(1)).Iso()}")
-        : new(Grade.Warn, "clock", "not synchronised, so intervals may drift from the meter operator's. Run: timedatectl set-ntp true");
+    /// <summary>The device files that the site needs.</summary>
+    private string[] Ports()
+    {
+        List<string> ports = [.. site.Entries
+            .Where(entry => entry.IsWired)
+            .Select(entry => entry.Device!().Link)
+            .Where(link => link.Scheme is Scheme.ModbusRtu or Scheme.Slcan or Scheme.I2c)
+            .Select(link => link.Address)];
+        GpioSettings gpio = site.Gpio;
+        if (gpio.Enable is not null || gpio.EmergencyStop is not null || gpio.Led is not null)
+            ports.Add($"/dev/gpiochip{gpio.Chip ?? 0}");
+        return [.. ports.Distinct()];
+    }
+
+    private Check Clock()
+    {
+        var check = new ClockCheck(MemoryFile.Load(folder.Memory).Time, ClockCheck.BuildDate);
+        if (check.Fault(now) is { } fault)
+            return new(Grade.Fail, "clock", fault);
+        if (Machine.IsClockSynchronised == true)
+            return new(Grade.Ok, "clock", $"synchronised, {now.Floor(TimeSpan.FromSeconds(1)).Iso()}");
+        return new(
+            Grade.Warn, "clock", "not synchronised, so intervals may drift from the meter operator's. Run: timedatectl set-ntp true");
+    }
 
     private Check Disk()
     {
@@ -67,9 +97,10 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         while (!Directory.Exists(path))
             path = Path.GetDirectoryName(path)!;
         long freeBytes = new DriveInfo(path).AvailableFreeSpace;
-        return freeBytes >= LowDiskBytes ? new(Grade.Ok, "disk", $"{freeBytes / 1e9:0.0} GB free")
-            : new(freeBytes < LowDiskBytes / 10 ? Grade.Fail : Grade.Warn, "disk",
-                $"only {freeBytes / 1e6:0} MB free. Free some, or lower retention_days under [history]");
+        if (freeBytes >= LowDiskBytes)
+            return new(Grade.Ok, "disk", $"{freeBytes / 1e9:0.0} GB free");
+        Grade grade = freeBytes < FullDiskBytes ? Grade.Fail : Grade.Warn;
+        return new(grade, "disk", $"only {freeBytes / 1e6:0} MB free. Free some, or lower retention_days under [history]");
     }
 
     private static IEnumerable<Check> Temperature() => Machine.CpuCelsius switch
@@ -87,7 +118,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             // Holding the lock keeps a controller from starting on a bus that is being probed.
             using IDisposable? idle = Directory.Exists(folder.Path) ? folder.Lock(TimeSpan.Zero) : null;
             if (idle is null && Directory.Exists(folder.Path))
-                return [.. AskController(ControlSocket.Ask(folder, new(Ask.Status), TimeSpan.FromSeconds(2)))];
+                return [.. AskController(ControlSocket.Ask(folder, new(Ask.Status), StatusPatience))];
             return [new(Grade.Warn, "controller", "not running. Start it with: systemctl start edge"),
                 .. site.Entries.Where(entry => entry.IsWired).SelectMany(Probed)];
         }
@@ -100,8 +131,13 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     private IEnumerable<Check> AskController(JsonElement status)
     {
         string state = status.GetProperty("state").GetString()!;
-        yield return new(state == "automatic" ? Grade.Ok : state is "fallback" or "stopped" or "stalled" ? Grade.Fail : Grade.Warn,
-            "controller", $"{state}: {status.GetProperty("reason")}");
+        Grade grade = state switch
+        {
+            "automatic" => Grade.Ok,
+            "fallback" or "stopped" or "stalled" => Grade.Fail,
+            _ => Grade.Warn,
+        };
+        yield return new(grade, "controller", $"{state}: {status.GetProperty("reason")}");
         if (!status.TryGetProperty("devices", out JsonElement devices))
             yield break;
         if (status.TryGetProperty("mqtt", out JsonElement mqtt))
@@ -112,13 +148,20 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         {
             string name = device.GetProperty("name").GetString()!;
             Entry? entry = site.Entries.FirstOrDefault(each => each.Name == name && each.IsWired);
-            yield return device.GetProperty("fault").GetString() is not { } fault
-                ? new(Grade.Ok, name, "answers, as seen through the running controller")
-                : LinkFailure(name, entry, fault, device.GetProperty("link_error").ValueKind == JsonValueKind.Null
-                    ? Failure.Unsuitable : fault.StartsWith("cannot ", StringComparison.Ordinal) ? Failure.Unreachable : Failure.Silent);
+            if (device.GetProperty("fault").GetString() is { } fault)
+                yield return LinkFailure(name, entry, fault, FailureOf(device, fault));
+            else
+                yield return new(Grade.Ok, name, "answers, as seen through the running controller");
             if (device.TryGetProperty("revert_timer", out JsonElement timer))
                 yield return RevertTimer(name, timer.GetBoolean());
         }
+    }
+
+    private static Failure FailureOf(JsonElement device, string fault)
+    {
+        if (device.GetProperty("link_error").ValueKind == JsonValueKind.Null)
+            return Failure.Unsuitable;
+        return fault.StartsWith("cannot ", StringComparison.Ordinal) ? Failure.Unreachable : Failure.Silent;
     }
 
     private static IEnumerable<Check> Probed(Entry entry)
@@ -128,8 +171,8 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             Finding? found = Probe.Run(entry.Device!(), entry.Role, TimeProvider.System).Find(finding => finding.Role == entry.Role);
             if (found is null)
                 return [LinkFailure(entry.Name, entry, $"it answers, but is no {Names<Role>.Of(entry.Role)}", Failure.Unsuitable)];
-            var link = new Check(Grade.Ok, entry.Name,
-                $"{found.Identity.Manufacturer} {found.Identity.Model} answers{(found.Reading.PowerKw is { } kw ? $", {kw:0.0} kW" : "")}");
+            string power = found.Reading.PowerKw is { } kw ? $", {kw:0.0} kW" : "";
+            var link = new Check(Grade.Ok, entry.Name, $"{found.Identity.Manufacturer} {found.Identity.Model} answers{power}");
             return entry is BatteryEntry ? [link, RevertTimer(entry.Name, found.Profile!.HasRevertTimer)] : [link];
         }
         catch (DeviceException e)
@@ -138,11 +181,13 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         }
     }
 
-    private static Check LinkFailure(string name, Entry? entry, string fault, Failure failure) =>
-        new(entry is PvEntry ? Grade.Warn : Grade.Fail, name,
-        $"{fault}. "
-            + $"{(entry is PvEntry ? "At night that is normal. " : "")}"
-            + $"{(entry is null ? "" : $"Check {Probe.Advice(entry.Device!().Link, failure)}")}");
+    private static Check LinkFailure(string name, Entry? entry, string fault, Failure failure)
+    {
+        string advice = entry is null ? "" : $"Check {Probe.Advice(entry.Device!().Link, failure)}";
+        if (entry is PvEntry)
+            return new(Grade.Warn, name, $"{fault}. At night that is normal. {advice}");
+        return new(Grade.Fail, name, $"{fault}. {advice}");
+    }
 
     private static Check RevertTimer(string name, bool hasOne) => hasOne ? new(Grade.Ok, name, "has a revert timer")
         : new(Grade.Warn, name, "has no revert timer, so it keeps its last setpoint if this computer dies. Wire the enable line");
@@ -163,9 +208,13 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             checks.Add(new(Grade.Fail, "plan file", e.Message));
         }
         DateTime until = plan.KnownUntil(now);
-        return [.. checks, until <= now ? new(Grade.Fail, "plan", "it does not cover the present. Supply a new one")
-            : until < now.AddHours(1) ? new(Grade.Warn, "plan", $"it ends at {until.Iso()}. Supply the next one")
-            : new(Grade.Ok, "plan", $"it runs until {until.Iso()}")];
+        if (until <= now)
+            checks.Add(new(Grade.Fail, "plan", "it does not cover the present. Supply a new one"));
+        else if (until < now + PlanNotice)
+            checks.Add(new(Grade.Warn, "plan", $"it ends at {until.Iso()}. Supply the next one"));
+        else
+            checks.Add(new(Grade.Ok, "plan", $"it runs until {until.Iso()}"));
+        return checks;
     }
 
     private IEnumerable<Check> Watchdogs()

@@ -9,8 +9,16 @@ internal static partial class Machine
 {
     public const string ServiceUser = "edge";
 
+    // More room than any struct timex needs, and adjtimex's TIME_ERROR.
+    private const int TimexBytes = 256, Unsynchronised = 5;
+
     /// <summary>The kernel's word for it, whichever program keeps the time.</summary>
-    public static bool? IsClockSynchronised => AdjustTime(stackalloc byte[256]) switch { < 0 => null, 5 => false, _ => true };
+    public static bool? IsClockSynchronised => AdjustTime(stackalloc byte[TimexBytes]) switch
+    {
+        < 0 => null,
+        Unsynchronised => false,
+        _ => true,
+    };
 
     public static string? TimeSyncFault => IsClockSynchronised == false ? "the clock is not synchronised. See: timedatectl" : null;
 
@@ -23,10 +31,15 @@ internal static partial class Machine
     private static string Thermal => "/sys/class/thermal/thermal_zone0/temp";
 
     /// <summary>A property of a unit, or of systemd itself.</summary>
-    public static string? Systemd(string property, string? unit = null) =>
-        Directory.Exists("/run/systemd/system")
-            && Run(new("systemctl", ["show", "--value", "-p", property, .. unit is null ? Array.Empty<string>() : [unit]])) is (0, var text)
-            ? text.Trim() : null;
+    public static string? Systemd(string property, string? unit = null)
+    {
+        if (!Directory.Exists("/run/systemd/system"))
+            return null;
+        List<string> arguments = ["show", "--value", "-p", property];
+        if (unit is not null)
+            arguments.Add(unit);
+        return Run(new("systemctl", arguments)) is (0, var text) ? text.Trim() : null;
+    }
 
     /// <summary>Whether a user may read (<c>-r</c>) or write (<c>-w</c>) a path. Only root can ask for another user.</summary>
     public static bool May(string? user, string flag, string path) =>
@@ -36,7 +49,8 @@ internal static partial class Machine
     {
         try
         {
-            start.RedirectStandardOutput = start.RedirectStandardError = true;
+            start.RedirectStandardOutput = true;
+            start.RedirectStandardError = true;
             using Process process = Process.Start(start)!;
             string output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();

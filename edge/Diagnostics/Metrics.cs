@@ -12,9 +12,8 @@ internal static class Metrics
         var text = new StringBuilder();
         void Family(string name, string help, params IEnumerable<(string Labels, double? Value)> samples)
         {
-            text.Append(
-                $"# HELP edge_{name} {help}\n# TYPE edge_{name} "
-                    + $"{(name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge")}\n");
+            string type = name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge";
+            text.Append($"# HELP edge_{name} {help}\n# TYPE edge_{name} {type}\n");
             foreach ((string labels, double? value) in samples.Where(sample => sample.Value is not null))
                 text.Append($"edge_{name}{{site=\"{Escape(frame.Site.Name)}\"{labels}}} {value:R}\n");
         }

@@ -16,7 +16,12 @@ namespace Edge.Diagnostics;
 /// <summary>The latest frame and a little of the past, as the JSON that <c>edge status</c> shows.</summary>
 internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
 {
+    // As many ticks as the status screen can draw, and lateness up to a second.
     private const int TrendTicks = 60, LateBins = 10_000;
+    private const double BinsPerMs = 10, PunctualShare = 0.999;
+
+    // A frame may be this much older than a lease, since a poll itself takes time.
+    private static readonly TimeSpan AliveSlack = TimeSpan.FromSeconds(1);
 
     private readonly Lock gate = new();
     private readonly Queue<(double? GridKw, double? PlanKw, double? BatteryKw, double? PvKw)> trend = [];
@@ -29,7 +34,7 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
     public Frame? Latest { get; private set; }
 
     /// <summary>Whether the latest frame is recent enough to speak for the present.</summary>
-    public bool IsAlive => Latest is { } frame && clock.Uptime() - frame.Uptime < frame.Site.Lease + TimeSpan.FromSeconds(1);
+    public bool IsAlive => Latest is { } frame && clock.Uptime() - frame.Uptime < frame.Site.Lease + AliveSlack;
 
     public void Show(Frame frame)
     {
@@ -39,7 +44,8 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
             if (lastTick == frame.Time.Floor(frame.Site.Control.Tick))
                 return;
             lastTick = frame.Time.Floor(frame.Site.Control.Tick);
-            lateCounts[(int)Math.Clamp(10 * frame.Late.TotalMilliseconds, 0, LateBins - 1)]++;
+            int bin = (int)Math.Clamp(BinsPerMs * frame.Late.TotalMilliseconds, 0, LateBins - 1);
+            lateCounts[bin]++;
             ticks++;
             trend.Enqueue((frame.GridKw, frame.Control.PlanKw, frame.BatteryKw, frame.PvKw));
             if (trend.Count > TrendTicks)
@@ -53,18 +59,27 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
         lock (gate)
         {
             int bin = 0;
-            for (long counted = lateCounts[0]; counted < 0.999 * ticks; counted += lateCounts[bin])
+            long counted = lateCounts[0];
+            while (counted < PunctualShare * ticks)
+            {
                 bin++;
-            return (bin + 1) / 10.0;
+                counted += lateCounts[bin];
+            }
+            return (bin + 1) / BinsPerMs;
         }
     }
 
     public static string Absent(string state, string reason) =>
         Json.Object(json => WriteHead(json, state, reason, inControl: false, null, null));
 
-    public string ToJson() => Latest is not { } frame ? Absent("starting", "no poll has ended yet")
-        : !IsAlive ? Absent("stalled", "the supervisor has stopped polling")
-        : Json.Object(json => Write(json, frame));
+    public string ToJson()
+    {
+        if (Latest is not { } frame)
+            return Absent("starting", "no poll has ended yet");
+        if (!IsAlive)
+            return Absent("stalled", "the supervisor has stopped polling");
+        return Json.Object(json => Write(json, frame));
+    }
 
     public static void WriteHead(Utf8JsonWriter json, string state, string reason, bool inControl, double? gridKw, double? planKw)
     {
@@ -114,7 +129,8 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
 
     private static void WriteDevice(Utf8JsonWriter json, Frame frame, Entry entry, int slot)
     {
-        (Input input, LinkHealth link) = (frame.Inputs[slot], frame.Links[slot]);
+        Input input = frame.Inputs[slot];
+        LinkHealth link = frame.Links[slot];
         json.WriteString("name", entry.Name);
         json.WriteString("role", Names<Role>.Of(entry.Role));
         json.WriteString("manufacturer", link.Identity?.Manufacturer);

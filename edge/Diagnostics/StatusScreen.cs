@@ -10,10 +10,24 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
 {
     private const string Bars = "▁▂▃▄▅▆▇█";
 
+    // The trends take a blank line, a heading and three rows. Each row leaves room for its label and its range.
+    private const int TrendLines = 5, TrendTextColumns = 32, MaxBars = 60;
+
+    // What a device's row takes before the state of its link.
+    private const int DeviceColumns = 46;
+
+    // Noise about a steady power must not fill the bars' height.
+    private const double SmallestSpanKw = 1;
+
     public List<string> Lines(bool withTrends, int height)
     {
         string state = Text(status, "state")!;
-        Tint tint = state == "automatic" ? Tint.Green : state is "degraded" or "manual" or "dry-run" or "hold" ? Tint.Yellow : Tint.Red;
+        Tint tint = state switch
+        {
+            "automatic" => Tint.Green,
+            "degraded" or "manual" or "dry-run" or "hold" => Tint.Yellow,
+            _ => Tint.Red,
+        };
         string left = Number(status, "manual_left_s") is { } seconds ? $", for another {seconds} s" : "";
         List<string> lines = [.. page.Labelled(state.ToUpperInvariant(), Text(status, "reason") + left, tint)];
         if (!status.TryGetProperty("devices", out JsonElement devices))
@@ -38,48 +52,67 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
         // Devices in trouble come first, so that they are the last to be cut off.
         lines.AddRange(["", $"{"Device",-16}{"Power kW",10}{"Set kW",10}{"SOC %",8}  Link"]);
         lines.AddRange(devices.EnumerateArray().OrderBy(device => Text(device, "fault") is null).Select(Device));
-        if (withTrends && lines.Count + 5 <= height)
+        if (withTrends && lines.Count + TrendLines <= height)
             lines.AddRange(Trends(status.GetProperty("trend")));
         return lines.Count <= height ? lines : [.. lines.Take(height - 1), $"and {lines.Count - height + 1} more lines: see edge status"];
     }
 
     private string Interval()
     {
-        (double? planKw, double? meanKw) = (Number(status, "plan_kw"), Number(status, "interval_mean_kw"));
+        double? planKw = Number(status, "plan_kw");
+        double? meanKw = Number(status, "interval_mean_kw");
         string off = meanKw - planKw is { } kw ? $" ({Math.Round(kw, 1) + 0.0:+0.0;-0.0})" : "";
         return $"plan {Kw(planKw)} kW, grid so far {Kw(meanKw)} kW{off}, {Number(status, "interval_left_s"):0} s left";
     }
 
-    private string Plan() => Text(status, "plan_until") is not { } until ? "none for now"
-        : $"until {until}, {(Text(status, "shortfall_from") is { } from ? $"shortfall from {from}" : "no shortfall foreseen")}";
+    private string Plan()
+    {
+        if (Text(status, "plan_until") is not { } until)
+            return "none for now";
+        if (Text(status, "shortfall_from") is { } from)
+            return $"until {until}, shortfall from {from}";
+        return $"until {until}, no shortfall foreseen";
+    }
+
+    private static string WorkingLink(JsonElement device)
+    {
+        double? requests = Number(device, "requests");
+        if (requests == 0)
+            return "ok";
+        double failures = Number(device, "failures") ?? 0;
+        string failed = failures > 0 ? $", {failures} of {requests} failed" : "";
+        return $"ok, {Number(device, "latency_ms"):0} ms{failed}";
+    }
 
     private string Device(JsonElement device)
     {
         string? fault = Text(device, "fault") ?? Text(device, "link_error");
-        double failures = Number(device, "failures") ?? 0;
-        string link = fault ?? (Number(device, "requests") == 0
-            ? "ok"
-            : $"ok, {Number(device, "latency_ms"):0} ms{(failures > 0 ? $", {failures} of {Number(device, "requests")} failed" : "")}");
+        string link = fault ?? WorkingLink(device);
         return $"{TextPage.Cut(Text(device, "name")!, 15),-16}{Kw(Number(device, "power_kw")),10}{Kw(Number(device, "setpoint_kw")),10}"
             + $"{Kw(Number(device, "soc_pct")),8}  "
-            + page.Tinted(TextPage.Cut(link, page.Width - 46), fault is null ? Tint.Green : Tint.Red);
+            + page.Tinted(TextPage.Cut(link, page.Width - DeviceColumns), fault is null ? Tint.Green : Tint.Red);
     }
 
     private IEnumerable<string> Trends(JsonElement trend)
     {
-        int room = Math.Clamp(page.Width - 32, 1, 60);
+        int room = Math.Clamp(page.Width - TrendTextColumns, 1, MaxBars);
         yield return "";
         yield return $"The last {Math.Min(room, trend.GetProperty("pv_kw").GetArrayLength()) * Number(trend, "step_s"):0} s, in kW";
         foreach ((string label, string key) in new[] { ("Grid - plan", "error_kw"), ("Battery", "battery_kw"), ("PV", "pv_kw") })
         {
             double?[] values = [.. trend.GetProperty(key).EnumerateArray().TakeLast(room)
                 .Select(v => v.ValueKind == JsonValueKind.Number ? v.GetDouble() : (double?)null)];
-            (double? low, double? high) = (values.Min(), values.Max());
-            string bars =
-                new([.. values.Select(kw =>
-                    kw is null ? ' ' : Bars[(int)Math.Round(7 * (kw - low)!.Value / Math.Max(1, (high - low)!.Value))])]);
+            double? low = values.Min();
+            double? high = values.Max();
+            string bars = new([.. values.Select(kw => kw is null ? ' ' : Bar(kw.Value, low!.Value, high!.Value))]);
             yield return TextPage.Cut($"{label,-12}{bars.PadRight(room)} {Kw(low)} to {Kw(high)}", page.Width);
         }
+    }
+
+    private static char Bar(double kw, double lowKw, double highKw)
+    {
+        double spanKw = Math.Max(SmallestSpanKw, highKw - lowKw);
+        return Bars[(int)Math.Round((Bars.Length - 1) * (kw - lowKw) / spanKw)];
     }
 
     private static string Kw(double? value) => value is null ? "-" : (Math.Round(value.Value, 1) + 0.0).ToString("0.0");

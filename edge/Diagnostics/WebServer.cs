@@ -17,6 +17,12 @@ internal sealed class WebServer : IDisposable
 {
     private const string PlainText = "text/plain; charset=utf-8";
 
+    // Enough for a few browsers and scrapers, and too few to crowd out control.
+    private const int MaxConnections = 32;
+
+    // A slow client must not hold up a reload or a stop.
+    private const int StopPatienceMs = 200;
+
     private readonly WebApplication app;
     private readonly StatusBoard board;
     private readonly Alarms alarms;
@@ -26,12 +32,15 @@ internal sealed class WebServer : IDisposable
     /// <exception cref="IOException">The address cannot be listened on.</exception>
     public WebServer(IPEndPoint endpoint, StatusBoard board, Alarms alarms)
     {
-        (this.board, this.alarms) = (board, alarms);
+        this.board = board;
+        this.alarms = alarms;
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = "/" });
         builder.Services.Add(new(typeof(IHostLifetime), new Unsignalled()));
         builder.WebHost.UseKestrelCore().ConfigureKestrel(options =>
         {
-            (options.AddServerHeader, options.Limits.MaxConcurrentConnections, options.Limits.MaxRequestBodySize) = (false, 32, 0);
+            options.AddServerHeader = false;
+            options.Limits.MaxConcurrentConnections = MaxConnections;
+            options.Limits.MaxRequestBodySize = 0;
             options.Listen(endpoint);
         });
         app = builder.Build();
@@ -48,7 +57,7 @@ internal sealed class WebServer : IDisposable
 
     public void Dispose()
     {
-        using var patience = new CancellationTokenSource(200);
+        using var patience = new CancellationTokenSource(StopPatienceMs);
         app.StopAsync(patience.Token).GetAwaiter().GetResult();
         ((IDisposable)app).Dispose();
     }
@@ -59,15 +68,15 @@ internal sealed class WebServer : IDisposable
         {
             _ when context.Request.Method is not ("GET" or "HEAD") => (405, PlainText, "This is read-only.\n"),
             (_, null) => (503, PlainText, "starting\n"),
-            ("/healthz", { } frame) => board.IsAlive
-                ? (frame.InControl ? 200 : 503, PlainText, $"{frame.StateName}: {frame.Reason}\n")
-                : (503, PlainText, "stalled\n"),
+            ("/healthz", _) when !board.IsAlive => (503, PlainText, "stalled\n"),
+            ("/healthz", { } frame) => (frame.InControl ? 200 : 503, PlainText, $"{frame.StateName}: {frame.Reason}\n"),
             ("/metrics", { } frame) =>
                 (200, "text/plain; version=0.0.4; charset=utf-8", Metrics.Of(frame, board.IsAlive, alarms.At(frame).Count())),
             ("/", { } frame) => Today(frame),
             _ => (404, PlainText, "There are /, /metrics and /healthz.\n"),
         };
-        (context.Response.StatusCode, context.Response.ContentType) = (status, type);
+        context.Response.StatusCode = status;
+        context.Response.ContentType = type;
         context.Response.Headers.XContentTypeOptions = "nosniff";
         context.Response.Headers.ContentSecurityPolicy =
             "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";

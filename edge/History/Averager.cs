@@ -7,9 +7,13 @@ namespace Edge.History;
 /// <summary>Turns polls into means over intervals or ticks. What was measured for too little of one stays unknown.</summary>
 internal sealed class Averager(TimeSpan length)
 {
-    private const double Enough = 0.9;
+    // The share of polls that a mean needs. A PV limit comes and goes, so it counts if it held for half of the time.
+    private const double Enough = 0.9, EnoughForLimit = 0.5;
 
-    private readonly (double Sum, int Count)[] sums = new (double, int)[7];
+    // Where each quantity is in the sums.
+    private const int Grid = 0, Load = 1, Battery = 2, Pv = 3, PvAvailable = 4, PvLimit = 5, Flexible = 6;
+
+    private readonly (double Sum, int Count)[] sums = new (double, int)[Flexible + 1];
     private DateTime? start;
     private double? planKw;
     private Frame? last;
@@ -23,15 +27,34 @@ internal sealed class Averager(TimeSpan length)
         IntervalRecord? ended = start is not null && began.Floor(length) != start ? Finish() : null;
         start = began.Floor(length);
         // A plant that sleeps or is lost is part of the load, and so at 0 here. Without the meter too, nothing is known of it.
-        double? pvKw = frame.PvKw ?? (frame.GridKw is null ? null : 0),
-            availableKw = pvKw is null ? null : frame.Control.PvAvailableKw ?? 0;
-        double?[] values = [frame.GridKw, frame.LoadKw, frame.BatteryKw, pvKw, availableKw, frame.PvLimitKw, frame.FlexibleKw];
-        for (int i = 0; i < sums.Length; i++)
-            sums[i] = values[i] is { } value ? (sums[i].Sum + value, sums[i].Count + 1) : sums[i];
+        double? pvKw = frame.PvKw;
+        if (frame.GridKw is not null)
+            pvKw ??= 0;
+        Count(Grid, frame.GridKw);
+        Count(Load, frame.LoadKw);
+        Count(Battery, frame.BatteryKw);
+        Count(Pv, pvKw);
+        if (pvKw is not null)
+            Count(PvAvailable, frame.Control.PvAvailableKw ?? 0);
+        Count(PvLimit, frame.PvLimitKw);
+        Count(Flexible, frame.FlexibleKw);
         // A poll at the very start of an interval already carries that one's plan.
-        planKw = frame.Control.IntervalStart <= began ? frame.Control.PlanKw : planKw ?? last?.Control.PlanKw;
+        if (frame.Control.IntervalStart <= began)
+            planKw = frame.Control.PlanKw;
+        else
+            planKw ??= last?.Control.PlanKw;
         last = frame;
-        return ended ?? (frame.Time >= start + length ? Finish() : null);
+        if (ended is not null)
+            return ended;
+        return frame.Time >= start + length ? Finish() : null;
+    }
+
+    private void Count(int quantity, double? valueKw)
+    {
+        if (valueKw is not { } kw)
+            return;
+        sums[quantity].Sum += kw;
+        sums[quantity].Count++;
     }
 
     private IntervalRecord Finish()
@@ -39,14 +62,16 @@ internal sealed class Averager(TimeSpan length)
         double polls = length / last!.Site.Control.Poll;
         double? Mean(int i, double share = Enough) =>
             sums[i].Count >= Math.Max(1, Math.Floor(share * polls)) ? sums[i].Sum / sums[i].Count : null;
-        var record = new IntervalRecord(start!.Value, planKw, Mean(0), Mean(1), Mean(2), Mean(3), Mean(4), last.SocPct)
+        var record = new IntervalRecord(
+            start!.Value, planKw, Mean(Grid), Mean(Load), Mean(Battery), Mean(Pv), Mean(PvAvailable), last.SocPct)
         {
-            PvLimitKw = Mean(5, share: 0.5),
-            FlexibleKw = Mean(6),
+            PvLimitKw = Mean(PvLimit, EnoughForLimit),
+            FlexibleKw = Mean(Flexible),
             SocLimitsPct = IntervalRecord.LimitsOf(last.Site, start.Value + length),
         };
         Array.Clear(sums);
-        (start, planKw) = (null, null);
+        start = null;
+        planKw = null;
         return record;
     }
 }

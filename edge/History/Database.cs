@@ -56,8 +56,14 @@ internal sealed class Database : IDisposable
         SqliteCommand command = connection.CreateCommand();
         command.CommandText = sql;
         for (int i = 0; i < values.Length; i++)
-            command.Parameters.AddWithValue(
-                $"?{i + 1}", values[i] switch { DateTime time => Ms(time), null or double.NaN => DBNull.Value, var value => value });
+            command.Parameters.AddWithValue($"?{i + 1}", Stored(values[i]));
         return command;
     }
+
+    private static object Stored(object? value) => value switch
+    {
+        DateTime time => Ms(time),
+        null or double.NaN => DBNull.Value,
+        _ => value,
+    };
 }

@@ -10,10 +10,18 @@ namespace Edge.History;
 /// <summary>Reads the history between two times, beside a running service or without one.</summary>
 internal sealed class HistoryReader
 {
+    // More would make the page slow to load, and nobody would read them.
+    private const int MaxEventsOnPage = 500;
+
     private readonly Database db;
     private readonly DateTime from, to;
 
-    private HistoryReader(Database db, DateTime from, DateTime to) => (this.db, this.from, this.to) = (db, from, to);
+    private HistoryReader(Database db, DateTime from, DateTime to)
+    {
+        this.db = db;
+        this.from = from;
+        this.to = to;
+    }
 
     /// <exception cref="IOException">There is no history, or it cannot be read.</exception>
     public static T Read<T>(string path, DateTime from, DateTime to, Func<HistoryReader, T> read)
@@ -25,9 +33,9 @@ internal sealed class HistoryReader
         try
         {
             using var db = new Database(path, SqliteOpenMode.ReadOnly);
-            return db.Version <= Schema.Migrations.Length
-                ? read(new(db, from, to))
-                : throw new IOException($"{path} is from a newer release. Use that release.");
+            if (db.Version > Schema.Migrations.Length)
+                throw new IOException($"{path} is from a newer release. Use that release.");
+            return read(new(db, from, to));
         }
         catch (SqliteException e)
         {
@@ -39,21 +47,7 @@ internal sealed class HistoryReader
     public static Page DayPage(string path, SiteConfig site, DateOnly day)
     {
         (DateTime start, DateTime end) = Utc.Day(day, site.Zone);
-        return Read(path, start, end, history =>
-        {
-            (IntervalRecord Record, TimeSpan Length)[] rows = [.. history.Means("intervals")];
-            if (rows.Length == 0)
-                throw new InputException($"{path}: it holds nothing for {day:O}. Choose another day with --day.");
-            // The interval may have been another when that day was recorded.
-            SiteConfig then = site with { Control = site.Control with { Interval = rows[^1].Length } };
-            return DispatchPage.Of(then, [.. rows.Select(row => row.Record)], "As recorded") with
-            {
-                Events = [.. history.Events().Select(entry => (entry.Time, entry.Text)).TakeLast(500)],
-                Provenance =
-                    "From the devices' own readings. "
-                        + "The PV power available under a limit is the controller's estimate, and so is the curtailment.",
-            };
-        });
+        return Read(path, start, end, history => history.PageOf(path, site, day));
     }
 
     /// <summary>From the table <c>intervals</c> or <c>ticks</c>.</summary>
@@ -89,6 +83,21 @@ internal sealed class HistoryReader
         for (int i = 1; i < rows.Length; i++)
             rows[i - 1] = rows[i - 1] with { End = Utc.Min(rows[i - 1].End, rows[i].Start) };
         return new(rows);
+    }
+
+    private Page PageOf(string path, SiteConfig site, DateOnly day)
+    {
+        (IntervalRecord Record, TimeSpan Length)[] rows = [.. Means("intervals")];
+        if (rows.Length == 0)
+            throw new InputException($"{path}: it holds nothing for {day:O}. Choose another day with --day.");
+        // The interval may have been another when that day was recorded.
+        SiteConfig then = site with { Control = site.Control with { Interval = rows[^1].Length } };
+        return DispatchPage.Of(then, [.. rows.Select(row => row.Record)], "As recorded") with
+        {
+            Events = [.. Events().Select(entry => (entry.Time, entry.Text)).TakeLast(MaxEventsOnPage)],
+            Provenance = "From the devices' own readings. "
+                + "The PV power available under a limit is the controller's estimate, and so is the curtailment.",
+        };
     }
 
     private IEnumerable<T> Rows<T>(string select, string time, Func<SqliteDataReader, T> read, string? orderBy = null) =>

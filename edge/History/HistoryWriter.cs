@@ -59,17 +59,27 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
         Database db = database ?? Open();
         db.InTransaction(() =>
         {
-            batch.Intervals.ForEach(row => Insert(db, "intervals", row.Record, row.Length));
-            batch.Ticks.ForEach(row => Insert(db, "ticks", row.Record, row.Length));
-            batch.Plans.ForEach(plan => db.Insert("plans", plan.StoredAt, plan.Origin, plan.Plan.ToSpans()));
-            batch.Events.ForEach(entry => db.Insert("events", entry.Time, entry.Level.ToString().ToLowerInvariant(), entry.Text));
-            batch.Moments.ForEach(m =>
-                db.Insert("moments", m.FallbackAt, m.Time, m.State, m.Device, m.PowerKw, m.SetpointKw, m.SocPct, m.Fault));
-            batch.Weather.ForEach(row => db.Insert("weather", row.Start, row.End, row.GhiWM2, row.AirTempC));
+            InsertAll(db, batch);
             if (prunedDay != now.Date)
                 Prune(db, site, now);
         });
         prunedDay = now.Date;
+    }
+
+    private static void InsertAll(Database db, Batch batch)
+    {
+        foreach ((IntervalRecord record, TimeSpan length) in batch.Intervals)
+            Insert(db, "intervals", record, length);
+        foreach ((IntervalRecord record, TimeSpan length) in batch.Ticks)
+            Insert(db, "ticks", record, length);
+        foreach (PlanVersion plan in batch.Plans)
+            db.Insert("plans", plan.StoredAt, plan.Origin, plan.Plan.ToSpans());
+        foreach (var entry in batch.Events)
+            db.Insert("events", entry.Time, entry.Level.ToString().ToLowerInvariant(), entry.Text);
+        foreach (Moment m in batch.Moments)
+            db.Insert("moments", m.FallbackAt, m.Time, m.State, m.Device, m.PowerKw, m.SetpointKw, m.SocPct, m.Fault);
+        foreach (var row in batch.Weather)
+            db.Insert("weather", row.Start, row.End, row.GhiWM2, row.AirTempC);
     }
 
     private static void Insert(Database db, string table, IntervalRecord r, TimeSpan length) =>
@@ -86,15 +96,18 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
         DateTime keepFrom = newest.AddDays(-site.History.RetentionDays);
         db.Execute("DELETE FROM ticks WHERE start_ms < ?1", Utc.Max(keepFrom, newest.AddDays(-site.History.TickDays)));
         db.Execute("DELETE FROM intervals WHERE start_ms < ?1; DELETE FROM weather WHERE start_ms < ?1", keepFrom);
-        foreach ((string table, string time,
-            int most) in new[] { ("events", "time_ms", MaxEvents), ("moments", "time_ms", MaxMoments), ("plans", "stored_ms", MaxPlans) })
+        void Limit(string table, string time, int most) =>
             db.Execute($"DELETE FROM {table} WHERE {time} < ?1 OR rowid <= (SELECT max(rowid) FROM {table}) - {most}", keepFrom);
+        Limit("events", "time_ms", MaxEvents);
+        Limit("moments", "time_ms", MaxMoments);
+        Limit("plans", "stored_ms", MaxPlans);
     }
 
     private Database Open()
     {
         IReadOnlyList<string> steps = migrations ?? Schema.Migrations;
-        Database db = database = new(path, SqliteOpenMode.ReadWriteCreate);
+        var db = new Database(path, SqliteOpenMode.ReadWriteCreate);
+        database = db;
         if (db.Version > steps.Count)
         {
             Close();

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Edge.Alarming;
 using Edge.Cycles;
+using Edge.Observing;
 using Edge.Reporting;
 using Edge.Safety;
 using Edge.Site;
@@ -33,8 +34,8 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     {
         while (notes.TryDequeue(out Action<Batch>? add))
             add(batch);
-        bool fellBack = last?.Verdict.InControl == true && frame.Verdict.State is State.Fallback or State.Stopped
-            && !(frame.Uptime - tracedAt < BetweenTraces);
+        bool wasJustTraced = frame.Uptime - tracedAt < BetweenTraces;
+        bool fellBack = last?.Verdict.InControl == true && frame.Verdict.State is State.Fallback or State.Stopped && !wasJustTraced;
         bool isNewPoll = frame.Time != last?.Time && frame.Verdict.Cause != Cause.Clock;
         last = frame;
         recent.Enqueue(frame);
@@ -42,7 +43,8 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
             recent.Dequeue();
         if (fellBack)
             Trace(frame);
-        if ((isNewPoll && Average(frame)) || fellBack)
+        bool intervalEnded = isNewPoll && Average(frame);
+        if (intervalEnded || fellBack)
             Flush();
     }
 
@@ -59,8 +61,9 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     private bool Average(Frame frame)
     {
         ControlSettings control = frame.Site.Control;
-        if (averagers is not var (intervals, ticks) || (intervals.Length, ticks.Length) != (control.Interval, control.Tick))
-            averagers = (intervals, ticks) = (new(control.Interval), new(control.Tick));
+        if (averagers?.Intervals.Length != control.Interval || averagers?.Ticks.Length != control.Tick)
+            averagers = (new(control.Interval), new(control.Tick));
+        (Averager intervals, Averager ticks) = averagers!.Value;
         if (ticks.Add(frame) is { } tick && frame.Site.History.TickDays > 0)
             batch.Ticks.Add((tick, control.Tick));
         IntervalRecord? interval = intervals.Add(frame);
@@ -72,10 +75,16 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     private void Trace(Frame fallback)
     {
         tracedAt = fallback.Uptime;
-        batch.Moments.AddRange(recent.SelectMany(frame => frame.Entries.Select((entry, slot) => new Moment(
-            fallback.Time, frame.Time, frame.StateName, entry.Name,
-            frame.Inputs[slot].Reading.PowerKw, frame.CommandsKw[slot], frame.Inputs[slot].Reading.SocPct,
-            frame.Inputs[slot].Fault ?? frame.Links[slot].Error))));
+        foreach (Frame frame in recent)
+            batch.Moments.AddRange(frame.Entries.Select((_, slot) => MomentOf(frame, slot, fallback.Time)));
+    }
+
+    private static Moment MomentOf(Frame frame, int slot, DateTime fallbackAt)
+    {
+        Input input = frame.Inputs[slot];
+        string? fault = input.Fault ?? frame.Links[slot].Error;
+        return new(fallbackAt, frame.Time, frame.StateName, frame.Entries[slot].Name, input.Reading.PowerKw, frame.CommandsKw[slot],
+            input.Reading.SocPct, fault);
     }
 
     private void Flush()

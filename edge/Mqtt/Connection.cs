@@ -15,12 +15,26 @@ internal sealed class Connection : IDisposable
 {
     public const int MaxPayloadBytes = 1_000_000;
 
+    private const int PlainPort = 1883, TlsPort = 8883;
+
+    // The longest id that every broker must accept.
+    private const int ClientIdLength = 23;
+
+    // Behind a slow broker the oldest go, since they are out of date.
+    private const int MaxWaitingMessages = 1000;
+
+    // Time for the last setpoints to leave without holding up a stop, and a pause that spares a broker that is down.
+    private const int LastSendMs = 300, BetweenAttemptsMs = 500;
+
+    // A dead line is noticed within seconds. Connecting gets longer, for its handshakes.
+    private static readonly TimeSpan LinePatience = TimeSpan.FromSeconds(5), ConnectPatience = TimeSpan.FromSeconds(10);
+
     private readonly IMqttClient client = new MqttClientFactory().CreateMqttClient();
     private readonly MqttClientOptionsBuilder options;
     private readonly MqttSettings settings;
     private readonly Dictionary<string, (Handler Take, Action? Oversized)> handlers = [];
-    private readonly Channel<MqttApplicationMessage> outbox =
-        Channel.CreateBounded<MqttApplicationMessage>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<MqttApplicationMessage> outbox = Channel.CreateBounded<MqttApplicationMessage>(
+        new BoundedChannelOptions(MaxWaitingMessages) { FullMode = BoundedChannelFullMode.DropOldest });
 
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
@@ -29,13 +43,15 @@ internal sealed class Connection : IDisposable
     /// <exception cref="Hardware.Files.InputException">The credentials or the certificate cannot be read.</exception>
     public Connection(MqttSettings settings)
     {
-        bool tls = settings.Broker.Scheme == "mqtts";
+        int usualPort = settings.Broker.Scheme == "mqtts" ? TlsPort : PlainPort;
         this.settings = settings;
         options = new MqttClientOptionsBuilder()
-            .WithTcpServer(settings.Broker.DnsSafeHost, settings.Broker.Port > 0 ? settings.Broker.Port : tls ? 8883 : 1883)
+            .WithTcpServer(settings.Broker.DnsSafeHost, settings.Broker.Port > 0 ? settings.Broker.Port : usualPort)
             // A broker throws a client out when another takes its id, so the id must not be one that others can guess.
-            .WithClientId($"edge-{Guid.NewGuid():N}"[..23]).WithCleanStart().WithKeepAlivePeriod(TimeSpan.FromSeconds(5))
-            .WithTimeout(TimeSpan.FromSeconds(5))
+            .WithClientId($"edge-{Guid.NewGuid():N}"[..ClientIdLength])
+            .WithCleanStart()
+            .WithKeepAlivePeriod(LinePatience)
+            .WithTimeout(LinePatience)
             // The broker itself keeps from us what is far too large to be worth counting.
             .WithMaximumPacketSize(4 * MaxPayloadBytes);
         ReadSecrets();
@@ -74,7 +90,7 @@ internal sealed class Connection : IDisposable
     public void Dispose()
     {
         outbox.Writer.TryComplete();
-        running.Wait(Trouble is null ? 300 : 0);
+        running.Wait(Trouble is null ? LastSendMs : 0);
         stopping.Cancel();
         client.Dispose();
     }
@@ -89,9 +105,8 @@ internal sealed class Connection : IDisposable
             {
                 await Connect();
                 client.DisconnectedAsync += Lost;
-                await foreach (MqttApplicationMessage message in outbox.Reader.ReadAllAsync(client.IsConnected
-                    ? line.Token
-                    : new(canceled: true)))
+                CancellationToken untilLost = client.IsConnected ? line.Token : new(canceled: true);
+                await foreach (MqttApplicationMessage message in outbox.Reader.ReadAllAsync(untilLost))
                     await client.PublishAsync(message, line.Token);
             }
             catch (Exception e)
@@ -101,7 +116,8 @@ internal sealed class Connection : IDisposable
                 client.DisconnectedAsync -= Lost;
                 while (outbox.Reader.TryRead(out _))
                     continue;
-                await Task.WhenAll(client.TryDisconnectAsync(MqttClientDisconnectOptionsReason.DisconnectWithWillMessage), Task.Delay(500));
+                Task disconnecting = client.TryDisconnectAsync(MqttClientDisconnectOptionsReason.DisconnectWithWillMessage);
+                await Task.WhenAll(disconnecting, Task.Delay(BetweenAttemptsMs));
             }
         }
     }
@@ -121,7 +137,7 @@ internal sealed class Connection : IDisposable
     {
         ReadSecrets();
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token);
-        patience.CancelAfter(TimeSpan.FromSeconds(10));
+        patience.CancelAfter(ConnectPatience);
         MqttClientConnectResult result = await client.ConnectAsync(options.Build(), patience.Token);
         if (result.ResultCode != MqttClientConnectResultCode.Success)
             throw new IOException($"refused ({result.ResultCode}). Check credentials_file");

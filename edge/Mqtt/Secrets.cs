@@ -9,10 +9,16 @@ namespace Edge.Mqtt;
 internal static class Secrets
 {
     /// <summary>No message here may quote the file's content.</summary>
-    public static (string User, string Password)? ReadCredentials(this MqttSettings settings) => settings.CredentialsFile is null ? null
-        : TextFile.Read(settings.CredentialsFile, 1).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-            is [string user, string password] ? (user, password)
-        : throw new InputException($"{settings.CredentialsFile}: it must hold two lines, the user name and then the password.");
+    public static (string User, string Password)? ReadCredentials(this MqttSettings settings)
+    {
+        if (settings.CredentialsFile is null)
+            return null;
+        string text = TextFile.Read(settings.CredentialsFile, 1);
+        string[] lines = text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        if (lines is not [string user, string password])
+            throw new InputException($"{settings.CredentialsFile}: it must hold two lines, the user name and then the password.");
+        return (user, password);
+    }
 
     public static X509Certificate2Collection? ReadAuthorities(this MqttSettings settings)
     {
@@ -27,8 +33,8 @@ internal static class Secrets
         {
             authorities.Clear();
         }
-        return authorities.Count > 0
-            ? authorities
-            : throw new InputException($"{settings.CaFile}: it holds no certificate. Give the authority's, in PEM form.");
+        if (authorities.Count == 0)
+            throw new InputException($"{settings.CaFile}: it holds no certificate. Give the authority's, in PEM form.");
+        return authorities;
     }
 }

@@ -13,6 +13,9 @@ namespace Edge.Runtime;
 /// </summary>
 internal sealed class BusWorker
 {
+    // An idle thread still wakes this often, to show that it is alive and to repeat a rest that did not arrive.
+    private const double LongestWaitS = 1;
+
     private readonly object gate = new();
     private readonly Bus bus;
     private readonly DeviceLink[] links;
@@ -25,7 +28,10 @@ internal sealed class BusWorker
 
     public BusWorker(Bus bus, IEnumerable<DeviceLink> links, Exchange exchange, TimeProvider clock)
     {
-        (this.bus, this.exchange, this.clock, progressAt) = (bus, exchange, clock, clock.GetTimestamp());
+        this.bus = bus;
+        this.exchange = exchange;
+        this.clock = clock;
+        progressAt = clock.GetTimestamp();
         this.links = [.. links.OrderBy(link => link.Entry.Role != Role.Battery)];
         thread = new(Run) { IsBackground = true, Name = "bus" };
         thread.Start();
@@ -56,10 +62,11 @@ internal sealed class BusWorker
     {
         while (!Volatile.Read(ref stopping))
         {
-            Await(() => stopping || readsAsked > readsDone || sendsAsked > sendsDone,
-                TimeSpan.FromSeconds(lapsed ? 1 : Math.Clamp(exchange.LeaseLeft.TotalSeconds, 0, 1)));
+            double waitS = lapsed ? LongestWaitS : Math.Clamp(exchange.LeaseLeft.TotalSeconds, 0, LongestWaitS);
+            Await(() => stopping || readsAsked > readsDone || sendsAsked > sendsDone, TimeSpan.FromSeconds(waitS));
             bool sent = SendIfDue();
-            if (Volatile.Read(ref readsAsked) is var asked && asked > readsDone)
+            long asked = Volatile.Read(ref readsAsked);
+            if (asked > readsDone)
                 ReadAll(asked);
             // Just after the commands is when a silent device's timeout holds up the least.
             else if (sent)
@@ -68,8 +75,11 @@ internal sealed class BusWorker
 
         foreach (DeviceLink link in links.Where(link => link.TakesCommands).OrderBy(link => link.IsBackedOff))
         {
+            string? failure = exchange.Command(link);
             // A second try gets past a connection that broke unnoticed.
-            if (exchange.Command(link) is not null && exchange.Command(link) is { } failure)
+            if (failure is not null)
+                failure = exchange.Command(link);
+            if (failure is not null)
                 Unreached.Add($"{link.Entry.Name}: {failure}");
         }
         bus.Dispose();
@@ -79,14 +89,24 @@ internal sealed class BusWorker
     {
         Volatile.Write(ref progressAt, clock.GetTimestamp());
         long asked = Volatile.Read(ref sendsAsked);
-        bool wasLapsed = lapsed, allTaken = true;
+        bool wasLapsed = lapsed;
         lapsed = exchange.LeaseLeft <= TimeSpan.Zero;
         // With the supervisor gone, nobody else will ask again for a rest that did not arrive.
-        if (asked == sendsDone && (!lapsed || (wasLapsed && (delivered || asked == 0))))
+        bool isRestOwed = lapsed && (!wasLapsed || (!delivered && asked != 0));
+        if (asked == sendsDone && !isRestOwed)
             return false;
+        bool allTaken = true;
         foreach (DeviceLink link in links.Where(link => link.TakesCommands && !Volatile.Read(ref stopping)))
-            allTaken &= (!link.IsBackedOff && exchange.Command(link) is null) || link.Entry.Role != Role.Battery;
-        Signal(() => (sendsDone, delivered) = (asked, allTaken));
+        {
+            bool taken = !link.IsBackedOff && exchange.Command(link) is null;
+            if (!taken && link.Entry.Role == Role.Battery)
+                allTaken = false;
+        }
+        Signal(() =>
+        {
+            sendsDone = asked;
+            delivered = allTaken;
+        });
         return true;
     }
 
@@ -108,13 +128,18 @@ internal sealed class BusWorker
     {
         for (int k = 0; k < links.Length && !Volatile.Read(ref stopping); k++)
         {
-            DeviceLink link = links[nextRetry = (nextRetry + 1) % links.Length];
+            nextRetry = (nextRetry + 1) % links.Length;
+            DeviceLink link = links[nextRetry];
             if (!link.IsRetryDue)
                 continue;
             // A battery that cannot be read may still hear that it must stop, and a BMS may be waiting for its keep-alive.
-            if (link is not { TakesCommands: true, Entry.Role: Role.Battery or Role.Bms } || exchange.Command(link) is null
-                || !link.IsBackedOff)
-                exchange.Read(link);
+            if (link is { TakesCommands: true, Entry.Role: Role.Battery or Role.Bms })
+            {
+                string? failure = exchange.Command(link);
+                if (failure is not null && link.IsBackedOff)
+                    return;
+            }
+            exchange.Read(link);
             return;
         }
     }

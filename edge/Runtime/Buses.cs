@@ -17,16 +17,20 @@ internal sealed class Buses
     /// </summary>
     public Buses(SiteConfig site, Exchange exchange, TimeProvider clock, bool exclusive = true)
     {
-        (Exchange, IReadOnlyList<Entry> entries) = (exchange, exchange.Entries);
+        Exchange = exchange;
         var maps = new MapCache(new StateFolder(site.StateDir).Maps);
-        (Entry Entry, int Slot, DeviceSpec Spec)[] devices =
-            [.. entries.Index().Where(each => site.IsOnBus(each.Item)).Select(each => (each.Item, each.Index, each.Item.Device!()))];
-        workers = [.. devices.GroupBy(device => device.Spec.Link.Endpoint).Select(sharing =>
+        Wired[] devices = [.. exchange.Entries.Index()
+            .Where(each => site.IsOnBus(each.Item))
+            .Select(each => new Wired(each.Item, each.Index, each.Item.Device!()))];
+        workers = [.. devices.GroupBy(device => device.Spec.Link.Endpoint).Select(StartWorker)];
+
+        BusWorker StartWorker(IEnumerable<Wired> sharing)
         {
             var bus = new Bus(sharing.First().Spec.Link, clock, exclusive: exclusive);
-            return new BusWorker(bus, sharing.Select(d => new DeviceLink(d.Entry, d.Slot, bus.Open(d.Spec, maps), site, clock)),
-                Exchange, clock);
-        })];
+            IEnumerable<DeviceLink> links =
+                sharing.Select(device => new DeviceLink(device.Entry, device.Slot, bus.Open(device.Spec, maps), site, clock));
+            return new(bus, links, exchange, clock);
+        }
     }
 
     public Exchange Exchange { get; }
@@ -64,4 +68,6 @@ internal sealed class Buses
         return [.. workers.SelectMany(worker =>
             worker.AwaitStop(deadline.Left) ? worker.Unreached : [$"{worker.Names}: no answer in time"])];
     }
+
+    private sealed record Wired(Entry Entry, int Slot, DeviceSpec Spec);
 }

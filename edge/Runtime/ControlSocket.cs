@@ -12,6 +12,9 @@ internal static class ControlSocket
 {
     private const int MaxRequestBytes = 1024, MaxClients = 16;
 
+    // A client that says nothing must not keep its place.
+    private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(2);
+
     /// <summary>Listens, for the service's user and group only. Call it with the folder locked.</summary>
     public static Socket Listen(StateFolder folder)
     {
@@ -85,12 +88,16 @@ internal static class ControlSocket
     {
         using (client)
         {
-            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+            using var patience = new CancellationTokenSource(RequestPatience);
             byte[] request = new byte[MaxRequestBytes];
             int length = 0;
-            while (!request.Contains((byte)'\n')
-                && await client.ReceiveAsync(request.AsMemory(length), patience.Token) is > 0 and int count)
+            while (!request.Contains((byte)'\n'))
+            {
+                int count = await client.ReceiveAsync(request.AsMemory(length), patience.Token);
+                if (count <= 0)
+                    break;
                 length += count;
+            }
             string reply = Parse(request.AsSpan(0, length)) is { } order
                 ? await answer(order)
                 : Refusal("this is not a request that the controller knows");

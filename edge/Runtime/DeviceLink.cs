@@ -9,6 +9,12 @@ namespace Edge.Runtime;
 /// <summary>One device as its bus's thread sees it: how it is doing, and when to try it again if it is not answering.</summary>
 internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConfig site, TimeProvider clock)
 {
+    // Control waits for a meter or a battery, so they are never left for long.
+    private const double LongestPauseS = 2, LongestPvOrSensorPauseS = 10;
+
+    // Keeps the doubling of the pause from overflowing.
+    private const int MaxSilences = 20;
+
     private int silences;
     private TimeSpan retryAt;
 
@@ -49,16 +55,25 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
         catch (Exception e)
         {
             // Even a bug in a driver must cost only that device.
-            (failure, answered) = (e.Message, e is DeviceException { Failure: Failure.Refused or Failure.Unsuitable });
+            failure = e.Message;
+            answered = e is DeviceException { Failure: Failure.Refused or Failure.Unsuitable };
         }
 
-        // One miss is tried again at once. Control waits for a meter or a battery, so they are never left for long.
-        silences = answered ? 0 : Math.Min(silences + 1, 20);
-        double longestS = entry.Role is Role.Pv or Role.Sensor ? 10 : 2;
-        retryAt = clock.Uptime() + TimeSpan.FromSeconds(Math.Min(longestS, site.Control.Poll.TotalSeconds * ((1 << silences) - 2) / 2));
-        Health = new(Health.Requests + 1, Health.Failures + (failure is null ? 0 : 1),
-            failure is null ? clock.Uptime() - start : Health.Latency, failure,
-            device.Identity, (device is SunSpecDevice found ? found.Profile : entry.Device!().Profile)?.HasRevertTimer);
+        silences = answered ? 0 : Math.Min(silences + 1, MaxSilences);
+        retryAt = clock.Uptime() + Pause();
+        long failures = failure is null ? Health.Failures : Health.Failures + 1;
+        TimeSpan latency = failure is null ? clock.Uptime() - start : Health.Latency;
+        Health = new(Health.Requests + 1, failures, latency, failure, device.Identity, HasRevertTimer());
         return failure;
     }
+
+    /// <summary>One miss is tried again at once. After more, it waits 1, 3, 7 polls and so on.</summary>
+    private TimeSpan Pause()
+    {
+        double longestS = entry.Role is Role.Pv or Role.Sensor ? LongestPvOrSensorPauseS : LongestPauseS;
+        double pauseS = site.Control.Poll.TotalSeconds * ((1 << silences) - 2) / 2;
+        return TimeSpan.FromSeconds(Math.Min(longestS, pauseS));
+    }
+
+    private bool? HasRevertTimer() => (device is SunSpecDevice found ? found.Profile : entry.Device!().Profile)?.HasRevertTimer;
 }

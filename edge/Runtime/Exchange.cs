@@ -90,19 +90,29 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
     /// <summary>Sends a device its command or, if the lease has run out, tells it to rest. Returns why that failed, or null.</summary>
     public string? Command(DeviceLink link)
     {
-        (DeviceCommand Command, Reading Latest) order;
+        DeviceCommand command;
+        Reading reading;
         lock (gate)
         {
-            double? powerKw = link.Entry.Role == Role.Bms ? 0 : lasting || clock.Uptime() >= leaseEnd
-                ? link.Entry.RestKw : commandsKw[link.Slot];
-            order = (new(powerKw, lasting), latest[link.Slot]);
+            command = new(PowerKwFor(link), lasting);
+            reading = latest[link.Slot];
         }
-        string? failure = link.Apply(order.Command, order.Latest);
+        string? failure = link.Apply(command, reading);
         lock (gate)
         {
             screen.Commanded(link.Slot, failure, clock.Uptime());
             health[link.Slot] = link.Health;
         }
         return failure;
+    }
+
+    /// <summary>Call it with the gate held.</summary>
+    private double? PowerKwFor(DeviceLink link)
+    {
+        if (link.Entry.Role == Role.Bms)
+            return 0;
+        if (lasting || clock.Uptime() >= leaseEnd)
+            return link.Entry.RestKw;
+        return commandsKw[link.Slot];
     }
 }

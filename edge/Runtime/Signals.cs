@@ -8,6 +8,9 @@ namespace Edge.Runtime;
 /// <summary>The GPIO lines: the enable output, the emergency-stop input and the status LED.</summary>
 internal sealed class Signals : IDisposable
 {
+    // A LED that is mostly lit can be told from the even blinking of a site that is out of control.
+    private const int PollsPerWink = 4;
+
     private readonly bool toggles;
     private readonly Pin? enable, stop, led;
     private int polls;
@@ -49,9 +52,15 @@ internal sealed class Signals : IDisposable
     /// <summary>Called once for each pass of the supervisor, so that a toggling line stops when that does.</summary>
     public void Show(Verdict verdict, bool enabled)
     {
-        bool beat = ++polls % 2 == 0;
+        polls++;
+        bool beat = polls % 2 == 0;
         Drive(enable, enabled && !disabled && (beat || !toggles));
-        Drive(led, verdict.State == State.Automatic || (verdict.InControl ? polls % 4 != 0 : beat));
+        if (verdict.State == State.Automatic)
+            Drive(led, true);
+        else if (verdict.InControl)
+            Drive(led, polls % PollsPerWink != 0);
+        else
+            Drive(led, beat);
     }
 
     /// <summary>Drives the enable line low for good.</summary>

@@ -15,7 +15,8 @@ internal sealed class Allowance(TimeProvider clock)
     public bool TryTake()
     {
         TimeSpan now = clock.Uptime();
-        (left, countedAt) = (Math.Min(Burst, left + (now - countedAt).TotalSeconds), now);
+        left = Math.Min(Burst, left + (now - countedAt).TotalSeconds);
+        countedAt = now;
         if (left < 1)
             return false;
         left--;

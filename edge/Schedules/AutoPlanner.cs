@@ -14,6 +14,9 @@ namespace Edge.Schedules;
 /// </summary>
 internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alarms alarms, Action<string> note)
 {
+    // Without a reading, the middle is the guess that can be least wrong.
+    private const double GuessedSocPct = 50;
+
     // A revision that is later than this would break its notice, and is left out.
     private static readonly TimeSpan Punctual = TimeSpan.FromMinutes(5);
 
@@ -27,8 +30,8 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             return;
         try
         {
-            // Without a reading, the middle is the guess that can be least wrong.
-            DayPlan plan = planner.Plan(from, to, new(now, History(now), schedule.Weather, socPct ?? 50, now, schedule.Current.Plan));
+            double startSocPct = socPct ?? GuessedSocPct;
+            DayPlan plan = planner.Plan(from, to, new(now, History(now), schedule.Weather, startSocPct, now, schedule.Current.Plan));
             revisedFrom = from;
             schedule.Adopt(plan.Plan, "the planner", plan.LoadKw);
             if (plan.Risk is { } risk)
@@ -47,14 +50,27 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
     {
         var today = DateOnly.FromDateTime(now.ToLocal(site.Zone));
         (DateTime start, DateTime end) = Utc.Day(today, site.Zone);
-        DateTime tomorrowEnd = Utc.Day(today.AddDays(1), site.Zone).End, known = schedule.Current.Plan.KnownUntil(now);
-        DateTime revision = site.Planner.Revisions(start, end, site.Control.Interval)
-            .FirstOrDefault(from =>
-                from != revisedFrom && now >= from - site.Planner.Notice - Punctual && now < from - site.Planner.Notice);
-        return known < end ? (known, end)
-            : known < tomorrowEnd && now >= end - site.Planner.Lead - Punctual ? (known, tomorrowEnd)
-            : revision != default ? (revision, end)
-            : null;
+        DateTime tomorrowEnd = Utc.Day(today.AddDays(1), site.Zone).End;
+        DateTime known = schedule.Current.Plan.KnownUntil(now);
+        DateTime revision = site.Planner.Revisions(start, end, site.Control.Interval).FirstOrDefault(from => IsRevisionDue(from, now));
+        if (known < end)
+            return (known, end);
+        if (known < tomorrowEnd && now >= end - site.Planner.Lead - Punctual)
+            return (known, tomorrowEnd);
+        if (revision != default)
+            return (revision, end);
+        return null;
+    }
+
+    private bool IsRevisionDue(DateTime from, DateTime now) =>
+        from != revisedFrom && now >= from - site.Planner.Notice - Punctual && now < from - site.Planner.Notice;
+
+    private static Past Joined(Past earlier, HistoryReader own)
+    {
+        TimeSeries loadKw = earlier.LoadKw.Overlaid(own.Series("intervals", "load_kw"));
+        TimeSeries ghiWM2 = own.Series("weather", "ghi_w_m2").Overlaid(earlier.Weather.GhiWM2);
+        TimeSeries airTempC = own.Series("weather", "air_temp_c").Overlaid(earlier.Weather.AirTempC);
+        return new(loadKw, new(ghiWM2, airTempC));
     }
 
     private Past History(DateTime now)
@@ -64,10 +80,7 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             : new(TimeSeries.Empty, Weather.Empty);
         try
         {
-            return HistoryReader.Read(folder.History, now - Past.Memory, now, own => new Past(
-                earlier.LoadKw.Overlaid(own.Series("intervals", "load_kw")),
-                new(own.Series("weather", "ghi_w_m2").Overlaid(earlier.Weather.GhiWM2),
-                    own.Series("weather", "air_temp_c").Overlaid(earlier.Weather.AirTempC))));
+            return HistoryReader.Read(folder.History, now - Past.Memory, now, own => Joined(earlier, own));
         }
         catch (IOException)
         {

@@ -24,8 +24,12 @@ internal sealed class Inbox
 
     public Inbox(SiteConfig site, Connection connection, ScheduleSource schedule, TimeProvider clock, Action<string> note)
     {
-        (this.site, this.connection, this.schedule, this.clock, this.note, root) =
-            (site, connection, schedule, clock, note, new Topics(site.Name).Root);
+        this.site = site;
+        this.connection = connection;
+        this.schedule = schedule;
+        this.clock = clock;
+        this.note = note;
+        root = new Topics(site.Name).Root;
         Listen("plan", site.Mqtt!.AcceptPlans, "accept_plans", TakePlan);
         Listen("soc_limits", site.Mqtt.AcceptSocLimits, "accept_soc_limits", TakeLimits);
         foreach (BatteryEntry battery in site.Batteries.Where(battery => site.Mqtt.AcceptSocLimits && File.Exists(PathFor(battery))))
@@ -54,20 +58,24 @@ internal sealed class Inbox
             })));
             return accepted;
         }
-        connection.On($"{root}/set/{what}", oversized: () => Answer(false, $"larger than the limit of {Connection.MaxPayloadBytes} bytes."),
-            take: payload =>
+        bool Take(byte[] payload)
         {
             try
             {
-                return !allowed ? Answer(false, $"the site file does not allow it. Set {key} = true under [mqtt].")
-                    : !allowance.TryTake() ? Answer(false, $"too many. {Allowance.Mend}")
-                    : Answer(true, take(TextFile.Decode(payload, what)));
+                if (!allowed)
+                    return Answer(false, $"the site file does not allow it. Set {key} = true under [mqtt].");
+                if (!allowance.TryTake())
+                    return Answer(false, $"too many. {Allowance.Mend}");
+                string done = take(TextFile.Decode(payload, what));
+                return Answer(true, done);
             }
             catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException)
             {
                 return Answer(false, e.Message);
             }
-        });
+        }
+        void RefuseOversized() => Answer(false, $"larger than the limit of {Connection.MaxPayloadBytes} bytes.");
+        connection.On($"{root}/set/{what}", Take, RefuseOversized);
     }
 
     private string TakePlan(string text)
@@ -98,20 +106,24 @@ internal sealed class Inbox
         JsonInput json = JsonInput.Parse(text, origin);
         json.RejectMembersBut("battery", "limits");
         string name = json["battery"].Text();
-        BatteryEntry battery = site.Batteries.FirstOrDefault(each => each.Name == name)
-            ?? throw json["battery"]
-                .Error($"this host has no such battery. {Spelling.Mend(name, site.Batteries.Select(each => each.Name))}");
-        return json["limits"].IsNull
-            ? throw json["limits"].Error("missing. Give a list, which may be empty.")
-            : (battery, [.. json["limits"].Items(MaxLimits).Select(item =>
-        {
-            item.RejectMembersBut("from", "until", "min_pct", "max_pct");
-            DateTime Time(string key, DateTime otherwise) => item[key].IsNull ? otherwise : JsonSeries.TimeOf(item[key], offset: null);
-            // Another program may narrow the site file's limits, and never widen them.
-            double? Pct(string key) => item[key].IsNull ? null : item[key].Number(battery.SocPct.Min, battery.SocPct.Max);
-            var limit = new SocLimit(Time("from", DateTime.MinValue), Time("until", DateTime.MaxValue), Pct("min_pct"), Pct("max_pct"));
-            return limit.Objection(battery.SocPct) is var (key, problem) ? throw item[key].Error(problem) : limit;
-        })]);
+        BatteryEntry? battery = site.Batteries.FirstOrDefault(each => each.Name == name);
+        if (battery is null)
+            throw json["battery"].Error($"this host has no such battery. {Spelling.Mend(name, site.Batteries.Select(each => each.Name))}");
+        if (json["limits"].IsNull)
+            throw json["limits"].Error("missing. Give a list, which may be empty.");
+        return (battery, [.. json["limits"].Items(MaxLimits).Select(item => ParseLimit(item, battery))]);
+    }
+
+    private static SocLimit ParseLimit(JsonInput item, BatteryEntry battery)
+    {
+        item.RejectMembersBut("from", "until", "min_pct", "max_pct");
+        DateTime Time(string key, DateTime otherwise) => item[key].IsNull ? otherwise : JsonSeries.TimeOf(item[key], offset: null);
+        // Another program may narrow the site file's limits, and never widen them.
+        double? Pct(string key) => item[key].IsNull ? null : item[key].Number(battery.SocPct.Min, battery.SocPct.Max);
+        var limit = new SocLimit(Time("from", DateTime.MinValue), Time("until", DateTime.MaxValue), Pct("min_pct"), Pct("max_pct"));
+        if (limit.Objection(battery.SocPct) is var (faultyKey, problem))
+            throw item[faultyKey].Error(problem);
+        return limit;
     }
 
     private string PathFor(BatteryEntry battery) =>

@@ -17,6 +17,9 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     /// <summary>How much of a plan is kept on disk.</summary>
     public static readonly TimeSpan Before = TimeSpan.FromDays(1), Ahead = TimeSpan.FromDays(14);
 
+    // PV is worked out only for as far as a weather forecast is of use.
+    private static readonly TimeSpan PvAhead = TimeSpan.FromDays(4);
+
     private readonly Lock gate = new();
     private readonly StateFolder folder = new(site.StateDir);
     private readonly WatchedFile planFile = new(site.Plan?.Path), forecastFile = new(site.Forecast?.Path),
@@ -73,7 +76,8 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     {
         if (site.ObjectionTo(plan) is { } objection)
             throw new InputException($"{origin}: {objection}");
-        DateTime now = clock.Now(), from = now - Before;
+        DateTime now = clock.Now();
+        DateTime from = now - Before;
         Change(() => own = own with
         {
             Plan = own.Plan.Between(from, site.GetsPlansElsewhere ? DateTime.MaxValue : plan.Start).With(plan),
@@ -94,8 +98,10 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         TimeSeries plan = SiteSeries.ReadPlan(source, note);
         string version = $"{planFile.Version} {source}";
         bool isKnown = false;
-        alarms.Guard(
-            "state folder", () => isKnown = File.Exists(folder.TakenPlanFile) && File.ReadAllText(folder.TakenPlanFile) == version);
+        alarms.Guard("state folder", () =>
+        {
+            isKnown = File.Exists(folder.TakenPlanFile) && File.ReadAllText(folder.TakenPlanFile) == version;
+        });
         Adopt(isKnown && site.GetsPlansElsewhere ? plan.Overlaid(own.Plan) : plan, source.Path);
         alarms.Guard("state folder", () => TextFile.Replace(folder.TakenPlanFile, version));
     }
@@ -104,7 +110,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     {
         DateTime now = clock.Now();
         Weather = Weather.With(weather).Between(now - Past.Memory, now + Ahead);
-        Weather near = Weather.Between(now - Before, now.AddDays(4));
+        Weather near = Weather.Between(now - Before, now + PvAhead);
         Change(() => own = own with { PvKw = [.. site.Plants.Select(plant => plant.Array.AvailableKw(near))] });
 
         // History gets the coming day too, so that it has that day's weather even if no newer forecast ever comes.

@@ -15,13 +15,20 @@ internal sealed class WatchedFile(string? path)
     {
         if (path is null)
             return false;
-        var file = new FileInfo(path);
         (DateTime, long)? before = seen;
-        seen = file.Exists && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } real
-            ? (real.LastWriteTimeUtc, real.Length) : (default, -1);
-        if (seen == taken || (seen != before && before is not null))
+        seen = Look(path);
+        bool isStillChanging = before is not null && seen != before;
+        if (seen == taken || isStillChanging)
             return false;
         taken = seen;
         return true;
+    }
+
+    private static (DateTime Written, long Length) Look(string path)
+    {
+        var file = new FileInfo(path);
+        if (file.Exists && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } real)
+            return (real.LastWriteTimeUtc, real.Length);
+        return (default, -1);
     }
 }

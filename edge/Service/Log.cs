@@ -19,8 +19,12 @@ internal static partial class Log
     /// <summary>One line for each entry, on standard error. If nothing reads that, lines are dropped and nothing waits.</summary>
     public static void AddLines(this ILoggingBuilder logging) => logging
         .AddFilter("Microsoft", LogLevel.Critical)
-        .AddConsole(options => (options.FormatterName, options.LogToStandardErrorThreshold, options.QueueFullMode) =
-            (LineFormatter.FormatName, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite))
+        .AddConsole(options =>
+        {
+            options.FormatterName = LineFormatter.FormatName;
+            options.LogToStandardErrorThreshold = LogLevel.Trace;
+            options.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+        })
         .Services.Add(new(typeof(ConsoleFormatter), new LineFormatter()));
 
     /// <summary>
@@ -30,12 +34,18 @@ internal static partial class Log
     {
         public const string FormatName = "line";
 
+        private const int SyslogError = 3, SyslogWarning = 4, SyslogInfo = 6;
+
         private readonly bool toJournal = Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null;
 
         public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
         {
-            (int priority, string word) =
-                logEntry.LogLevel switch { >= LogLevel.Error => (3, "error: "), LogLevel.Warning => (4, "warning: "), _ => (6, "") };
+            (int priority, string word) = logEntry.LogLevel switch
+            {
+                >= LogLevel.Error => (SyslogError, "error: "),
+                LogLevel.Warning => (SyslogWarning, "warning: "),
+                _ => (SyslogInfo, ""),
+            };
             string text = TextFile.Printable($"{logEntry.Formatter(logEntry.State, null)} {logEntry.Exception}".Trim());
             textWriter.WriteLine(toJournal ? $"<{priority}>{text}" : $"{DateTime.UtcNow:yyyy-MM-ddTHH:mm:ssZ} {word}{text}");
         }

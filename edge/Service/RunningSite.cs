@@ -18,6 +18,9 @@ internal sealed record Surroundings(TimeProvider Clock, Alarms Alarms, StatusBoa
 /// <summary>All that runs for one version of the site file.</summary>
 internal sealed class RunningSite : IDisposable
 {
+    // A solve within a step must leave most of the lease. Rounds with agents run beside the steps, and so may take far longer.
+    private const int SolvesPerLease = 3, SolvesWithAgentsPerInterval = 2;
+
     private readonly ScheduleSource schedule;
     private readonly AutoPlanner? planner;
     private readonly SiteLink? link;
@@ -33,9 +36,8 @@ internal sealed class RunningSite : IDisposable
 
         ControlStep NewController()
         {
-            // Rounds with agents run beside the steps, and so may take far longer than one.
-            var controller = new Controller(site, around.Clock, link?.Hub is null ? site.Lease / 3 : site.Control.Interval / 2, link?.Hub,
-                memory.Mark, memory.Deliveries);
+            TimeSpan solveTime = link?.Hub is null ? site.Lease / SolvesPerLease : site.Control.Interval / SolvesWithAgentsPerInterval;
+            var controller = new Controller(site, around.Clock, solveTime, link?.Hub, memory.Mark, memory.Deliveries);
             return link?.Hub?.Guard(controller.Step) ?? controller.Step;
         }
         void Publish(Frame frame)
@@ -53,7 +55,13 @@ internal sealed class RunningSite : IDisposable
             link?.Dispose();
             throw;
         }
-        around.Alarms.Guard("http", () => web = site.Http is null ? null : new(site.Http, around.Board, around.Alarms));
+        around.Alarms.Guard("http", StartWeb);
+
+        void StartWeb()
+        {
+            if (site.Http is not null)
+                web = new(site.Http, around.Board, around.Alarms);
+        }
     }
 
     public SupervisorLoop Loop { get; }

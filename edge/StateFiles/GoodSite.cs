@@ -13,10 +13,10 @@ internal sealed record GoodSite(int Version, string Path, Dictionary<string, str
     {
         try
         {
-            return JsonSerializer.Deserialize(File.ReadAllText(folder.GoodSite),
-                StoredJson.Default.GoodSite) is { Version: 1, Path: not null, Files: not null } copy
-                ? SiteFile.Load(copy.Path,
-                    (file, _) => copy.Files.GetValueOrDefault(file) ?? throw new InputException($"{file}: was not kept.")) : null;
+            GoodSite? copy = JsonSerializer.Deserialize(File.ReadAllText(folder.GoodSite), StoredJson.Default.GoodSite);
+            if (copy is not { Version: 1, Path: not null, Files: not null })
+                return null;
+            return SiteFile.Load(copy.Path, (file, _) => copy.TextOf(file));
         }
         catch (Exception e) when (e is JsonException or IOException or UnauthorizedAccessException or InputException)
         {
@@ -25,4 +25,6 @@ internal sealed record GoodSite(int Version, string Path, Dictionary<string, str
     }
 
     public void Keep(StateFolder folder) => TextFile.Replace(folder.GoodSite, JsonSerializer.Serialize(this, StoredJson.Default.GoodSite));
+
+    private string TextOf(string file) => Files.GetValueOrDefault(file) ?? throw new InputException($"{file}: was not kept.");
 }

@@ -9,6 +9,9 @@ namespace Edge.StateFiles;
 /// <summary>The folder that holds all that the service writes.</summary>
 internal sealed record StateFolder(string Path)
 {
+    // The lock cannot be waited for with a timeout, so it is tried this often.
+    private const int BetweenTriesMs = 20;
+
     public string Socket => In("edge.sock");
 
     public string Memory => In("memory.json");
@@ -32,13 +35,15 @@ internal sealed record StateFolder(string Path)
         Directory.CreateDirectory(Path,
             UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute);
         SafeFileHandle folder = Open();
-        for (var deadline = new Deadline(patience); !Libc.TryLock((int)folder.DangerousGetHandle()); Thread.Sleep(20))
+        var deadline = new Deadline(patience);
+        while (!Libc.TryLock((int)folder.DangerousGetHandle()))
         {
             if (deadline.HasPassed)
             {
                 folder.Dispose();
                 return null;
             }
+            Thread.Sleep(BetweenTriesMs);
         }
         return folder;
     }
@@ -50,7 +55,13 @@ internal sealed record StateFolder(string Path)
         action(new UnixDomainSocketEndPoint($"/proc/self/fd/{folder.DangerousGetHandle()}/{System.IO.Path.GetFileName(Socket)}"));
     }
 
-    private SafeFileHandle Open() => Libc.Open(Path, Libc.CloseOnExec) is >= 0 and int descriptor ? new(descriptor, ownsHandle: true)
-        : Directory.Exists(Path) ? throw new UnauthorizedAccessException($"user {Environment.UserName} may not open {Path}")
-        : throw new DirectoryNotFoundException($"there is no folder {Path}");
+    private SafeFileHandle Open()
+    {
+        int descriptor = Libc.Open(Path, Libc.CloseOnExec);
+        if (descriptor >= 0)
+            return new(descriptor, ownsHandle: true);
+        if (Directory.Exists(Path))
+            throw new UnauthorizedAccessException($"user {Environment.UserName} may not open {Path}");
+        throw new DirectoryNotFoundException($"there is no folder {Path}");
+    }
 }
