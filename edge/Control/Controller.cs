@@ -11,6 +11,9 @@ namespace Edge.Control;
 /// </summary>
 internal sealed class Controller
 {
+    // The clock has jumped if it parts from the uptime by a poll and this much, which is more than a time server slews it.
+    private static readonly TimeSpan ClockSlack = TimeSpan.FromSeconds(1);
+
     private readonly SiteConfig site;
     private readonly ControlSettings control;
     private readonly IStore[] stores;
@@ -32,10 +35,15 @@ internal sealed class Controller
     public Controller(SiteConfig site, TimeProvider stopwatch, TimeSpan? solveBudget = null, IAgents? agents = null,
         CounterMark? mark = null, Delivery[]? deliveries = null)
     {
-        (this.site, control, this.agents, account.Mark) = (site, site.Control, agents, mark);
+        this.site = site;
+        control = site.Control;
+        this.agents = agents;
+        account.Mark = mark;
         units = [.. LocalUnits(site, deliveries ?? []), .. site.Agents.Select(entry => agents!.UnitFor(entry))];
-        (stores, plants) = ([.. units.OfType<IStore>()], [.. units.OfType<IPlant>()]);
-        (load, outlook) = (new(control), new(control));
+        stores = [.. units.OfType<IStore>()];
+        plants = [.. units.OfType<IPlant>()];
+        load = new(control);
+        outlook = new(control);
         coordinator = new(control, stores, plants, stopwatch, solveBudget, agents);
         tracker = new(site.GridKw, stores, plants);
         Setpoints = new(site.Entries.Count);
@@ -63,19 +71,26 @@ internal sealed class Controller
         if (planKw is { } targetKw && snapshot.Meter.Reading.PowerKw is { } gridKw)
         {
             if (!ReferenceEquals(coordinatedFor, schedule))
-            {
-                (coordinatedFor, trackedTick) = (schedule, default);
-                if (agents is null)
-                    Coordinate();
-                else
-                    agents.RunBeside(Coordinate);
-            }
+                CoordinateFor(schedule);
+            bool isNewTick = trackedTick != snapshot.Time.Floor(control.Tick);
             // A fuse does not wait for the next tick.
-            if (trackedTick != snapshot.Time.Floor(control.Tick) || site.GridKw.Excess(gridKw) != 0 || Setpoints.ProtectsGrid)
-                Track(snapshot.Time, targetKw + (control.Shortfall == ShortfallPolicy.Spread ? coordinator.DeviationKw : 0));
+            bool isGridAtRisk = site.GridKw.Excess(gridKw) != 0 || Setpoints.ProtectsGrid;
+            double spreadKw = control.Shortfall == ShortfallPolicy.Spread ? coordinator.DeviationKw : 0;
+            if (isNewTick || isGridAtRisk)
+                Track(snapshot.Time, targetKw + spreadKw);
         }
         Publish(snapshot, pvAvailableKw);
         return Setpoints;
+    }
+
+    private void CoordinateFor(Schedule schedule)
+    {
+        coordinatedFor = schedule;
+        trackedTick = default;
+        if (agents is null)
+            Coordinate();
+        else
+            agents.RunBeside(Coordinate);
     }
 
     private void Coordinate()
@@ -89,7 +104,8 @@ internal sealed class Controller
         double drawKw = 0, pvAvailableKw = 0;
         foreach (IUnit unit in units)
         {
-            (bool wasPresent, double lastDrawKw) = (unit.IsPresent, unit.DrawKw);
+            bool wasPresent = unit.IsPresent;
+            double lastDrawKw = unit.DrawKw;
             unit.Observe(snapshot, sentKw[unit.Slot]);
             if (unit.IsPresent != wasPresent)
             {
@@ -106,11 +122,10 @@ internal sealed class Controller
     private void Account(Snapshot snapshot, Schedule schedule, double drawKw, double pvAvailableKw)
     {
         ref readonly Input meter = ref snapshot.Meter;
-        DateTime now = snapshot.Time, start = now.Floor(control.Interval);
-        bool jumped = ((now - lastStep.Time) - (snapshot.Uptime - lastStep.Uptime)).Duration() > control.Poll + TimeSpan.FromSeconds(1);
-        // A reading that was held for over a tick may have missed a step of the load, which a trusted counter has not.
-        bool recounts = meter.At - lastMeasured?.MeterAt > control.Tick + control.Poll && account.HasMark;
-        bool unbroken = meter.IsGood && !jumped && !recounts && snapshot.Uptime - lastMeasured?.Uptime <= site.Safety.Stale;
+        DateTime now = snapshot.Time;
+        DateTime start = now.Floor(control.Interval);
+        bool jumped = HasClockJumped(snapshot);
+        bool unbroken = !jumped && FollowsLastMeasurement(snapshot);
         if (jumped && lastStep != default)
             account.Mark = null;
         lastStep = (now, snapshot.Uptime);
@@ -119,16 +134,17 @@ internal sealed class Controller
         if (unbroken)
         {
             load.Observe(meter.At != lastMeasured?.MeterAt ? meter.Reading.PowerKw : null, drawKw);
-            account.Add(Utc.Min(now, account.Start + control.Interval), load.DrawKw,
-                Utc.Min(now - load.Lag, account.Start + control.Interval),
-                load.SampleKw);
+            DateTime end = account.Start + control.Interval;
+            account.Add(Utc.Min(now, end), load.DrawKw, Utc.Min(now - load.Lag, end), load.SampleKw);
             outlook.Observe(load.SampleKw, pvAvailableKw);
         }
         if (start > account.Start || jumped)
         {
             outlook.EndInterval(account.Start, planKw, schedule);
-            account.Begin(start, unbroken ? counterKwh - (meter.Reading.PowerKw * (now - start).TotalHours) : null, load.SampleKw);
-            (planKw, coordinatedFor) = (null, null);
+            double? counterAtStartKwh = unbroken ? counterKwh - (meter.Reading.PowerKw * (now - start).TotalHours) : null;
+            account.Begin(start, counterAtStartKwh, load.SampleKw);
+            planKw = null;
+            coordinatedFor = null;
         }
         if (meter.Reading.PowerKw is not { } gridKw)
             return;
@@ -143,11 +159,28 @@ internal sealed class Controller
         lastMeasured = (snapshot.Uptime, meter.At);
     }
 
+    private bool HasClockJumped(Snapshot snapshot)
+    {
+        TimeSpan byClock = snapshot.Time - lastStep.Time;
+        TimeSpan byUptime = snapshot.Uptime - lastStep.Uptime;
+        return (byClock - byUptime).Duration() > control.Poll + ClockSlack;
+    }
+
+    private bool FollowsLastMeasurement(Snapshot snapshot)
+    {
+        if (!snapshot.Meter.IsGood || lastMeasured is not { } last)
+            return false;
+        // A reading that was held for over a tick may have missed a step of the load, which a trusted counter has not.
+        if (account.HasMark && snapshot.Meter.At - last.MeterAt > control.Tick + control.Poll)
+            return false;
+        return snapshot.Uptime - last.Uptime <= site.Safety.Stale;
+    }
+
     private void Track(DateTime now, double targetKw)
     {
         DateTime end = account.Start + control.Interval;
-        double leftH = (end - now).TotalHours,
-            errorKwh = account.EnergyKwh(load.EstimateKw, targetKw) - (targetKw * (now - account.Start).TotalHours);
+        double leftH = (end - now).TotalHours;
+        double errorKwh = account.EnergyKwh(load.EstimateKw, targetKw) - (targetKw * (now - account.Start).TotalHours);
         // Between ticks, a sliver of time must not be asked to cancel the whole error.
         double catchUpH = Math.Max(leftH, control.Tick.TotalHours / 2);
         tracker.Track(
@@ -160,7 +193,8 @@ internal sealed class Controller
         string? notFollowing = null;
         foreach (IUnit unit in units)
         {
-            notFollowing ??= unit.IsFollowing ? null : unit.Entry.Name;
+            if (!unit.IsFollowing)
+                notFollowing ??= unit.Entry.Name;
             Setpoints.Deliveries[unit.Slot] = unit.Delivery;
         }
         Setpoints.MadeAt = snapshot.Uptime;

@@ -9,7 +9,15 @@ namespace Edge.Control;
 /// <summary>The upper layer: each interval, it solves for PV limits and the stores' shares to the end of the known plan.</summary>
 internal sealed class Coordinator
 {
+    // Finer than a meter reads. The iterations bound the time of a solve that does not get there.
     private const double ToleranceKw = 0.01;
+    private const int MaxIterations = 1000;
+
+    // An older answer is no better a start than none.
+    private const int WarmStartIntervals = 2;
+
+    // An agent gives only the power of ten below its weight.
+    private const double AgentWeightFactor = 10;
 
     // A deviation of a few watts comes with any curtailment. Only above this is it a shortfall.
     private const double ShortfallKw = 0.1;
@@ -28,16 +36,22 @@ internal sealed class Coordinator
     /// <summary>The stopwatch times each solve, and ends one that outlasts <paramref name="budget"/>.</summary>
     public Coordinator(ControlSettings control, IStore[] stores, IPlant[] plants, TimeProvider stopwatch, TimeSpan? budget, IAgents? agents)
     {
-        (this.control, this.stores, this.plants, this.stopwatch, this.agents) = (control, stores, plants, stopwatch, agents);
+        this.control = control;
+        this.stores = stores;
+        this.plants = plants;
+        this.stopwatch = stopwatch;
+        this.agents = agents;
         int longest = control.LongestHorizon;
         problem = new(longest, stores.Concat<IUnit>(plants).Select(unit => unit.Resource)) { IntervalS = control.Interval.TotalSeconds };
         solver = new(problem)
         {
             ToleranceKw = ToleranceKw,
-            MaxIterations = 1000,
+            MaxIterations = MaxIterations,
             OutOfTime = budget is null ? null : () => stopwatch.GetElapsedTime(startedAt) > budget || agents?.HasMiss == true,
         };
-        (limitableKw, fixedKw, pvKw) = (new double[longest], new double[longest], new double[longest]);
+        limitableKw = new double[longest];
+        fixedKw = new double[longest];
+        pvKw = new double[longest];
     }
 
     public Coordination Last { get; private set; }
@@ -54,42 +68,70 @@ internal sealed class Coordinator
         {
             horizon = Outline(start, planKw, schedule, load);
             startedAt = stopwatch.GetTimestamp();
-            double elapsed = (start - solvedFrom) / control.Interval;
-            result = elapsed is >= 0 and <= 2 && Last.Result.Status == SolveStatus.Solved
-                ? solver.SolveShifted((int)elapsed)
-                : solver.Solve();
-            solvedFrom = start;
+            result = Solve(start);
         }
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
+        Adopt();
+        Last = new(Last.Number + 1, result, took, Foresee(horizon), FirstSlowRecovery());
+    }
 
+    private SolveResult Solve(DateTime start)
+    {
+        double elapsed = (start - solvedFrom) / control.Interval;
+        bool canStartWarm = elapsed is >= 0 and <= WarmStartIntervals && Last.Result.Status == SolveStatus.Solved;
+        SolveResult result = canStartWarm ? solver.SolveShifted((int)elapsed) : solver.Solve();
+        solvedFrom = start;
+        return result;
+    }
+
+    private SlowRecovery? FirstSlowRecovery()
+    {
+        foreach (IStore store in stores)
+        {
+            if (store is BatteryUnit { Outlined.UnreachableAt: { } at })
+                return new(store.Entry.Name, at);
+        }
+        return null;
+    }
+
+    private void Adopt()
+    {
         // The stores' tiny weights put a tiny price on power, and the curtailment that answers it is not meant.
-        // An agent gives only the power of ten below its weight.
-        SlowRecovery? slowRecovery = null;
         double wearKw = 0;
         foreach (IStore store in stores)
         {
             store.Adopt(store.Resource.PowerKw[0], 0);
-            wearKw = Math.Max(wearKw, store.Resource.Weight * store.Resource.PowerKw[0] * (store.Entry is AgentEntry ? 10 : 1));
-            if (store is BatteryUnit { Outlined.UnreachableAt: { } at })
-                slowRecovery ??= new(store.Entry.Name, at);
+            double factor = store.Entry is AgentEntry ? AgentWeightFactor : 1;
+            wearKw = Math.Max(wearKw, store.Resource.Weight * store.Resource.PowerKw[0] * factor);
         }
         foreach (IPlant plant in plants)
             plant.Adopt(plant.Resource.PowerKw[0], noiseKw: (2 * ToleranceKw) + wearKw);
         DeviationKw = Math.Abs(problem.DeviationKw[0]) > ShortfallKw ? problem.DeviationKw[0] : 0;
-        Last = new(Last.Number + 1, result, took, Foresee(horizon), slowRecovery);
     }
 
-    private Horizon Outline(DateTime start, double planKw, Schedule schedule, LoadOutlook load)
+    /// <summary>Makes the plan the target, for as many intervals as it is known.</summary>
+    private Horizon ReadPlan(DateTime start, double planKw, Schedule schedule)
     {
         problem.Horizon = problem.MaxIntervals;
         var horizon = new Horizon(start, control.Interval, 1);
         Span<double> targetKw = problem.TargetKw;
         targetKw[0] = planKw;
-        for (int j = 1, hint = -1;
-            j < targetKw.Length && schedule.Plan.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) is { } laterKw; j++)
-            (targetKw[j], horizon) = (laterKw, horizon with { Count = j + 1 });
+        int hint = -1;
+        for (int j = 1; j < targetKw.Length; j++)
+        {
+            if (schedule.Plan.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) is not { } laterKw)
+                break;
+            targetKw[j] = laterKw;
+            horizon = horizon with { Count = j + 1 };
+        }
         problem.Horizon = horizon.Count;
+        return horizon;
+    }
+
+    private Horizon Outline(DateTime start, double planKw, Schedule schedule, LoadOutlook load)
+    {
+        Horizon horizon = ReadPlan(start, planKw, schedule);
 
         Array.Clear(limitableKw);
         Array.Clear(fixedKw);
@@ -101,7 +143,7 @@ internal sealed class Coordinator
             pvKw[j] = limitableKw[j] + fixedKw[j];
         load.SubtractFrom(problem.TargetKw, horizon, schedule, pvKw);
         for (int j = 0; j < horizon.Count; j++)
-            targetKw[j] += fixedKw[j];
+            problem.TargetKw[j] += fixedKw[j];
 
         double sizes = 0;
         foreach (IStore store in stores)
@@ -126,16 +168,21 @@ internal sealed class Coordinator
             foreach (IStore store in stores)
             {
                 if (store is BatteryUnit { Outlined: var battery })
-                    (powerKw, roomKwh) =
-                        (powerKw + new Bounds(-battery.Resource.DischargeKw, battery.Resource.ChargeKw), roomKwh + battery.RoomKwh(j));
+                {
+                    powerKw += new Bounds(-battery.Resource.DischargeKw, battery.Resource.ChargeKw);
+                    roomKwh += battery.RoomKwh(j);
+                }
                 else
+                {
                     needKw -= store.Resource.PowerKw[j];
+                }
             }
-            Bounds movedKw = needKw.Within(powerKw),
-                reachedKwh = storedKwh + new Bounds(movedKw.Min * horizon.IntervalH, movedKw.Max * horizon.IntervalH);
+            Bounds movedKw = needKw.Within(powerKw);
+            Bounds reachedKwh = storedKwh + new Bounds(movedKw.Min * horizon.IntervalH, movedKw.Max * horizon.IntervalH);
             storedKwh = reachedKwh.Within(roomKwh);
             double missedKwh = (needKw.Excess(movedKw.Min) * horizon.IntervalH) + reachedKwh.Excess(storedKwh.Min);
-            if (Math.Abs(missedKwh) > ShortfallKw * horizon.IntervalH && !(first?.EnergyKwh * missedKwh < 0))
+            bool isOtherWay = first?.EnergyKwh * missedKwh < 0;
+            if (Math.Abs(missedKwh) > ShortfallKw * horizon.IntervalH && !isOtherWay)
                 first = new(first?.From ?? horizon.StartOf(j), (first?.EnergyKwh ?? 0) + missedKwh);
         }
         return first;

@@ -35,7 +35,11 @@ internal sealed class Setpoints(int slots)
         other.Kw.CopyTo(Kw, 0);
         other.Unled.CopyTo(Unled, 0);
         other.Deliveries.CopyTo(Deliveries, 0);
-        (MadeAt, MustRest, ProtectsGrid, Failure, State) = (other.MadeAt, other.MustRest, other.ProtectsGrid, other.Failure, other.State);
+        MadeAt = other.MadeAt;
+        MustRest = other.MustRest;
+        ProtectsGrid = other.ProtectsGrid;
+        Failure = other.Failure;
+        State = other.State;
     }
 }
 

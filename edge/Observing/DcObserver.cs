@@ -13,40 +13,49 @@ namespace Edge.Observing;
 /// </remarks>
 internal sealed class DcObserver(Circuit circuit)
 {
-    private const int States = 3;
+    // The two RC voltages, and then the offset.
+    private const int States = 3, Offset = 2;
+
+    // Shares of the pack's voltage: how good a reading is, and twice that to keep from each limit.
+    private const double NoiseShare = 0.0005, MarginShare = 0.001;
+
+    // As variances: the offset starts as unknown within 100 V, and the RC voltages drift far less than it does.
+    private const double UnknownOffsetV2 = 1e4, RcDriftShare = 0.01;
+
+    // A longer break leaves nothing more to forget.
+    private const double LongestStepS = 3600;
+
+    // The current limit must still hold once the pack has sagged for this long.
+    private const double SagS = 60;
 
     // A move uses only this much of the voltage left, so a real resistance up to twice the stated one does not overshoot.
     private const double Caution = 0.5;
 
     private readonly double[] volts = new double[States], decay = [0, 0, 1], gain = new double[States];
-    private readonly double[,] covariance = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1e4 } };
+    private readonly double[,] covariance = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, UnknownOffsetV2 } };
 
     // As variances: the reading is good to about 0.05 % of the pack's voltage, and the offset moves about as much each second.
-    private readonly double noise = Math.Pow(0.0005 * circuit.OpenV, 2), marginV = 0.001 * circuit.OpenV;
+    private readonly double noise = Math.Pow(NoiseShare * circuit.OpenV, 2), marginV = MarginShare * circuit.OpenV;
     private TimeSpan? observedAt;
     private double socPct, currentA, powerKw;
 
-    public double VoltageV => circuit.OpenCircuitV(socPct) + (circuit.SeriesOhm * currentA) + volts[0] + volts[1] + volts[2];
+    public double VoltageV => circuit.OpenCircuitV(socPct) + (circuit.SeriesOhm * currentA) + volts[0] + volts[1] + volts[Offset];
 
     private Bounds LimitsV => new(circuit.VoltageV.Min + marginV, Math.Max(circuit.VoltageV.Min + marginV, circuit.VoltageV.Max - marginV));
 
-    private double AmperesPerKw => 1000 / Math.Max(VoltageV, circuit.OpenV / 10);
+    // Keeps a wild estimate from turning a power into a boundless current.
+    private double LeastV => circuit.OpenV / 10;
+
+    private double AmperesPerKw => 1000 / Math.Max(VoltageV, LeastV);
 
     public void Observe(in Reading reading, TimeSpan uptime)
     {
-        double seconds = Math.Min((uptime - (observedAt ?? uptime)).TotalSeconds, 3600);
-        (observedAt, socPct, powerKw) = (uptime, reading.SocPct ?? socPct, reading.PowerKw ?? 0);
+        double seconds = Math.Min((uptime - (observedAt ?? uptime)).TotalSeconds, LongestStepS);
+        observedAt = uptime;
+        socPct = reading.SocPct ?? socPct;
+        powerKw = reading.PowerKw ?? 0;
         currentA = reading.CurrentA ?? (powerKw * AmperesPerKw);
-
-        // Predict: v_k = d v_k + R_k (1 - d) i,  P = D P D + Q
-        (decay[0], decay[1]) = (Decay1(seconds), Decay2(seconds));
-        volts[0] = (decay[0] * volts[0]) + (circuit.R1Ohm * (1 - decay[0]) * currentA);
-        volts[1] = (decay[1] * volts[1]) + (circuit.R2Ohm * (1 - decay[1]) * currentA);
-        for (int i = 0; i < States; i++)
-        {
-            for (int j = 0; j < States; j++)
-                covariance[i, j] = (decay[i] * covariance[i, j] * decay[j]) + (i != j ? 0 : seconds * noise * (i == 2 ? 1 : 0.01));
-        }
+        Predict(seconds);
         if (reading.VoltageV is { } measuredV)
             Correct(measuredV - VoltageV);
     }
@@ -58,17 +67,39 @@ internal sealed class DcObserver(Circuit circuit)
     public Bounds SafeMoveKw(double tickS)
     {
         Bounds reachKw = PowerWithin(LimitsV, tickS);
-        double Careful(double boundKw, int side) => side * (boundKw - powerKw) > 0 ? powerKw + (Caution * (boundKw - powerKw)) : boundKw;
-        return new Bounds(Careful(reachKw.Min, -1), Careful(reachKw.Max, 1)).Including(0).Within(CurrentLimitKw());
+        double minKw = reachKw.Min < powerKw ? PartWayTo(reachKw.Min) : reachKw.Min;
+        double maxKw = reachKw.Max > powerKw ? PartWayTo(reachKw.Max) : reachKw.Max;
+        return new Bounds(minKw, maxKw).Including(0).Within(CurrentLimitKw());
+
+        double PartWayTo(double boundKw) => powerKw + (Caution * (boundKw - powerKw));
     }
 
     /// <summary>Writes how each step's power raises the voltage at the end of the last, and returns the bounds on that sum.</summary>
     public Bounds VoltageRow(ReadOnlySpan<double> stepS, Span<double> voltsPerKw)
     {
         double laterS = 0;
-        for (int i = stepS.Length - 1; i >= 0; laterS += stepS[i--])
-            voltsPerKw[i] = AmperesPerKw * (Resistance(laterS + stepS[i]) - (laterS > 0 ? Resistance(laterS) : 0));
+        for (int i = stepS.Length - 1; i >= 0; i--)
+        {
+            double laterOhm = laterS > 0 ? Resistance(laterS) : 0;
+            voltsPerKw[i] = AmperesPerKw * (Resistance(laterS + stepS[i]) - laterOhm);
+            laterS += stepS[i];
+        }
         return (LimitsV - IdleV(laterS)).Including(0);
+    }
+
+    // Predict: v_k = d v_k + R_k (1 - d) i,  P = D P D + Q
+    private void Predict(double seconds)
+    {
+        decay[0] = Decay1(seconds);
+        decay[1] = Decay2(seconds);
+        volts[0] = (decay[0] * volts[0]) + (circuit.R1Ohm * (1 - decay[0]) * currentA);
+        volts[1] = (decay[1] * volts[1]) + (circuit.R2Ohm * (1 - decay[1]) * currentA);
+        for (int i = 0; i < States; i++)
+        {
+            double drift = seconds * noise * (i == Offset ? 1 : RcDriftShare);
+            for (int j = 0; j < States; j++)
+                covariance[i, j] = (decay[i] * covariance[i, j] * decay[j]) + (i == j ? drift : 0);
+        }
     }
 
     // Correct: K = P h / (h'P h + R) with h = (1, 1, 1),  P -= K h'P
@@ -76,7 +107,10 @@ internal sealed class DcObserver(Circuit circuit)
     {
         double variance = noise;
         for (int i = 0; i < States; i++)
-            variance += gain[i] = covariance[i, 0] + covariance[i, 1] + covariance[i, 2];
+        {
+            gain[i] = covariance[i, 0] + covariance[i, 1] + covariance[i, 2];
+            variance += gain[i];
+        }
         for (int i = 0; i < States; i++)
         {
             volts[i] += gain[i] / variance * surpriseV;
@@ -97,14 +131,14 @@ internal sealed class DcObserver(Circuit circuit)
     {
         if (!double.IsFinite(circuit.MaxCurrentA))
             return Bounds.All;
-        double sagV = Math.Min(VoltageV, IdleV(60) - (circuit.MaxCurrentA * Resistance(60) / Caution));
-        return new(-circuit.MaxCurrentA * Math.Max(sagV, circuit.OpenV / 10) / 1000,
+        double sagV = Math.Min(VoltageV, IdleV(SagS) - (circuit.MaxCurrentA * Resistance(SagS) / Caution));
+        return new(-circuit.MaxCurrentA * Math.Max(sagV, LeastV) / 1000,
             circuit.MaxCurrentA * Math.Min(VoltageV, IdleV(0)) / 1000);
     }
 
     /// <summary>The voltage after this long with no current.</summary>
     private double IdleV(double seconds) =>
-        circuit.OpenCircuitV(socPct) + (Decay1(seconds) * volts[0]) + (Decay2(seconds) * volts[1]) + volts[2];
+        circuit.OpenCircuitV(socPct) + (Decay1(seconds) * volts[0]) + (Decay2(seconds) * volts[1]) + volts[Offset];
 
     /// <summary>The voltage that one ampere has raised after this long.</summary>
     private double Resistance(double seconds) =>

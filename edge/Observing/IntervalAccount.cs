@@ -12,6 +12,12 @@ internal readonly record struct CounterMark(DateTime IntervalStart, double NetIm
 /// <remarks>Our own draw and the load are summed apart, because the load is known only up to the meter's lag ago.</remarks>
 internal sealed class IntervalAccount
 {
+    // A counter agrees with the power within this share of the energy, for the meter's accuracy, plus this much for a coarse count.
+    private const double AgreementShare = 0.03, AgreementKw = 0.5;
+
+    // Less time than this is rounding, and has no mean.
+    private const double LeastKnownH = 1e-9;
+
     private double kwh, unknownH;
     private DateTime drawUntil, loadUntil;
     private (DateTime Time, double CounterKwh, double OurKwh)? compareFrom;
@@ -31,11 +37,17 @@ internal sealed class IntervalAccount
         if (counterKwh is { } counter && compareFrom is { } from)
         {
             double oursKwh = MeasuredKwh(loadKw) - from.OurKwh;
-            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= (0.03 * Math.Abs(oursKwh)) + (0.5 * (start - from.Time).TotalHours))
+            double slackKwh = (AgreementShare * Math.Abs(oursKwh)) + (AgreementKw * (start - from.Time).TotalHours);
+            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= slackKwh)
                 Mark = new(start, counter);
         }
         compareFrom = counterKwh is null ? null : (start, counterKwh.Value, 0);
-        (Start, drawUntil, loadUntil, kwh, unknownH, Gap) = (start, start, start, 0, 0, Gap.None);
+        Start = start;
+        drawUntil = start;
+        loadUntil = start;
+        kwh = 0;
+        unknownH = 0;
+        Gap = Gap.None;
     }
 
     /// <summary>
@@ -44,13 +56,21 @@ internal sealed class IntervalAccount
     public void Bridge(DateTime time, double? counterKwh, double loadKw, double plausibleKw)
     {
         double? countedKwh = HasMark ? counterKwh - Mark!.Value.NetImportKwh : null;
-        bool isCounted = Math.Abs(countedKwh ?? double.NaN) <= plausibleKw * (time - Start).TotalHours;
-        if (time > drawUntil || isCounted)
+        if (countedKwh is { } recoveredKwh && Math.Abs(recoveredKwh) <= plausibleKw * (time - Start).TotalHours)
         {
-            (kwh, unknownH, Gap) = isCounted
-                ? (countedKwh!.Value, 0, Gap.Recovered)
-                : (MeasuredKwh(loadKw), unknownH + (time - drawUntil).TotalHours, Gap.Lost);
-            drawUntil = loadUntil = time;
+            kwh = recoveredKwh;
+            unknownH = 0;
+            Gap = Gap.Recovered;
+            drawUntil = time;
+            loadUntil = time;
+        }
+        else if (time > drawUntil)
+        {
+            kwh = MeasuredKwh(loadKw);
+            unknownH += (time - drawUntil).TotalHours;
+            Gap = Gap.Lost;
+            drawUntil = time;
+            loadUntil = time;
         }
         compareFrom = counterKwh is null ? null : (time, counterKwh.Value, kwh);
     }
@@ -58,9 +78,11 @@ internal sealed class IntervalAccount
     /// <summary>Adds a poll. Each sample stands for the time since the one before.</summary>
     public void Add(DateTime time, double drawKw, DateTime loadTime, double loadKw)
     {
-        (time, loadTime) = (Utc.Max(time, drawUntil), Utc.Max(loadTime, loadUntil));
+        time = Utc.Max(time, drawUntil);
+        loadTime = Utc.Max(loadTime, loadUntil);
         kwh += (drawKw * (time - drawUntil).TotalHours) + (loadKw * (loadTime - loadUntil).TotalHours);
-        (drawUntil, loadUntil) = (time, loadTime);
+        drawUntil = time;
+        loadUntil = loadTime;
     }
 
     /// <summary>The energy so far. Time that nobody measured counts as on target: guessing otherwise could dump energy.</summary>
@@ -68,7 +90,7 @@ internal sealed class IntervalAccount
 
     public double KnownH => (drawUntil - Start).TotalHours - unknownH;
 
-    public double? MeanKw(double loadKw) => KnownH > 1e-9 ? MeasuredKwh(loadKw) / KnownH : null;
+    public double? MeanKw(double loadKw) => KnownH > LeastKnownH ? MeasuredKwh(loadKw) / KnownH : null;
 
     private double MeasuredKwh(double loadKw) => kwh + (loadKw * (drawUntil - loadUntil).TotalHours);
 }

@@ -15,7 +15,20 @@ namespace Edge.Observing;
 /// </remarks>
 internal sealed class LoadObserver
 {
-    private const double Forgetting = 0.998, Convincing = 0.8;
+    // What each poll keeps of the fit, which so remembers some 500 polls.
+    private const double Forgetting = 0.998;
+
+    // Another lag is taken only if its misfit is under this share of the present one's, so that noise does not move it.
+    private const double Convincing = 0.8;
+
+    // In kW squared. The first keeps a still site from deciding on rounding. Moves under the second are too small to judge a fit by.
+    private const double StillKw2 = 1e-9, LeastMovedKw2 = 1e-3;
+
+    // The search spans two ticks of lag and one of lead, bounded in polls so that it is neither blind nor slow.
+    private const int LagTicks = 2, FewestLagPolls = 4, MostLagPolls = 200, FewestLeadPolls = 3;
+
+    // A fifth of a tick counts as near a lag, and is also the time over which samples are smoothed.
+    private const int PartsOfTick = 5;
 
     // Doubt in the lag begins when this share of a move is not shown near it, and is whole at twice that. It fades over some ticks.
     private const double UnshownShare = 0.15, DoubtTicks = 10;
@@ -34,13 +47,17 @@ internal sealed class LoadObserver
 
     public LoadObserver(ControlSettings control)
     {
-        int maxLag = (int)Math.Clamp(2 * (control.Tick / control.Poll), 4, 200);
-        (poll, maxLead) = (control.Poll, Math.Max(3, maxLag / 2));
-        (ownKw, misfit) = (new double[maxLead + maxLag + 2], new double[maxLead + maxLag + 1]);
-        (moved, near) = (new double[misfit.Length], Math.Max(1, maxLead / 5));
-        (gridKw, gridStepKw) = (new double[maxLead + 1], new double?[maxLead + 1]);
+        int maxLag = (int)Math.Clamp(LagTicks * (control.Tick / control.Poll), FewestLagPolls, MostLagPolls);
+        poll = control.Poll;
+        maxLead = Math.Max(FewestLeadPolls, maxLag / 2);
+        ownKw = new double[maxLead + maxLag + 2];
+        misfit = new double[maxLead + maxLag + 1];
+        moved = new double[misfit.Length];
+        near = Math.Max(1, maxLead / PartsOfTick);
+        gridKw = new double[maxLead + 1];
+        gridStepKw = new double?[maxLead + 1];
         // Light smoothing: a load wanders, so its newest sample says most, but a meter is noisy too.
-        newestWeight = Math.Min(1, 5 * (control.Poll / control.Tick));
+        newestWeight = Math.Min(1, PartsOfTick * (control.Poll / control.Tick));
     }
 
     /// <summary>How much later the meter is than our own readings.</summary>
@@ -61,7 +78,9 @@ internal sealed class LoadObserver
         Array.Fill(ownKw, drawKw);
         Array.Fill(gridKw, meterKw);
         Array.Clear(gridStepKw);
-        (EstimateKw, SampleKw, wasFresh) = (meterKw - drawKw, meterKw - drawKw, true);
+        EstimateKw = meterKw - drawKw;
+        SampleKw = meterKw - drawKw;
+        wasFresh = true;
     }
 
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
@@ -69,7 +88,8 @@ internal sealed class LoadObserver
     {
         for (int k = 0; k < ownKw.Length; k++)
             ownKw[k] += drawKw;
-        (SampleKw, EstimateKw) = (SampleKw - drawKw, EstimateKw - drawKw);
+        SampleKw -= drawKw;
+        EstimateKw -= drawKw;
     }
 
     /// <summary>Takes one poll. The meter's power is null if it has said nothing new.</summary>
@@ -80,7 +100,10 @@ internal sealed class LoadObserver
         gridKw.Push(meterKw ?? gridKw[0]);
         wasFresh = meterKw is not null;
         if (gridStepKw[maxLead] is { } stepKw)
-            FitLag(stepKw);
+        {
+            UpdateMisfits(stepKw);
+            ChooseLag();
+        }
         if (!wasFresh)
             return;
         SampleKw = gridKw[Math.Max(0, -lagPolls)] - ownKw[Math.Max(0, lagPolls)];
@@ -92,7 +115,7 @@ internal sealed class LoadObserver
     private double DoubtInFit()
     {
         int fitted = maxLead + lagPolls;
-        if (moved[fitted] < 1e-3)
+        if (moved[fitted] < LeastMovedKw2)
             return 0;
         // The sum of the least-squares gains from our moves to the meter's.
         double shown = 0;
@@ -108,26 +131,38 @@ internal sealed class LoadObserver
         return new(gridKw[maxLead] - drawKw.Max, gridKw[maxLead] - drawKw.Min);
     }
 
-    private void FitLag(double stepKw)
+    private void UpdateMisfits(double stepKw)
+    {
+        misfitOfNone = (Forgetting * misfitOfNone) + (stepKw * stepKw) + StillKw2;
+        for (int k = 0; k < misfit.Length; k++)
+        {
+            double moveKw = ownKw[k] - ownKw[k + 1];
+            double unexplainedKw = stepKw - moveKw;
+            moved[k] = (Forgetting * moved[k]) + (moveKw * moveKw) + StillKw2;
+            misfit[k] = (Forgetting * misfit[k]) + (unexplainedKw * unexplainedKw) + StillKw2;
+        }
+    }
+
+    private void ChooseLag()
     {
         int best = maxLead;
-        // The constant keeps a still site from deciding on rounding.
-        misfitOfNone = (Forgetting * misfitOfNone) + (stepKw * stepKw) + 1e-9;
         for (int k = 0; k < misfit.Length; k++)
         {
-            double moveKw = ownKw[k] - ownKw[k + 1], unexplainedKw = stepKw - moveKw;
-            moved[k] = (Forgetting * moved[k]) + (moveKw * moveKw) + 1e-9;
-            misfit[k] = (Forgetting * misfit[k]) + (unexplainedKw * unexplainedKw) + 1e-9;
+            if (misfit[k] < misfit[best])
+                best = k;
         }
-        for (int k = 0; k < misfit.Length; k++)
-            best = misfit[k] < misfit[best] ? k : best;
-        // A long lag can look best only because our move has not reached it yet. It must explain something.
-        if (misfit[best] < Convincing * misfit[maxLead + lagPolls] && misfit[best] < misfitOfNone)
-        {
-            // A lag that jumps again, or lands beyond a tick, may be a step of the load that looked like one of our moves.
-            if (Math.Abs(best - maxLead - lagPolls) > near && (lagPolls != 0 || best - maxLead > maxLead + near))
-                doubt = 1;
-            lagPolls = best - maxLead;
-        }
+        bool isConvincing = misfit[best] < Convincing * misfit[maxLead + lagPolls];
+        // A long lag can look best only because our move has not reached it yet.
+        bool explainsSomething = misfit[best] < misfitOfNone;
+        if (!isConvincing || !explainsSomething)
+            return;
+
+        // A lag that jumps again, or lands beyond a tick, may be a step of the load that looked like one of our moves.
+        int bestLagPolls = best - maxLead;
+        bool jumps = Math.Abs(bestLagPolls - lagPolls) > near;
+        bool isBeyondTick = bestLagPolls > maxLead + near;
+        if (jumps && (lagPolls != 0 || isBeyondTick))
+            doubt = 1;
+        lagPolls = bestLagPolls;
     }
 }

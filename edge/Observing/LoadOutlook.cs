@@ -15,8 +15,11 @@ internal sealed class LoadOutlook(ControlSettings control)
 
     public void Observe(double loadKw, double pvAvailableKw)
     {
-        (latestKw, latestPvKw) = (loadKw, pvAvailableKw);
-        (loadSumKw, pvSumKw, samples) = (loadSumKw + loadKw, pvSumKw + pvAvailableKw, samples + 1);
+        latestKw = loadKw;
+        latestPvKw = pvAvailableKw;
+        loadSumKw += loadKw;
+        pvSumKw += pvAvailableKw;
+        samples++;
     }
 
     public void EndInterval(DateTime start, double? planKw, Schedule schedule)
@@ -24,18 +27,25 @@ internal sealed class LoadOutlook(ControlSettings control)
         double? loadKw = samples > 0 ? loadSumKw / samples : null;
         ofForecast.Add(loadKw - schedule.LoadKw.Mean(start, start + control.Interval));
         ofPlan.Add(loadKw - (pvSumKw / samples) - planKw);
-        (loadSumKw, pvSumKw, samples) = (0, 0, 0);
+        loadSumKw = 0;
+        pvSumKw = 0;
+        samples = 0;
     }
 
     /// <summary>Subtracts the expected load from the plan, in place.</summary>
     public void SubtractFrom(Span<double> planKw, Horizon horizon, Schedule schedule, ReadOnlySpan<double> pvAvailableKw)
     {
         double forecastErrorKw = ofForecast.MeanKw ?? (latestKw - schedule.LoadKw.Mean(horizon.Start, horizon.StartOf(1))) ?? 0;
-        double planErrorKw = ofPlan.MeanKw ?? (latestKw - latestPvKw - planKw[0]), left = 1;
-        for (int j = 0, hint = -1; j < planKw.Length; j++, left *= ofPlan.Retention)
+        double planErrorKw = ofPlan.MeanKw ?? (latestKw - latestPvKw - planKw[0]);
+        double errorShare = 1;
+        int hint = -1;
+        for (int j = 0; j < planKw.Length; j++)
         {
-            planKw[j] -= schedule.LoadKw.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) + (left * forecastErrorKw)
-                ?? planKw[j] + pvAvailableKw[j] + (left * planErrorKw);
+            if (schedule.LoadKw.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) is { } forecastKw)
+                planKw[j] -= forecastKw + (errorShare * forecastErrorKw);
+            else
+                planKw[j] -= planKw[j] + pvAvailableKw[j] + (errorShare * planErrorKw);
+            errorShare *= ofPlan.Retention;
         }
     }
 }

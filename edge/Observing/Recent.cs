@@ -13,9 +13,13 @@ internal static class Recent
 
     public static Bounds Range(this double[] values)
     {
-        (double min, double max) = (values[0], values[0]);
+        double min = values[0];
+        double max = values[0];
         foreach (double value in values)
-            (min, max) = (double.MinNative(min, value), double.MaxNative(max, value));
+        {
+            min = double.MinNative(min, value);
+            max = double.MaxNative(max, value);
+        }
         return new(min, max);
     }
 }

@@ -10,6 +10,7 @@ namespace Edge.Observing;
 /// </remarks>
 internal sealed class RecentError(ControlSettings control)
 {
+    // Long enough to average out a passing load, and an error lasts for about a working day.
     private const double WindowS = 1800, DecayH = 8;
 
     private readonly double[] errorsKw =
@@ -24,12 +25,19 @@ internal sealed class RecentError(ControlSettings control)
     /// <summary>Adds an interval's error. If it is not known, neither is the recent error any more.</summary>
     public void Add(double? errorKw)
     {
-        (count, next) = errorKw is null ? (0, 0) : (Math.Min(count + 1, errorsKw.Length), next % errorsKw.Length);
-        if (errorKw is not null)
-            errorsKw[next++] = errorKw.Value;
+        if (errorKw is null)
+        {
+            count = 0;
+            next = 0;
+            MeanKw = null;
+            return;
+        }
+        errorsKw[next] = errorKw.Value;
+        next = (next + 1) % errorsKw.Length;
+        count = Math.Min(count + 1, errorsKw.Length);
         double sumKw = 0;
         for (int i = 0; i < count; i++)
             sumKw += errorsKw[i];
-        MeanKw = count > 0 ? sumKw / count : null;
+        MeanKw = sumKw / count;
     }
 }

@@ -30,7 +30,8 @@ internal sealed class Snapshot(int slots)
 
     public void CopyFrom(Snapshot other)
     {
-        (Time, Uptime) = (other.Time, other.Uptime);
+        Time = other.Time;
+        Uptime = other.Uptime;
         other.Inputs.CopyTo(Inputs, 0);
     }
 }

@@ -11,6 +11,15 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     // With no such bound, a passing error in the forecast would cost the plan many hours before the limit.
     private const double ReserveShare = 0.15;
 
+    // A battery with more than this share of the storage is alone.
+    private const double SoleShare = 0.99;
+
+    // Wear only breaks ties, so even a small battery's weight stays well under the plan's.
+    private const double MostWearWeight = 0.1;
+
+    // A limit that is missed by a few guards is not worth a warning.
+    private const double UnreachablePct = 5 * BatteryUnit.GuardPct;
+
     private readonly Bounds[] limitsPct = new Bounds[control.LongestHorizon];
     private (DateTime At, Bounds Pct) corridor;
     private DateTime solvedFrom;
@@ -30,9 +39,19 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     public void Fill(Horizon horizon, double socPct, bool isPresent, Bounds powerKw, ReadOnlySpan<double> targetKw,
         ReadOnlySpan<double> pvKw, double share)
     {
-        (Resource.SocPct, Resource.ChargeKw, Resource.DischargeKw, UnreachableAt) = (socPct, powerKw.Max, -powerKw.Min, null);
+        Resource.SocPct = socPct;
+        Resource.ChargeKw = powerKw.Max;
+        Resource.DischargeKw = -powerKw.Min;
+        UnreachableAt = null;
         // Among several batteries, a tiny cost of wear makes them share in proportion to capacity.
-        Resource.WearWeight = share > 0.99 ? 0 : Math.Min(0.1, 1 / entry.CapacityKwh);
+        Resource.WearWeight = share > SoleShare ? 0 : Math.Min(MostWearWeight, 1 / entry.CapacityKwh);
+        ReadLimits(horizon, socPct, isPresent);
+        FindCorridor(horizon, powerKw, targetKw, pvKw, share);
+        FillSocLimits(horizon, powerKw, targetKw, pvKw, share);
+    }
+
+    private void ReadLimits(Horizon horizon, double socPct, bool isPresent)
+    {
         for (int j = 0; j < horizon.Count; j++)
         {
             // A limit that changes within an interval is kept through all of it.
@@ -40,7 +59,11 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
                 ? entry.SocDuring(horizon.StartOf(j + 1).AddTicks(-1), horizon.StartOf(j + 2).AddTicks(-1))
                 : new(socPct, socPct);
         }
+    }
 
+    /// <summary>Works back from the last limit to where the SOC must be when this interval ends.</summary>
+    private void FindCorridor(Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+    {
         Bounds ahead = limitsPct[horizon.Count - 1];
         for (int j = horizon.Count - 1; j > 0; j--)
         {
@@ -49,15 +72,19 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
             ahead = new Bounds(ahead.Min - step.Max, ahead.Max - step.Min).Within(limitsPct[j - 1]);
         }
         corridor = (horizon.StartOf(1), ahead);
+    }
 
+    /// <summary>Gives the solver the limits, widened to what can be reached, less a margin, and shifted by the losses.</summary>
+    private void FillSocLimits(Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+    {
         int elapsed = (int)Math.Clamp((horizon.Start - solvedFrom) / horizon.Interval, 0, limitsPct.Length);
-        var reachPct = new Bounds(socPct, socPct);
+        var reachPct = new Bounds(Resource.SocPct, Resource.SocPct);
         double lossPct = 0;
         for (int j = 0; j < horizon.Count; j++)
         {
             reachPct += RecoveryStepPct(j, 1, horizon, powerKw, targetKw, pvKw, share);
             var reachable = new Bounds(Math.Min(limitsPct[j].Min, reachPct.Max), Math.Max(limitsPct[j].Max, reachPct.Min));
-            if (Math.Max(limitsPct[j].Min - reachable.Min, reachable.Max - limitsPct[j].Max) > 5 * BatteryUnit.GuardPct)
+            if (Math.Max(limitsPct[j].Min - reachable.Min, reachable.Max - limitsPct[j].Max) > UnreachablePct)
                 UnreachableAt ??= horizon.StartOf(j + 1);
             reachPct = reachPct.Within(reachable);
 
@@ -78,9 +105,10 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     private Bounds RecoveryStepPct(int j, double part, Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw,
         ReadOnlySpan<double> pvKw, double share)
     {
-        Bounds stepKw =
-            new Bounds((share * targetKw[j]) - (part * entry.RecoveryKw), (share * (targetKw[j] + pvKw[j])) + (part * entry.RecoveryKw))
-            .Including(0).Within(powerKw);
+        double givenUpKw = part * entry.RecoveryKw;
+        double lowestKw = (share * targetKw[j]) - givenUpKw;
+        double highestKw = (share * (targetKw[j] + pvKw[j])) + givenUpKw;
+        Bounds stepKw = new Bounds(lowestKw, highestKw).Including(0).Within(powerKw);
         return new(entry.PctFor(stepKw.Min * horizon.IntervalH), entry.PctFor(stepKw.Max * horizon.IntervalH));
     }
 }

@@ -23,7 +23,8 @@ internal sealed class BatteryUnit : IStore
     public BatteryUnit(SiteConfig site, BatteryEntry entry)
     {
         ControlSettings control = site.Control;
-        (this.entry, Slot) = (entry, site.SlotOf(entry));
+        this.entry = entry;
+        Slot = site.SlotOf(entry);
         outline = new(entry, control);
         dc = entry.Circuit is null ? null : new(entry.Circuit);
         planner = new(entry, control, dc);
@@ -51,7 +52,9 @@ internal sealed class BatteryUnit : IStore
     public void Observe(Snapshot snapshot, double? sentKw)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];
-        (IsPresent, DrawKw, socPct) = (input.IsGood, input.Reading.PowerKw ?? 0, input.Reading.SocPct ?? socPct);
+        IsPresent = input.IsGood;
+        DrawKw = input.Reading.PowerKw ?? 0;
+        socPct = input.Reading.SocPct ?? socPct;
         setpointKw = sentKw ?? DrawKw;
         powerKw = IsPresent ? entry.PowerBoundsKw(input.Reading) : default;
         if (IsPresent)
@@ -75,9 +78,11 @@ internal sealed class BatteryUnit : IStore
 
     public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end)
     {
-        Bounds roomKwh = PowerToReach(protectsGrid ? new(0, 100) : entry.SocAt(now), hours: 1);
-        return !IsPresent ? 0
-            : planner.FirstMove(meanKw, (end - now).TotalSeconds, setpointKw, gridRoomKw.Within(powerKw), roomKwh);
+        if (!IsPresent)
+            return 0;
+        Bounds limitsPct = protectsGrid ? new(0, 100) : entry.SocAt(now);
+        Bounds roomKwh = PowerToReach(limitsPct, hours: 1);
+        return planner.FirstMove(meanKw, (end - now).TotalSeconds, setpointKw, gridRoomKw.Within(powerKw), roomKwh);
     }
 
     private Bounds PowerToReach(Bounds limitsPct, double hours)
@@ -85,7 +90,8 @@ internal sealed class BatteryUnit : IStore
         double guardPct = Math.Min(GuardPct, (limitsPct.Max - limitsPct.Min) / 2);
         var aimPct = new Bounds(limitsPct.Min + guardPct, limitsPct.Max - guardPct);
         // The guard stops a move toward a limit. A battery that is already there may stay.
-        aimPct = limitsPct.Excess(socPct) == 0 ? aimPct.Including(socPct) : aimPct;
+        if (limitsPct.Excess(socPct) == 0)
+            aimPct = aimPct.Including(socPct);
         return new(entry.KwhFor(aimPct.Min - socPct) / hours, entry.KwhFor(aimPct.Max - socPct) / hours);
     }
 }

@@ -13,6 +13,9 @@ internal readonly record struct Delivery(string Name, DateTime Due, double Energ
 /// </summary>
 internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recalled) : IStore
 {
+    // So small beside any battery that the batteries take a correction first.
+    private const double SizeKwhPerKw = 1e-4;
+
     private readonly FlexibleLoad resource = new(site.Control.LongestHorizon);
     private readonly Follower follower = new(site.Control, entry.PowerKw.Max, site.Control.Poll);
     private (DateTime From, DateTime Until) window;
@@ -34,7 +37,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
 
     public double PlannedKw { get; private set; }
 
-    public double Size => 1e-4 * entry.PowerKw.Max;
+    public double Size => SizeKwhPerKw * entry.PowerKw.Max;
 
     public Delivery? Delivery { get; private set; }
 
@@ -43,7 +46,8 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     public void Observe(Snapshot snapshot, double? sentKw)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];
-        (IsPresent, DrawKw) = (input.IsGood, input.Reading.PowerKw ?? 0);
+        IsPresent = input.IsGood;
+        DrawKw = input.Reading.PowerKw ?? 0;
         follower.Observe(input.Reading.PowerKw, sentKw ?? DrawKw);
         if (snapshot.Time > window.From)
             deliveredKwh += DrawKw * Math.Min((snapshot.Uptime - observedAt)?.TotalHours ?? 0, site.Safety.Stale.TotalHours);
@@ -54,17 +58,23 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
             deliveredKwh = window.Until == recalled.Due ? recalled.EnergyKwh : 0;
         }
         // Each change is written to the card.
-        if (notedInterval != (notedInterval = snapshot.Time.Floor(site.Control.Interval)))
+        DateTime interval = snapshot.Time.Floor(site.Control.Interval);
+        if (interval != notedInterval)
             Delivery = new(entry.Name, window.Until, deliveredKwh);
+        notedInterval = interval;
     }
 
     public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
     {
-        ((DateTime from, DateTime until), double owedKwh) = (window, OwedKwh);
+        (DateTime from, DateTime until) = window;
+        double owedKwh = OwedKwh;
         for (int j = 0; j < horizon.Count; j++)
         {
             if (horizon.StartOf(j) >= until)
-                ((from, until), owedKwh) = (entry.WindowAt(horizon.StartOf(j), site), entry.EnergyKwh);
+            {
+                (from, until) = entry.WindowAt(horizon.StartOf(j), site);
+                owedKwh = entry.EnergyKwh;
+            }
             bool isOpen = IsPresent && owedKwh > 0 && horizon.StartOf(j) >= from;
             (resource.MinKw[j], resource.MaxKw[j]) = isOpen ? entry.PowerKw : default;
             // A window that runs past the horizon owes its even share within it.
@@ -80,7 +90,8 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     {
         if (now < window.From || OwedKwh == 0)
             return default;
-        double hours = (end - now).TotalHours, laterH = Math.Max(0, (window.Until - end).TotalHours);
+        double hours = (end - now).TotalHours;
+        double laterH = Math.Max(0, (window.Until - end).TotalHours);
         var limits = new Bounds(0, Math.Min(entry.PowerKw.Max, Math.Max(entry.PowerKw.Min, OwedKwh / hours)));
         var inTime = new Bounds((OwedKwh - (entry.PowerKw.Max * laterH)) / hours, (OwedKwh - (entry.PowerKw.Min * laterH)) / hours);
         // Only the site's import limit takes it out of its corridor.

@@ -18,10 +18,23 @@ namespace Edge.Resources;
 /// </remarks>
 internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, DcObserver? dc)
 {
-    private const int MaxSteps = 30;
+    // These bound the time of a solve. Each step has a row for power, ramp, energy and voltage.
+    private const int MaxSteps = 30, RowsPerStep = 4, MaxIterations = 400;
+
+    // H above: the interval's energy matters far more than even moves.
     private const double EnergyWeight = 1e4;
 
-    private readonly QpSolver qp = new(MaxSteps, 4 * MaxSteps) { Tolerance = 1e-4 * entry.PowerKw, MaxIterations = 400 };
+    // Of the rated power: finer than a converter follows.
+    private const double ToleranceShare = 1e-4;
+
+    // With no more time left than this, there is only one move to make.
+    private const double FewestTicks = 1.5;
+
+    private readonly QpSolver qp = new(MaxSteps, RowsPerStep * MaxSteps)
+    {
+        Tolerance = ToleranceShare * entry.PowerKw,
+        MaxIterations = MaxIterations,
+    };
     private readonly double[] stepS = new double[MaxSteps], row = new double[MaxSteps];
     private readonly double tickS = control.Tick.TotalSeconds, rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
 
@@ -39,12 +52,15 @@ internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, D
         var rampKw = new Bounds(lastKw - (rampKwPerS * tickS), lastKw + (rampKwPerS * tickS));
         Bounds voltageKw = dc?.SafeMoveKw(tickS) ?? Bounds.All;
 
-        if (leftS > 1.5 * tickS && (rampKw.Excess(moveKw) != 0 || voltageKw.Excess(moveKw) != 0))
+        if (leftS > FewestTicks * tickS && (rampKw.Excess(moveKw) != 0 || voltageKw.Excess(moveKw) != 0))
             moveKw = Solve(moveKw, leftS - delayS, rampKw, powerKw, roomKwh);
 
         // An inexact solve must still be safe. The later a clamp, the higher its priority.
         var storedKw = new Bounds(-Stoppable(-roomKwh.Min), Stoppable(roomKwh.Max));
-        return powerKw.Clamp(voltageKw.Clamp(storedKw.Clamp(rampKw.Clamp(moveKw))));
+        moveKw = rampKw.Clamp(moveKw);
+        moveKw = storedKw.Clamp(moveKw);
+        moveKw = voltageKw.Clamp(moveKw);
+        return powerKw.Clamp(moveKw);
     }
 
     /// <summary>The power that can be held for a tick and then ramped down to 0 within this much energy.</summary>
@@ -62,10 +78,7 @@ internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, D
         qp.Reset(steps);
         for (int k = 0; k < steps; k++)
         {
-            double weight = steps * seconds[k] / leftS;
-            for (int i = 0; i < steps; i++)
-                qp.Hessian(k)[i] = (EnergyWeight * weight * seconds[i] / leftS) + (i == k ? weight : 0);
-            qp.Gradient[k] = -(EnergyWeight + 1) * weight * meanKw;
+            SetCost(k, seconds, meanKw, leftS);
 
             coefficients.Clear();
             coefficients[k] = 1;
@@ -85,5 +98,14 @@ internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, D
         return qp.X[0];
 
         void Add(Bounds bounds) => qp.AddRow(row.AsSpan(0, steps), bounds.Min, bounds.Max);
+    }
+
+    // Step k's part of the cost above, times the number of steps, which keeps the weights near 1.
+    private void SetCost(int k, ReadOnlySpan<double> seconds, double meanKw, double leftS)
+    {
+        double weight = seconds.Length * seconds[k] / leftS;
+        for (int i = 0; i < seconds.Length; i++)
+            qp.Hessian(k)[i] = (EnergyWeight * weight * seconds[i] / leftS) + (i == k ? weight : 0);
+        qp.Gradient[k] = -(EnergyWeight + 1) * weight * meanKw;
     }
 }

@@ -8,14 +8,29 @@ namespace Edge.Resources;
 /// <summary>A PV plant. While it is held at a limit, what it could give is an estimate and never a reading.</summary>
 internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
 {
-    private const double CorrectionFadeH = 1, LearningS = 600, LiftPerTick = 0.2;
+    // Clouds pass: the forecast's present error fades within an hour, and a calibration remembers ten minutes.
+    private const double CorrectionFadeH = 1, LearningS = 600;
+
+    // Shares of the peak power: a lift that the batteries can follow, and an output that is hardly more than darkness.
+    private const double LiftPerTick = 0.2, DawnShare = 0.02;
+
+    // A guide that is out by more than these ratios is not believed any further.
+    private const double LeastRatio = 0.1, MostRatio = 3;
+
+    // In slacks: an output this far over its limit is no rough hold, and a forecast under this may leave an inverter asleep.
+    private const double OverLimitSlacks = 3, AsleepSlacks = 5;
+
+    // A limit takes a tick and a few polls to show, and a plant is given several such times before it is blamed.
+    private const double AnswerPolls = 3, PatienceSettlings = 3;
+
+    // A plant may climb for two ticks after a lift. The bound keeps the history of limits small.
+    private const double ClimbTicks = 2, MostClimbPolls = 600;
 
     private readonly PvPlant resource = new(site.Control.LongestHorizon);
     private readonly int? sensorSlot = entry.Sensor is null ? null : site.SlotOf(entry.Sensor);
     private readonly double learningRate = Math.Min(1, site.Control.Poll.TotalSeconds / LearningS);
-    private readonly double settlePolls = 3 + (site.Control.Tick / site.Control.Poll);
-    private readonly double[] recentLimitsKw =
-        [.. Enumerable.Repeat(double.PositiveInfinity, (int)Math.Min(600, 2 * (site.Control.Tick / site.Control.Poll)))];
+    private readonly double settlePolls = AnswerPolls + (site.Control.Tick / site.Control.Poll);
+    private readonly double[] recentLimitsKw = [.. Enumerable.Repeat(double.PositiveInfinity, ClimbPolls(site.Control))];
     private Calibration ofSensor, ofForecast;
     private double? limitKw, forecastKw;
     private double outputKw;
@@ -32,7 +47,7 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
 
     public double DrawKw => -outputKw;
 
-    public bool IsFollowing => pollsOverLimit < 3 * settlePolls;
+    public bool IsFollowing => pollsOverLimit < PatienceSettlings * settlePolls;
 
     public bool CanLimit => IsPresent && entry.Curtailable;
 
@@ -46,10 +61,11 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     public void Observe(Snapshot snapshot, double? sentKw)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];
-        (IsPresent, outputKw) = (input.IsGood, input.Reading.PowerKw ?? 0);
+        IsPresent = input.IsGood;
+        outputKw = input.Reading.PowerKw ?? 0;
         double? sensedKw = sensorSlot is { } slot ? snapshot.Inputs[slot].Reading.IrradianceWM2 * entry.PeakKw / 1000 : null;
         limitKw = sentKw;
-        pollsOverLimit = outputKw > limitKw + (3 * SlackKw) ? pollsOverLimit + 1 : 0;
+        pollsOverLimit = outputKw > limitKw + (OverLimitSlacks * SlackKw) ? pollsOverLimit + 1 : 0;
 
         // A plant takes a while to climb after its limit is lifted.
         recentLimitsKw.Push(limitKw ?? double.PositiveInfinity);
@@ -71,18 +87,21 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     public void Outline(Horizon horizon, TimeSeries forecast, Span<double> limitableKw, Span<double> fixedKw)
     {
         forecastKw = forecast.Mean(horizon.Start, horizon.StartOf(1));
-        double correction =
-            (entry.Sensor is not null && forecastKw > SlackKw ? AvailableKw / forecastKw.Value : ofForecast.Ratio(entry)) - 1;
+        bool isSensed = entry.Sensor is not null && forecastKw > SlackKw;
+        double ratio = isSensed ? AvailableKw / forecastKw!.Value : ofForecast.Ratio(entry);
+        double correction = ratio - 1;
         double retention = Math.Exp(-horizon.IntervalH / CorrectionFadeH);
         // A plant that is silent in the dark is asleep, and will wake. One that is silent in the sun is lost.
-        bool lost = !IsPresent && !(forecastKw < 5 * SlackKw);
+        bool lost = !IsPresent && !(forecastKw < AsleepSlacks * SlackKw);
         Span<double> sumKw = entry.Curtailable ? limitableKw : fixedKw;
-        for (int j = 0, hint = -1; j < horizon.Count; j++, correction *= retention)
+        int hint = -1;
+        for (int j = 0; j < horizon.Count; j++)
         {
             double? expectedKw = forecast.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) * (1 + correction);
             double availableKw = lost ? 0 : Math.Clamp(expectedKw ?? AvailableKw, 0, entry.PlausibleKw);
             sumKw[j] += availableKw;
             resource.AvailableKw[j] = entry.Curtailable ? availableKw : 0;
+            correction *= retention;
         }
     }
 
@@ -97,6 +116,8 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
         return CanLimit && nextKw < entry.PeakKw ? nextKw : null;
     }
 
+    private static int ClimbPolls(ControlSettings control) => (int)Math.Min(MostClimbPolls, ClimbTicks * (control.Tick / control.Poll));
+
     /// <summary>How a plant's unlimited output has compared with a guide to it, lately.</summary>
     private struct Calibration
     {
@@ -104,13 +125,14 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
 
         // The small addition keeps the ratio near 1 at dawn, when both are nearly nothing.
         public readonly double Ratio(PvEntry plant) =>
-            Math.Clamp((outputKw + (0.02 * plant.PeakKw)) / (guideKw + (0.02 * plant.PeakKw)), 0.1, 3);
+            Math.Clamp((outputKw + (DawnShare * plant.PeakKw)) / (guideKw + (DawnShare * plant.PeakKw)), LeastRatio, MostRatio);
 
         public void Learn(double measuredKw, double? guessKw, double rate)
         {
-            if (guessKw is not null)
-                (outputKw, guideKw) =
-                    (outputKw + (rate * (measuredKw - outputKw)), guideKw + (rate * (Math.Max(0, guessKw.Value) - guideKw)));
+            if (guessKw is null)
+                return;
+            outputKw += rate * (measuredKw - outputKw);
+            guideKw += rate * (Math.Max(0, guessKw.Value) - guideKw);
         }
     }
 }

@@ -14,21 +14,33 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
     public const string NotYetRead = "not read yet", NoPower = "gives no power reading";
     public const string AgentNotReady = "its agent is not ready. See edge status on that host";
 
-    private readonly Slot[] slots = [.. entries.Select(entry => new Slot(entry, entries.Index()
-        .Where(other => ReferenceEquals(other.Item, (entry as BatteryEntry)?.Bms)).Select(other => (int?)other.Index).FirstOrDefault()))];
+    // A sensor reads a little under 0 at night, and the edge of a cloud can lift the sun well over 1000.
+    private const double LeastIrradianceWM2 = -50, MostIrradianceWM2 = 2000;
+
+    private readonly Slot[] slots = [.. entries.Select(entry => new Slot(entry, BmsSlotOf(entry, entries)))];
 
     public void Offer(int index, in Reading reading, TimeSpan uptime)
     {
         ref Slot slot = ref slots[index];
         if (reading.Alarm is not null)
-            (slot.Alarm, slot.AlarmAt) = (reading.Alarm, uptime);
+        {
+            slot.Alarm = reading.Alarm;
+            slot.AlarmAt = uptime;
+        }
         slot.Trouble = slot.Objection(reading);
         if (slot.Trouble is null)
-            (slot.Reading, slot.At) = (reading, uptime - reading.Age);
+        {
+            slot.Reading = reading;
+            slot.At = uptime - reading.Age;
+        }
     }
 
     /// <summary>Takes a slot's reading away at once.</summary>
-    public void Withdraw(int index, string why) => (slots[index].At, slots[index].Trouble) = (null, why);
+    public void Withdraw(int index, string why)
+    {
+        slots[index].At = null;
+        slots[index].Trouble = why;
+    }
 
     public void ReadFailed(int index, string why) => slots[index].Trouble = why;
 
@@ -36,7 +48,11 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
     public void Commanded(int index, string? failure, TimeSpan uptime)
     {
         ref Slot slot = ref slots[index];
-        (slot.WriteFailure, slot.WritesFailSince) = (failure, failure is null ? null : slot.WritesFailSince ?? uptime);
+        slot.WriteFailure = failure;
+        if (failure is null)
+            slot.WritesFailSince = null;
+        else
+            slot.WritesFailSince ??= uptime;
     }
 
     /// <summary>Takes over all that another has been told, so that other threads can go on telling that one.</summary>
@@ -44,23 +60,56 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
 
     public void Freeze(Snapshot snapshot, DateTime time, TimeSpan uptime)
     {
-        (snapshot.Time, snapshot.Uptime) = (time, uptime);
+        snapshot.Time = time;
+        snapshot.Uptime = uptime;
         // Companions come last in the slots, and are needed first.
         for (int i = slots.Length - 1; i >= 0; i--)
         {
             ref Slot slot = ref slots[i];
             ref Input input = ref snapshot.Inputs[i];
             input.At = slot.At ?? TimeSpan.Zero;
-            input.Fault = !(uptime - slot.At <= safety.Stale) ? slot.Trouble ?? "its last reading is too old"
-                : uptime - slot.AlarmAt <= safety.Resume || slot.Reading.Alarm is not null ? slot.Alarm
-                : uptime - slot.WritesFailSince > safety.Stale ? slot.WriteFailure
-                : slot.BmsSlot is { } failing && !snapshot.Inputs[failing].IsGood ? slot.BlameBms(snapshot.Inputs[failing].Fault!)
-                : null;
-            input.Reading = !input.IsGood ? default : slot.BmsSlot is { } bms ? slot.Reading.With(snapshot.Inputs[bms].Reading)
-                : slot.Reading;
-            if (slot.BmsSlot is { } older && snapshot.Inputs[older].At < input.At)
-                input.At = snapshot.Inputs[older].At;
+            input.Fault = FaultOf(ref slot, snapshot);
+            input.Reading = input.IsGood ? slot.Reading : default;
+            if (slot.BmsSlot is { } bms)
+                JoinBms(ref input, snapshot.Inputs[bms]);
         }
+    }
+
+    private static int? BmsSlotOf(Entry entry, IReadOnlyList<Entry> entries)
+    {
+        if (entry is not BatteryEntry { Bms: { } bms })
+            return null;
+        for (int i = 0; i < entries.Count; i++)
+        {
+            if (ReferenceEquals(entries[i], bms))
+                return i;
+        }
+        return null;
+    }
+
+    /// <summary>A battery's reading takes in that of its BMS, and is as old as the older of the two.</summary>
+    private static void JoinBms(ref Input battery, in Input bms)
+    {
+        if (battery.IsGood)
+            battery.Reading = battery.Reading.With(bms.Reading);
+        if (bms.At < battery.At)
+            battery.At = bms.At;
+    }
+
+    private string? FaultOf(ref Slot slot, Snapshot snapshot)
+    {
+        TimeSpan uptime = snapshot.Uptime;
+        bool isFresh = uptime - slot.At <= safety.Stale;
+        if (!isFresh)
+            return slot.Trouble ?? "its last reading is too old";
+        bool alarmedLately = uptime - slot.AlarmAt <= safety.Resume;
+        if (alarmedLately || slot.Reading.Alarm is not null)
+            return slot.Alarm;
+        if (uptime - slot.WritesFailSince > safety.Stale)
+            return slot.WriteFailure;
+        if (slot.BmsSlot is { } bms && snapshot.Inputs[bms].Fault is { } cause)
+            return slot.BlameBms(cause);
+        return null;
     }
 
     private struct Slot(Entry entry, int? bmsSlot)
@@ -73,18 +122,37 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
 
         public readonly int? BmsSlot => bmsSlot;
 
-        public string BlameBms(string cause) => (blame = blame.Cause == cause ? blame : (cause, $"BMS: {cause}")).Text;
-
-        public readonly string? Objection(in Reading reading) => entry.Role switch
+        // The text is kept, so that a lasting fault allocates nothing.
+        public string BlameBms(string cause)
         {
-            Role.Sensor => reading.IrradianceWM2 is >= -50 and <= 2000 ? null : "gives no plausible irradiance",
-            not Role.Bms when reading.PowerKw is null => NoPower,
-            not Role.Bms when !(Math.Abs(reading.PowerKw.Value) <= entry.PlausibleKw) => entry.Role == Role.Meter
+            if (blame.Cause != cause)
+                blame = (cause, $"BMS: {cause}");
+            return blame.Text;
+        }
+
+        public readonly string? Objection(in Reading reading)
+        {
+            if (entry.Role == Role.Sensor)
+                return reading.IrradianceWM2 is >= LeastIrradianceWM2 and <= MostIrradianceWM2 ? null : "gives no plausible irradiance";
+            if (entry.Role != Role.Bms && PowerObjection(reading.PowerKw) is { } objection)
+                return objection;
+            bool owesSoc = entry.Role is Role.Battery or Role.Bms && bmsSlot is null && entry is not AgentEntry;
+            if (owesSoc && reading.SocPct is not (>= 0 and <= 100))
+                return "gives no SOC from 0 to 100 %";
+            if (reading.ChargeLimitKw is double.NaN || reading.DischargeLimitKw is double.NaN)
+                return "its limits are not numbers";
+            return null;
+        }
+
+        private readonly string? PowerObjection(double? powerKw)
+        {
+            if (powerKw is null)
+                return NoPower;
+            if (Math.Abs(powerKw.Value) <= entry.PlausibleKw)
+                return null;
+            return entry.Role == Role.Meter
                 ? "its power is beyond max_kw. Check the profile and word order, or raise max_kw"
-                : "its power is far beyond its rating. Check the profile and word order",
-            Role.Battery or Role.Bms when bmsSlot is null && entry is not AgentEntry && reading.SocPct is not (>= 0 and <= 100) =>
-                "gives no SOC from 0 to 100 %",
-            _ => reading.ChargeLimitKw is double.NaN || reading.DischargeLimitKw is double.NaN ? "its limits are not numbers" : null,
-        };
+                : "its power is far beyond its rating. Check the profile and word order";
+        }
     }
 }

@@ -11,6 +11,12 @@ namespace Edge.Simulation;
 /// <summary>The simulated plant in real time, with its devices on their real protocols.</summary>
 internal sealed class Bench
 {
+    // The plant moves several times between polls, so that it looks continuous.
+    private const double LongestStepS = 0.1, StepsPerPoll = 4;
+
+    // Further from the clock than this is a jump, and no mere delay.
+    private static readonly TimeSpan ClockJump = TimeSpan.FromSeconds(5);
+
     private readonly IReadOnlyList<Entry> entries;
     private readonly Func<DateTime, (double LoadKw, double PvAvailableKw)> world;
     private readonly TimeProvider clock;
@@ -23,11 +29,14 @@ internal sealed class Bench
     {
         // Agents' devices are played beside their own site file, and an agent has no meter.
         site = site with { Agents = [] };
-        (entries, this.world, this.clock) = (site.Entries, world, clock);
-        step = TimeSpan.FromSeconds(Math.Min(0.1, site.Control.Poll.TotalSeconds / 4));
+        entries = site.Entries;
+        this.world = world;
+        this.clock = clock;
+        step = TimeSpan.FromSeconds(Math.Min(LongestStepS, site.Control.Poll.TotalSeconds / StepsPerPoll));
         devices = [.. entries.Where(site.IsOnBus).Select(entry =>
             (site.SlotOf(entry), Emulator.Create(entry.Device!() with { Link = farEnd(entry.Device!().Link) }, clock)))];
-        (Plant, commandsKw) = (new(site, step), new double?[entries.Count]);
+        Plant = new(site, step);
+        commandsKw = new double?[entries.Count];
     }
 
     public Plant Plant { get; }
@@ -48,7 +57,8 @@ internal sealed class Bench
             for (time += step; !stop.IsCancellationRequested; time += step)
             {
                 // After a jump of the clock there is nothing to catch up on.
-                time = (time - clock.Now()).Duration() > TimeSpan.FromSeconds(5) ? clock.Now().Floor(step) : time;
+                if ((time - clock.Now()).Duration() > ClockJump)
+                    time = clock.Now().Floor(step);
                 new Deadline(time + (step / 2) - clock.Now()).Wait();
                 Step(time);
             }
@@ -89,11 +99,12 @@ internal sealed class Bench
             };
         }
         TimeSeries plan = site.Plan is { } source && File.Exists(source.Path) ? SiteSeries.ReadPlan(source, warn) : TimeSeries.Empty;
-        double sunKw = 0.6 * site.Plants.Sum(plant => plant.PeakKw),
-            swingKw = Math.Min(15, 0.1 * site.Batteries.Sum(battery => battery.PowerKw));
+        double sunKw = 0.6 * site.Plants.Sum(plant => plant.PeakKw);
+        double swingKw = Math.Min(15, 0.1 * site.Batteries.Sum(battery => battery.PowerKw));
         return now =>
         {
-            double s = (now - DateTime.UnixEpoch).TotalSeconds, wander = (0.7 * Math.Sin(s / 97)) + (0.3 * Math.Sin(s / 23));
+            double s = (now - DateTime.UnixEpoch).TotalSeconds;
+            double wander = (0.7 * Math.Sin(s / 97)) + (0.3 * Math.Sin(s / 23));
             return ((plan.Mean(now, now.AddTicks(1)) ?? 5 * swingKw) + sunKw + (swingKw * wander), sunKw);
         };
     }

@@ -17,7 +17,8 @@ internal sealed class DelayLine(int steps, double? initial = null)
         if (next < 0)
             Array.Fill(values, initial ?? value);
         next = (next + 1) % steps;
-        (value, values[next]) = (values[next], value);
-        return value;
+        double oldest = values[next];
+        values[next] = value;
+        return oldest;
     }
 }

@@ -17,15 +17,19 @@ internal sealed class Plant
 
     public Plant(SiteConfig site, TimeSpan step)
     {
-        (this.site, stepS, noise) = (site, step.TotalSeconds, new(site.Simulation.Seed));
+        this.site = site;
+        stepS = step.TotalSeconds;
+        noise = new(site.Simulation.Seed);
         roles = [.. site.Entries.Select(entry => entry.Role)];
         Batteries = [.. site.Batteries.Select(battery => new BatteryModel(battery, site.Simulation))];
         double delayS = site.Simulation.BatteryDelay?.TotalSeconds ?? Math.Min(1, site.Control.Poll.TotalSeconds);
         commandDelays = [.. site.Batteries.Select(_ => new DelayLine((int)Math.Round(delayS / stepS), initial: 0))];
         meterLag = new((int)Math.Round(site.Simulation.MeterLag / step));
-        (plantKw, plantPeakKw) = (new double[site.Plants.Count], [.. site.Plants.Select(plant => plant.PeakKw)]);
+        plantKw = new double[site.Plants.Count];
+        plantPeakKw = [.. site.Plants.Select(plant => plant.PeakKw)];
         flexibleKw = new double[site.Loads.Count];
-        (peakKw, capacityKwh) = (plantPeakKw.Sum(), site.Batteries.Sum(battery => battery.CapacityKwh));
+        peakKw = plantPeakKw.Sum();
+        capacityKwh = site.Batteries.Sum(battery => battery.CapacityKwh);
     }
 
     public BatteryModel[] Batteries { get; }
@@ -54,31 +58,15 @@ internal sealed class Plant
     /// <summary>Advances by one step. The plants share the available PV power by their peak; a released battery or load idles.</summary>
     public void Step(double loadKw, double pvAvailableKw, ReadOnlySpan<double?> commandsKw)
     {
-        (BatteryKw, PvKw, PvAvailableKw) = (0, 0, plantKw.Length > 0 ? Math.Max(0, pvAvailableKw) : 0);
-        for (int b = 0; b < Batteries.Length; b++)
-        {
-            Batteries[b].Step(commandDelays[b].Pass(commandsKw[1 + b] ?? 0), stepS);
-            BatteryKw += Batteries[b].PowerKw;
-        }
-        (double limitsKw, bool limited) = (0, false);
-        for (int p = 0; p < plantKw.Length; p++)
-        {
-            double availableKw = PvAvailableKw * plantPeakKw[p] / peakKw;
-            double? limitKw = commandsKw[1 + Batteries.Length + p];
-            PvKw += plantKw[p] = Math.Min(availableKw, limitKw ?? availableKw);
-            (limitsKw, limited) = (limitsKw + (limitKw ?? availableKw), limited || limitKw is not null);
-        }
-        PvLimitKw = limited ? limitsKw : null;
-
-        FlexibleKw = 0;
-        for (int f = 0; f < flexibleKw.Length; f++)
-            FlexibleKw += flexibleKw[f] =
-                Math.Clamp(commandsKw[1 + Batteries.Length + plantKw.Length + f] ?? 0, 0, site.Loads[f].PowerKw.Max);
+        StepBatteries(commandsKw[1..]);
+        StepPlants(pvAvailableKw, commandsKw[(1 + Batteries.Length)..]);
+        StepLoads(commandsKw[(1 + Batteries.Length + plantKw.Length)..]);
 
         GridKw = loadKw + FlexibleKw + BatteryKw - PvKw;
         ImportKwh += Math.Max(GridKw, 0) * stepS / 3600;
         ExportKwh += Math.Max(-GridKw, 0) * stepS / 3600;
-        meterKw = meterLag.Pass(GridKw) + (site.Simulation.MeterNoiseKw > 0 ? site.Simulation.MeterNoiseKw * noise.NextGaussian() : 0);
+        double noiseKw = site.Simulation.MeterNoiseKw > 0 ? site.Simulation.MeterNoiseKw * noise.NextGaussian() : 0;
+        meterKw = meterLag.Pass(GridKw) + noiseKw;
     }
 
     public Reading ReadingOf(int slot) => roles[slot] switch
@@ -93,4 +81,43 @@ internal sealed class Plant
 
     public BatteryModel BatteryOf(int bmsSlot) =>
         Batteries[site.Batteries.TakeWhile(b => b.Bms is null || site.SlotOf(b.Bms) != bmsSlot).Count()];
+
+    private void StepBatteries(ReadOnlySpan<double?> commandsKw)
+    {
+        BatteryKw = 0;
+        for (int b = 0; b < Batteries.Length; b++)
+        {
+            double delayedKw = commandDelays[b].Pass(commandsKw[b] ?? 0);
+            Batteries[b].Step(delayedKw, stepS);
+            BatteryKw += Batteries[b].PowerKw;
+        }
+    }
+
+    private void StepPlants(double pvAvailableKw, ReadOnlySpan<double?> limitsKw)
+    {
+        PvKw = 0;
+        PvAvailableKw = plantKw.Length > 0 ? Math.Max(0, pvAvailableKw) : 0;
+        double allowedKw = 0;
+        bool isLimited = false;
+        for (int p = 0; p < plantKw.Length; p++)
+        {
+            double availableKw = PvAvailableKw * plantPeakKw[p] / peakKw;
+            double limitKw = limitsKw[p] ?? availableKw;
+            plantKw[p] = Math.Min(availableKw, limitKw);
+            PvKw += plantKw[p];
+            allowedKw += limitKw;
+            isLimited |= limitsKw[p] is not null;
+        }
+        PvLimitKw = isLimited ? allowedKw : null;
+    }
+
+    private void StepLoads(ReadOnlySpan<double?> commandsKw)
+    {
+        FlexibleKw = 0;
+        for (int f = 0; f < flexibleKw.Length; f++)
+        {
+            flexibleKw[f] = Math.Clamp(commandsKw[f] ?? 0, 0, site.Loads[f].PowerKw.Max);
+            FlexibleKw += flexibleKw[f];
+        }
+    }
 }

@@ -12,6 +12,9 @@ internal enum Mode { None, BatteryOnly, Coordinated }
 /// <summary>The real controller and supervisor against the simulated plant, one interval after another, as fast as it goes.</summary>
 internal sealed class Replay
 {
+    // An interval is shown as limited if PV had a limit for most of it.
+    private const double LimitedShare = 0.5;
+
     private readonly SiteConfig site;
     private readonly Measured measured;
     private readonly Mode mode;
@@ -28,7 +31,7 @@ internal sealed class Replay
                 $"{site.File}: {site.Agents[0].Name} is an agent's, so nothing here describes it. "
                     + "To replay, give its keys in place of agent = true.");
         // A replay has no device to protect, and a feeder's size is not in doubt.
-        this.site = site = site with
+        site = site with
         {
             Control = site.Control with { DryRun = false },
             Meter = new(),
@@ -36,7 +39,10 @@ internal sealed class Replay
             Plants =
                 [.. site.Plants.Select(plant => mode == Mode.Coordinated ? plant : plant with { Curtailable = false, FallbackKw = null })],
         };
-        (this.measured, this.mode, step) = (measured, mode, StepFor(site.Control));
+        this.site = site;
+        this.measured = measured;
+        this.mode = mode;
+        step = StepFor(site.Control);
         Plant = new(site, step);
         cycle = new(site, new Controller(site, TimeProvider.System).Step, new Memory(), earliest: DateTime.MinValue);
         idleKw = new double?[site.Entries.Count];
@@ -57,27 +63,30 @@ internal sealed class Replay
     public IntervalRecord? Run(DateTime start, Schedule schedule)
     {
         DateTime end = start + site.Control.Interval;
-        if (schedule.Plan.Mean(start, end) is not { } planKw || measured.LoadKw.Mean(start, end) is not { } loadKw
-            || (!measured.PvAvailableKw.IsEmpty && measured.PvAvailableKw.Mean(start, end) is null))
+        if (schedule.Plan.Mean(start, end) is not { } planKw || measured.LoadKw.Mean(start, end) is not { } loadKw)
+            return null;
+        if (!measured.PvAvailableKw.IsEmpty && measured.PvAvailableKw.Mean(start, end) is null)
             return null;
 
-        double flexibleKw = 0, batteryKw = 0, pvKw = 0, availableKw = 0, limitKw = 0, weight = step / site.Control.Interval;
+        if (mode == Mode.None)
+            SpreadLoadsEvenly(start);
+        double flexibleKw = 0, batteryKw = 0, pvKw = 0, availableKw = 0, limitKw = 0;
+        double weight = step / site.Control.Interval;
         int limitedSteps = 0;
         for (DateTime time = start; time < end; time += step)
         {
             if (mode != Mode.None && time == steppedUntil && time.Floor(site.Control.Poll) == time)
                 Poll(time, schedule);
-            // With no control, a flexible load takes its energy evenly.
-            for (int f = 0; mode == Mode.None && time == start && f < site.Loads.Count; f++)
-                idleKw[site.SlotOf(site.Loads[f])] = site.Loads[f].EvenKw(start, site);
-            Plant.Step(
-                measured.LoadKw.Mean(time, time + step, ref loadHint)!.Value,
-                measured.PvAvailableKw.Mean(time, time + step, ref pvHint) ?? 0,
-                mode == Mode.None || cycle.Snapshot.Time + site.Lease <= time ? idleKw : cycle.CommandsKw);
-            (steppedUntil, flexibleKw) = (time + step, flexibleKw + Plant.FlexibleKw);
-            (batteryKw, pvKw, availableKw) = (batteryKw + Plant.BatteryKw, pvKw + Plant.PvKw, availableKw + Plant.PvAvailableKw);
-            (limitKw, limitedSteps) =
-                Plant.PvLimitKw is { } stepLimitKw ? (limitKw + stepLimitKw, limitedSteps + 1) : (limitKw, limitedSteps);
+            StepPlant(time);
+            flexibleKw += Plant.FlexibleKw;
+            batteryKw += Plant.BatteryKw;
+            pvKw += Plant.PvKw;
+            availableKw += Plant.PvAvailableKw;
+            if (Plant.PvLimitKw is { } stepLimitKw)
+            {
+                limitKw += stepLimitKw;
+                limitedSteps++;
+            }
             for (int b = 0; b < Plant.Batteries.Length; b++)
                 Statistics.AddSoc(Plant.Batteries[b].SocPct, site.Batteries[b].SocAt(steppedUntil));
             Stepped?.Invoke(steppedUntil);
@@ -86,10 +95,26 @@ internal sealed class Replay
         Statistics.AddGridExcess(start, site.GridKw.Excess(gridKw));
         return new(start, planKw, gridKw, loadKw, weight * batteryKw, weight * pvKw, weight * availableKw, Plant.SocPct)
         {
-            PvLimitKw = limitedSteps * weight >= 0.5 ? limitKw / limitedSteps : null,
+            PvLimitKw = limitedSteps * weight >= LimitedShare ? limitKw / limitedSteps : null,
             FlexibleKw = site.Loads.Count > 0 ? weight * flexibleKw : null,
             SocLimitsPct = IntervalRecord.LimitsOf(site, end),
         };
+    }
+
+    // With no control, a flexible load takes its energy evenly.
+    private void SpreadLoadsEvenly(DateTime start)
+    {
+        foreach (LoadEntry load in site.Loads)
+            idleKw[site.SlotOf(load)] = load.EvenKw(start, site);
+    }
+
+    private void StepPlant(DateTime time)
+    {
+        double loadKw = measured.LoadKw.Mean(time, time + step, ref loadHint)!.Value;
+        double pvAvailableKw = measured.PvAvailableKw.Mean(time, time + step, ref pvHint) ?? 0;
+        bool isIdle = mode == Mode.None || cycle.Snapshot.Time + site.Lease <= time;
+        Plant.Step(loadKw, pvAvailableKw, isIdle ? idleKw : cycle.CommandsKw);
+        steppedUntil = time + step;
     }
 
     private void Poll(DateTime time, Schedule schedule)

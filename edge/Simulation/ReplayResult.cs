@@ -21,7 +21,8 @@ internal sealed record ReplayResult(SiteConfig Site, Mode Mode, IReadOnlyList<In
         {
             if (row.End <= next)
                 continue;
-            for (next = Utc.Max(next, Utc.Max(row.Start, plan.Start).Ceiling(interval)); next < row.End; next += interval)
+            next = Utc.Max(next, Utc.Max(row.Start, plan.Start).Ceiling(interval));
+            for (; next < row.End; next += interval)
             {
                 if (next + interval > Utc.Min(plan.End, measured.LoadKw.End))
                     yield break;
@@ -46,35 +47,9 @@ internal sealed record ReplayResult(SiteConfig Site, Mode Mode, IReadOnlyList<In
     /// <summary>The paper's three tables.</summary>
     public static List<TextTable> Tables(IReadOnlyList<ReplayResult> results)
     {
-        ReplayResult last = results[^1];
-        string[] Row(string label, Func<ReplayResult, string> cell) => [label, .. results.Select(cell)];
-        string[] Spread(string label, Moments m, string format) =>
-            [label, m.Mean.ToString(format), m.Deviation.ToString(format), m.MaxAbs.ToString(format)];
-        List<TextTable> tables =
-        [
-            new("Tracking error", ["", "RMSE kW", "Mean kW", "Max kW", "Off plan kWh"], [.. results.Select(r => new[]
-            {
-                r.Label, $"{r.Score.ErrorKw.Rms:0.000}", $"{Math.Round(r.Score.ErrorKw.Mean, 3) + 0.0:0.000}",
-                $"{r.Score.ErrorKw.MaxAbs:0.000}", $"{r.Score.DeviationKwh:0.0}",
-            })]),
-            new("SOC and curtailment", Row("", r => r.Label),
-            [
-                Row("Max SOC above ceiling, %", r => r.Statistics.OverCeilingPct?.ToString("0.00") ?? "-"),
-                Row("The same, with no limit, %",
-                    r => r.Mode == Mode.BatteryOnly ? r.UnlimitedOverCeilingPct()?.ToString("0.00") ?? "-" : "-"),
-                Row("PV generated, kWh", r => $"{r.Score.GeneratedKwh:0.0}"),
-                Row("PV curtailed, kWh", r => $"{r.Score.CurtailedKwh:0.0}"),
-            ]),
-        ];
-        if (last.Statistics.Iterations.Count > 0)
-        {
-            tables.Add(new("Coordination by ADMM", ["", "Mean", "Std. dev.", "Max"],
-            [
-                Spread("Iterations", last.Statistics.Iterations, "0.##"),
-                Spread("Time for a solve, ms", last.Statistics.SolveMs, "0.000"),
-                Spread("Accuracy, kW", last.Statistics.AccuracyKw, "0.0000"),
-            ]));
-        }
+        List<TextTable> tables = [TrackingTable(results), SocTable(results)];
+        if (results[^1].Statistics.Iterations.Count > 0)
+            tables.Add(CoordinationTable(results[^1].Statistics));
         return tables;
     }
 
@@ -87,6 +62,47 @@ internal sealed record ReplayResult(SiteConfig Site, Mode Mode, IReadOnlyList<In
         Page page = DispatchPage.Of(Site, Records, $"Simulated replay: {Label.ToLowerInvariant()}");
         File.WriteAllText(Path.Combine(folder, "report.html"),
             (page with { Tables = tables, Events = Statistics.Notices, Provenance = provenance }).ToHtml());
+    }
+
+    private static TextTable TrackingTable(IReadOnlyList<ReplayResult> results)
+    {
+        return new("Tracking error", ["", "RMSE kW", "Mean kW", "Max kW", "Off plan kWh"], [.. results.Select(Row)]);
+
+        static string[] Row(ReplayResult result)
+        {
+            Moments errorKw = result.Score.ErrorKw;
+            // Adding 0 takes the sign off a mean that rounds to -0.
+            double meanKw = Math.Round(errorKw.Mean, 3) + 0.0;
+            return [result.Label, $"{errorKw.Rms:0.000}", $"{meanKw:0.000}", $"{errorKw.MaxAbs:0.000}", $"{result.Score.DeviationKwh:0.0}"];
+        }
+    }
+
+    private static TextTable SocTable(IReadOnlyList<ReplayResult> results)
+    {
+        return new("SOC and curtailment", Row("", r => r.Label),
+        [
+            Row("Max SOC above ceiling, %", r => Percent(r.Statistics.OverCeilingPct)),
+            Row("The same, with no limit, %", r => Percent(r.Mode == Mode.BatteryOnly ? r.UnlimitedOverCeilingPct() : null)),
+            Row("PV generated, kWh", r => $"{r.Score.GeneratedKwh:0.0}"),
+            Row("PV curtailed, kWh", r => $"{r.Score.CurtailedKwh:0.0}"),
+        ]);
+
+        string[] Row(string label, Func<ReplayResult, string> cell) => [label, .. results.Select(cell)];
+
+        static string Percent(double? pct) => pct?.ToString("0.00") ?? "-";
+    }
+
+    private static TextTable CoordinationTable(RunStatistics statistics)
+    {
+        return new("Coordination by ADMM", ["", "Mean", "Std. dev.", "Max"],
+        [
+            Spread("Iterations", statistics.Iterations, "0.##"),
+            Spread("Time for a solve, ms", statistics.SolveMs, "0.000"),
+            Spread("Accuracy, kW", statistics.AccuracyKw, "0.0000"),
+        ]);
+
+        static string[] Spread(string label, Moments m, string format) =>
+            [label, m.Mean.ToString(format), m.Deviation.ToString(format), m.MaxAbs.ToString(format)];
     }
 
     private double? UnlimitedOverCeilingPct() =>

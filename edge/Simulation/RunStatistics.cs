@@ -11,6 +11,9 @@ internal sealed class RunStatistics
 {
     private const int MaxNotices = 200;
 
+    // A warning that comes and goes with the forecast within this time is one warning.
+    private const double QuietH = 3;
+
     private DateTime quietUntil;
     private bool recovering;
     private Cause lastCause;
@@ -65,13 +68,14 @@ internal sealed class RunStatistics
         Iterations.Add(coordination.Result.Iterations);
         SolveMs.Add(coordination.Took.TotalMilliseconds);
         AccuracyKw.Add(coordination.Result.Residual);
-        InexactSolves += coordination.Result.Status == SolveStatus.Solved ? 0 : 1;
+        if (coordination.Result.Status != SolveStatus.Solved)
+            InexactSolves++;
         if (coordination.Shortfall is { } shortfall)
         {
-            // A warning that comes and goes with the forecast is one warning.
             if (time > quietUntil)
                 Note(time, $"{shortfall}.");
-            (ShortfallAnnounced, quietUntil) = (ShortfallAnnounced ?? time, time.AddHours(3));
+            ShortfallAnnounced ??= time;
+            quietUntil = time.AddHours(QuietH);
         }
         if (coordination.SlowRecovery is { } slow && !recovering)
             Note(time, $"{slow}.");
