@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using static System.Numerics.Vector;
 
 namespace Edge.Solver;
@@ -34,9 +35,6 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
 
     // Added to a weight before dividing by it, since a battery without wear has a weight of 0.
     private const double TinyWeight = 1e-12;
-
-    private const System.Runtime.CompilerServices.MethodImplOptions Inline =
-        System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining;
 
     private readonly Copy[] stores = Array.FindAll(copies, copy => copy.IsStore);
     private readonly Copy[] nonStores = Array.FindAll(copies, copy => !copy.IsStore);
@@ -189,7 +187,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // rho_i = 2 w_i where the resource is free, and stiff where it is at a limit
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FollowCurvatures(int j)
     {
         foreach (Copy copy in nonStores)
@@ -200,7 +198,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // rho_store = 1 / (1 / 2W + sum of the non-stores' 1 / rho_i), and among several stores at most the balanced penalty
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void PenaliseStores(int j)
     {
         Vector<double> elasticity = Create(1 / deviationCurvature);
@@ -214,7 +212,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // rho_i = balanced
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SharePenalty(int j)
     {
         foreach (Copy copy in copies)
@@ -242,7 +240,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // reflection_i = the given one for a store; for the rest, 1 where free and 0 at a limit, where the own price says nothing
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Market OffersByCurvature(int j, double storeReflection)
     {
         Market market = EmptyMarket(j);
@@ -254,7 +252,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         return market;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> ReflectionUnlessAtLimit(Copy copy, int j)
     {
         Vector<long> atLimit = Vector.Equals(copy.Penalty[j], Create(StiffPenalty));
@@ -262,7 +260,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // reflection_i = 1/2
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Market RelaxedOffers(int j)
     {
         Market market = EmptyMarket(j);
@@ -272,11 +270,11 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // excess = -target,  elasticity = 1 / 2W
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Market EmptyMarket(int j) => new(-targetKw[j], Create(1 / deviationCurvature));
 
     // offer_i = x_i + (y + reflection_i (p_i - y)) / rho_i,  excess += offer_i,  elasticity += 1 / rho_i
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Market AddOffer(Market market, Copy copy, int j, Vector<double> reflection)
     {
         Vector<double> elasticity = Vector<double>.One / copy.Penalty[j];
@@ -288,7 +286,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
 
     // y' = p_store,  offer_store -= excess - elasticity y'
     // A lone store can shift energy between intervals at one price, so it sets the price and takes up the rest.
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> ClearByStore(Copy store, int j, Market market)
     {
         Vector<double> price = store.OwnPrice[j];
@@ -297,7 +295,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // z_i' = offer_i - y' / rho_i.  Returns max |z_i' - z_i|.
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> MoveCopies(Copy[] group, int j, Vector<double> price)
     {
         Vector<double> largestStepKw = Vector<double>.Zero;
@@ -311,7 +309,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     }
 
     // |y' - y| / rho
-    [System.Runtime.CompilerServices.MethodImpl(Inline)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> PriceStepKw(int j, Vector<double> price, Vector<double> penalty) => Abs(price - Price[j]) / penalty;
 
     // coupling = max |sum x_i - target - y / 2W|,  dual = max |p_i - y| / flattest
