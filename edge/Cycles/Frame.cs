@@ -17,6 +17,9 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
     /// <summary>Null at a site without a broker.</summary>
     public BrokerHealth? Mqtt { get; init; }
 
+    /// <summary>By slot. Only those of resources mean anything.</summary>
+    public Decision[] Decisions { get; init; } = [.. CommandsKw.Select(kw => new Decision(kw, kw))];
+
     public LinkHealth[] Links { get; init; } = [];
 
     public Schedule Schedule { get; init; } = Schedule.Empty;

@@ -34,7 +34,7 @@ internal sealed class Replay
         site = site with
         {
             Control = site.Control with { DryRun = false },
-            Meter = new(),
+            Meter = new() { Delay = site.Meter.Delay },
             Mqtt = null,
             Plants =
                 [.. site.Plants.Select(plant => mode == Mode.Coordinated ? plant : plant with { Curtailable = false, FallbackKw = null })],

@@ -55,11 +55,6 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
     /// <summary>The power in fallback. Null hands control back to the device.</summary>
     public double? FallbackKw { get; init; } = 0;
 
-    public double? RampKwPerS { get; init; }
-
-    /// <summary>From a setpoint being sent to the power following it. Null means one poll.</summary>
-    public TimeSpan? Delay { get; init; }
-
     public Circuit? Circuit { get; init; }
 
     public CompanionEntry? Bms { get; init; }

@@ -32,5 +32,9 @@ internal sealed record SafetySettings
     /// <summary>How long a cause must stay away before control resumes.</summary>
     public TimeSpan Resume { get; init; } = TimeSpan.FromSeconds(3);
 
+    /// <summary>The budget of trust in the meter, as shares of the batteries' rating. No site file changes these.</summary>
+    /// <remarks>With both, three rounds reach full power, and a meter that starts to lie cannot add as much as half of it.</remarks>
+    public (double AtFirst, double Earned) TrustShare { get; init; } = (0.1, 0.45);
+
     public TimeSpan Revert { get; init; } = TimeSpan.FromSeconds(15);
 }

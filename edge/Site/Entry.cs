@@ -9,6 +9,9 @@ internal abstract record Entry(string Name, Role Role)
     // A real device can overshoot its rating, and a small one's reading can be off by a fixed amount.
     private const double PlausiblePerRating = 1.5, PlausibleMarginKw = 1;
 
+    // Inverters that take this long to obey are common.
+    private static readonly TimeSpan UndeclaredDelay = TimeSpan.FromSeconds(20);
+
     /// <summary>
     /// Loads the profile and checks the link, or throws why not. This waits until it is asked for, so that a replay needs no device.
     /// </summary>
@@ -16,6 +19,20 @@ internal abstract record Entry(string Name, Role Role)
 
     /// <summary>Whether the site file gives it a profile or a link.</summary>
     public bool IsWired { get; init; }
+
+    /// <summary>
+    /// The longest from a setpoint being sent until the reading shows it. For the meter, from a change at the connection.
+    /// </summary>
+    public TimeSpan? Delay { get; init; }
+
+    /// <summary>The delay that safety allows for.</summary>
+    public TimeSpan LongestDelay => Delay ?? UndeclaredDelay;
+
+    /// <summary>The slowest that it moves, once it has begun to.</summary>
+    public double? RampKwPerS { get; init; }
+
+    /// <summary>How far from its setpoint it may settle.</summary>
+    public double? DeadBandKw { get; init; }
 
     public virtual bool TakesSetpoint => false;
 
@@ -39,11 +56,23 @@ internal sealed record MeterEntry(double MaxKw = double.PositiveInfinity) : Entr
 /// <summary>A device that completes another's reading: a battery's BMS, or a PV plant's irradiance sensor.</summary>
 internal sealed record CompanionEntry(string Name, Role Role, bool KeepAlive = false) : Entry(Name, Role);
 
-internal sealed record PvEntry(string Name, double PeakKw) : Entry(Name, Role.Pv)
+/// <summary>PV or a flexible load. Its setpoint is a cap, and it may take less.</summary>
+internal abstract record CappedEntry(string Name, Role Role) : Entry(Name, Role)
 {
-    /// <summary>The limit in fallback, if any.</summary>
+    /// <summary>The cap in fallback, if any.</summary>
     public double? FallbackKw { get; init; }
 
+    /// <summary>Whether the site file gives <c>fallback_kw</c>, which then holds even where it could break a limit.</summary>
+    public bool HasStatedFallback { get; init; }
+
+    /// <summary>Its part of the connection's limit. See <see cref="UnwatchedCaps"/>.</summary>
+    public double? UnwatchedKw { get; init; }
+
+    public override double? RestKw => FallbackKw ?? UnwatchedKw;
+}
+
+internal sealed record PvEntry(string Name, double PeakKw) : CappedEntry(Name, Role.Pv)
+{
     /// <summary>False for a plant that is only measured.</summary>
     public bool Curtailable { get; init; } = true;
 
@@ -54,8 +83,6 @@ internal sealed record PvEntry(string Name, double PeakKw) : Entry(Name, Role.Pv
     public override double PlausibleKw => PlausibleKwFor(PeakKw);
 
     public override bool TakesSetpoint => Curtailable;
-
-    public override double? RestKw => FallbackKw;
 }
 
 /// <summary>A resource that another host's agent serves. Its name and its kind are all that is known of it here.</summary>

@@ -4,16 +4,12 @@ using Edge.Series;
 namespace Edge.Site;
 
 /// <summary>A flexible load: each day it needs an energy within a window of local time, which may run over midnight.</summary>
-internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, TimeOnly From, TimeOnly Until) : Entry(Name, Role.Load)
+internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, TimeOnly From, TimeOnly Until)
+    : CappedEntry(Name, Role.Load)
 {
-    /// <summary>The power in fallback. Null hands control back to the device.</summary>
-    public double? FallbackKw { get; init; }
-
     public override double PlausibleKw => PlausibleKwFor(PowerKw.Max);
 
     public override bool TakesSetpoint => true;
-
-    public override double? RestKw => FallbackKw;
 
     /// <summary>The window that is open at a time, or else the next, in whole intervals.</summary>
     public (DateTime From, DateTime Until) WindowAt(DateTime time, SiteConfig site)

@@ -16,6 +16,9 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
     private const int MaxEntries = 200, MaxNameLength = 100;
     private const double MaxKw = SiteConfig.MaxKw;
 
+    // Anything slower cannot hold a 5-minute interval.
+    private const double MaxDelayS = 120;
+
     // The site's own load is unknown, so without max_kw the meter is believed up to a generous multiple of the ratings.
     private const double LeastMeterMaxKw = 1000, MeterMaxPerRating = 4;
 
@@ -34,14 +37,20 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         double ratingsKw = batteries.Sum(b => b.PowerKw) + plants.Sum(p => p.PeakKw) + loads.Sum(load => load.PowerKw.Max);
         TomlTable meter = root.Table("meter");
         double maxKw = meter.Number("max_kw", 0.1, 1e9) ?? Math.Max(LeastMeterMaxKw, MeterMaxPerRating * ratingsKw);
-        return site with
+        SiteConfig whole = site with
         {
-            Meter = new(maxKw) { Device = Device(meter, "meter", Role.Meter, maxKw, null), IsWired = IsWired(meter) },
+            Meter = new(maxKw)
+            {
+                Device = Device(meter, "meter", Role.Meter, maxKw, null),
+                IsWired = IsWired(meter),
+                Delay = meter.Seconds("delay_s", 0, MaxDelayS),
+            },
             Batteries = batteries,
             Plants = plants,
             Loads = loads,
             Agents = agents,
         };
+        return whole.WithUnwatchedCaps();
     }
 
     /// <summary>The sections of one kind that are on this host. The others are noted as agents'.</summary>
@@ -56,7 +65,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             }
             if (site.Mqtt is null)
                 throw keys.Error("agent", "needs a broker. Add [mqtt], with broker = \"mqtt://127.0.0.1:1883\".");
-            agents.Add(new(Name(keys), role));
+            agents.Add(WithResponse(new AgentEntry(Name(keys), role), keys));
         }
     }
 
@@ -69,13 +78,21 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, TimeOfDay(keys, "from"), TimeOfDay(keys, "until"))
         {
             FallbackKw = Fallback(keys, 0, maxKw, byDefault: null),
+            HasStatedFallback = keys.Has("fallback_kw"),
         };
         double hours = load.From == load.Until ? TimeSpan.HoursPerDay : (load.Until - load.From).TotalHours;
         if (load.PowerKw.Excess(energyKwh / hours) != 0)
             throw keys.Error("energy_kwh",
                 $"the window takes {minKw * hours:0.###} to {maxKw * hours:0.###} kWh. Change the energy, the power or the window.");
-        return load with { Device = Device(keys, name, Role.Load, maxKw, load.RestKw), IsWired = IsWired(keys) };
+        return WithResponse(load, keys) with { Device = Device(keys, name, Role.Load, maxKw, load.RestKw), IsWired = IsWired(keys) };
     }
+
+    private static T WithResponse<T>(T entry, TomlTable keys) where T : Entry => entry with
+    {
+        Delay = keys.Seconds("delay_s", 0, MaxDelayS),
+        RampKwPerS = keys.Number("ramp_kw_per_s", 0.001, MaxKw),
+        DeadBandKw = keys.Number("dead_band_kw", 0, MaxKw),
+    };
 
     private static TimeOnly TimeOfDay(TomlTable keys, string key)
     {
@@ -98,7 +115,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         if (soc.Min >= soc.Max)
             throw keys.Error(keys.Has("soc_min_pct") ? "soc_min_pct" : "soc_max_pct",
                 $"soc_min_pct ({soc.Min}) must be below soc_max_pct ({soc.Max}). Correct one.");
-        battery = battery with
+        battery = WithResponse(battery, keys) with
         {
             SocPct = soc,
             SocLimits = [.. keys.Tables("soc_limits").Select(limit => Limit(limit, soc))],
@@ -106,8 +123,6 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             RecoveryKw = keys.Number("recovery_kw", 0, MaxKw) ?? Math.Min(battery.RecoveryKw, RecoveryShareOfRating * powerKw),
             CeilingMarginPct = keys.Number("ceiling_margin_pct", 0, 100) ?? battery.CeilingMarginPct,
             FallbackKw = Fallback(keys, -battery.PowerKw, battery.PowerKw, byDefault: 0),
-            RampKwPerS = keys.Number("ramp_kw_per_s", 0.001, MaxKw),
-            Delay = keys.Seconds("delay_s", 0, 120),
             Circuit = keys.Has("circuit") ? Circuit(keys.Table("circuit")) : null,
             InitialSocPct = keys.Number("initial_soc_pct", 0, 100),
             Bms = Companion(keys, "bms", battery.Name, Role.Bms, battery.PowerKw),
@@ -121,8 +136,9 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         string name = Name(keys);
         double peakKw = keys.Number("peak_kw", 0.01, MaxKw) ?? throw keys.Missing("peak_kw", "13");
         var plant = new PvEntry(name, peakKw);
-        plant = plant with
+        plant = WithResponse(plant, keys) with
         {
+            HasStatedFallback = keys.Has("fallback_kw"),
             FallbackKw = Fallback(keys, 0, plant.PeakKw, byDefault: null),
             Array = PvArray(keys, plant.Array),
             Curtailable = keys.Flag("curtailable") ?? true,
