@@ -1,4 +1,3 @@
-using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
 

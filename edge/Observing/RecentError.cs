@@ -1,4 +1,3 @@
-using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Observing;

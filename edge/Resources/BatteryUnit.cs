@@ -1,4 +1,3 @@
-using Edge.Hardware.Lines;
 using Edge.Observing;
 using Edge.Series;
 using Edge.Site;

@@ -1,5 +1,4 @@
 using Edge.Observing;
-using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Safety;

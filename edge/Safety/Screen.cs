@@ -1,5 +1,4 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.Profiles;
 using Edge.Observing;
 using Edge.Site;
 

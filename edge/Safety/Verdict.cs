@@ -1,5 +1,3 @@
-using Edge.Series;
-
 namespace Edge.Safety;
 
 internal enum State

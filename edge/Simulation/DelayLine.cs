@@ -1,5 +1,3 @@
-using Edge.Hardware.Lines;
-
 namespace Edge.Simulation;
 
 /// <summary>

@@ -1,4 +1,3 @@
-using Edge.Observing;
 using Edge.Series;
 using Edge.Site;
 
