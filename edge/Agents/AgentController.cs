@@ -2,7 +2,6 @@ using Edge.Control;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
-using Edge.Import;
 using Edge.Mqtt;
 using Edge.Observing;
 using Edge.Resources;

@@ -1,4 +1,3 @@
-using Edge.Cycles;
 using Edge.Hardware.Lines;
 using Edge.Mqtt;
 using Edge.Solver;

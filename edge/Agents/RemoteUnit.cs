@@ -1,7 +1,6 @@
 using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
-using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver;

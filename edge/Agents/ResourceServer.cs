@@ -1,5 +1,4 @@
 using Edge.Mqtt;
-using Edge.Series;
 using Edge.Solver;
 
 namespace Edge.Agents;

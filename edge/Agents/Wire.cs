@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using Edge.Hardware.Profiles;
 using Edge.Mqtt;
 using Edge.Site;
 

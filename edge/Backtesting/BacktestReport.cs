@@ -1,6 +1,4 @@
 using System.Text.Json;
-using Edge.Hardware.Modbus;
-using Edge.Hardware.Profiles;
 using Edge.Reporting;
 using Edge.Series;
 

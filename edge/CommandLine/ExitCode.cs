@@ -1,5 +1,3 @@
-using Edge.Hardware.Devices;
-
 namespace Edge.CommandLine;
 
 internal static class ExitCode

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Edge.Hardware.Files;
 using Edge.Import;
-using Edge.Reporting;
 using Edge.Series;
 
 namespace Edge.CommandLine;

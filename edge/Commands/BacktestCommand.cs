@@ -1,11 +1,8 @@
 using System.CommandLine;
 using Edge.Backtesting;
 using Edge.CommandLine;
-using Edge.Diagnostics;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Planning;
-using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
 

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using Edge.CommandLine;
-using Edge.Hardware.Modbus;
-using Edge.Hardware.Profiles;
 using Edge.History;
 using Edge.Reporting;
 using Edge.Series;

@@ -6,7 +6,6 @@ using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Pins;
 using Edge.Runtime;
-using Edge.Service;
 using Edge.Site;
 using Edge.SiteFiles;
 using Edge.StateFiles;

@@ -1,9 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
-using Edge.Agents;
 using Edge.CommandLine;
 using Edge.Cycles;
-using Edge.Reporting;
 using Edge.Runtime;
 using Edge.StateFiles;
 

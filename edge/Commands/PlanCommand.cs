@@ -3,9 +3,7 @@ using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Planning;
-using Edge.Reporting;
 using Edge.Series;
-using Edge.Service;
 using Edge.Site;
 
 namespace Edge.Commands;

@@ -4,10 +4,7 @@ using Edge.CommandLine;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Links;
-using Edge.Hardware.Profiles;
-using Edge.Import;
 using Edge.Reporting;
-using Edge.Service;
 
 namespace Edge.Commands;
 

@@ -4,7 +4,6 @@ using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
-using Edge.Service;
 
 namespace Edge.Commands;
 

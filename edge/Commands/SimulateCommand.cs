@@ -1,10 +1,8 @@
 using System.CommandLine;
 using Edge.CommandLine;
-using Edge.Diagnostics;
 using Edge.Hardware.Files;
 using Edge.Reporting;
 using Edge.Series;
-using Edge.Service;
 using Edge.Simulation;
 using Edge.Site;
 using Edge.SiteFiles;

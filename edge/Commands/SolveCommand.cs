@@ -7,7 +7,6 @@ using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Mqtt;
 using Edge.Reporting;
-using Edge.Site;
 using Edge.SiteFiles;
 using Edge.Solver;
 

@@ -4,7 +4,6 @@ using Edge.CommandLine;
 using Edge.Cycles;
 using Edge.Diagnostics;
 using Edge.Runtime;
-using Edge.Service;
 using Edge.StateFiles;
 
 namespace Edge.Commands;

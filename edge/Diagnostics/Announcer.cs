@@ -1,12 +1,9 @@
 using System.Text;
 using System.Text.Json;
 using Edge.Alarming;
-using Edge.Control;
 using Edge.Cycles;
-using Edge.Import;
 using Edge.Mqtt;
 using Edge.Reporting;
-using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
 

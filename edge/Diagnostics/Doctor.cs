@@ -192,7 +192,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     private static Check RevertTimer(string name, bool hasOne) => hasOne ? new(Grade.Ok, name, "has a revert timer")
         : new(Grade.Warn, name, "has no revert timer, so it keeps its last setpoint if this computer dies. Wire the enable line");
 
-    private IEnumerable<Check> Plan()
+    private List<Check> Plan()
     {
         if (!site.HasPlans)
             return [];

@@ -4,7 +4,6 @@ using Edge.Control;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
-using Edge.Hardware.Profiles;
 using Edge.Observing;
 using Edge.Reporting;
 using Edge.Series;

@@ -1,4 +1,3 @@
-using Edge.Hardware.Profiles;
 using Edge.Series;
 
 namespace Edge.Forecasting;

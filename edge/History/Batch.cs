@@ -1,7 +1,5 @@
 using Edge.Alarming;
-using Edge.Forecasting;
 using Edge.Reporting;
-using Edge.Safety;
 using Edge.Series;
 
 namespace Edge.History;

@@ -1,4 +1,3 @@
-using Edge.Simulation;
 using Microsoft.Data.Sqlite;
 
 namespace Edge.History;

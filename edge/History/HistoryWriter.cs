@@ -1,5 +1,3 @@
-using Edge.Hardware.Profiles;
-using Edge.Observing;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Edge.Hardware.Files;
-using Edge.Hardware.Profiles;
 using nietras.SeparatedValues;
 
 namespace Edge.Import;

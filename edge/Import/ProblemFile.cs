@@ -1,5 +1,4 @@
 using Edge.Hardware.Files;
-using Edge.Hardware.Lines;
 using Edge.Solver;
 
 namespace Edge.Import;

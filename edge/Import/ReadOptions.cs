@@ -1,5 +1,3 @@
-using Edge.Hardware.Profiles;
-
 namespace Edge.Import;
 
 internal enum StampAt { Start, End }

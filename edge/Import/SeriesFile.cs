@@ -1,5 +1,4 @@
 using Edge.Hardware.Files;
-using Edge.Hardware.Modbus;
 using Edge.Series;
 using nietras.SeparatedValues;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Edge.Series;
 
 namespace Edge.Import;
 

@@ -1,6 +1,5 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Observing;
 using Edge.Series;
 using Edge.Site;
 

@@ -1,8 +1,6 @@
 using System.Net;
 using System.Text;
 using System.Text.Json;
-using Edge.Hardware.Lines;
-using Edge.Import;
 using Edge.Series;
 
 namespace Edge.Reporting;

@@ -1,9 +1,6 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.Files;
 using Edge.Hardware.Lines;
 using Edge.Hardware.Links;
-using Edge.Series;
-using Edge.Site;
 
 namespace Edge.Runtime;
 

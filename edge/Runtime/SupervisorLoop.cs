@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Edge.Control;
 using Edge.Cycles;
-using Edge.Hardware.Devices;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;

@@ -5,7 +5,6 @@ using Edge.Mqtt;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
-using Edge.Solver;
 using Edge.StateFiles;
 
 namespace Edge.Schedules;

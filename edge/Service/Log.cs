@@ -1,5 +1,4 @@
 using Edge.Hardware.Files;
-using Edge.Hardware.Profiles;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Logging.Console;

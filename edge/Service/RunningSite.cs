@@ -6,7 +6,6 @@ using Edge.History;
 using Edge.Runtime;
 using Edge.Safety;
 using Edge.Schedules;
-using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Service;

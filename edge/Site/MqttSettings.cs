@@ -1,6 +1,3 @@
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-
 namespace Edge.Site;
 
 /// <summary>The site file's <c>[mqtt]</c>.</summary>

@@ -1,5 +1,3 @@
-using Edge.Series;
-
 namespace Edge.Site;
 
 /// <summary>How the simulated plant differs from an ideal one.</summary>

@@ -2,10 +2,8 @@ using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
-using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
-using Edge.Solver;
 
 namespace Edge.SiteFiles;
 

@@ -3,7 +3,6 @@ using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
 using Edge.Site;
-using Edge.Solver;
 
 namespace Edge.SiteFiles;
 

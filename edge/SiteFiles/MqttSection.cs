@@ -1,4 +1,3 @@
-using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Site;
 

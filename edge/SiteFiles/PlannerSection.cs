@@ -1,6 +1,5 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Reporting;
 using Edge.Site;
 
 namespace Edge.SiteFiles;

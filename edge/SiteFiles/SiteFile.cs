@@ -1,10 +1,6 @@
 using System.Net;
-using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Hardware.Lines;
-using Edge.Hardware.Profiles;
 using Edge.Import;
-using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
 

@@ -1,5 +1,4 @@
 using Edge.Forecasting;
-using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Site;
 

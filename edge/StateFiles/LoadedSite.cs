@@ -2,7 +2,6 @@ using Edge.Hardware.Files;
 using Edge.Mqtt;
 using Edge.Site;
 using Edge.SiteFiles;
-using Edge.Solver;
 
 namespace Edge.StateFiles;
 

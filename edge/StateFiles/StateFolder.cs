@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Edge.Cycles;
 using Edge.Hardware.Lines;
 using Microsoft.Win32.SafeHandles;
 

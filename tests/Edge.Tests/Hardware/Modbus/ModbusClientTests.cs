@@ -3,7 +3,6 @@ using Edge.Hardware.Links;
 using Edge.Hardware.Modbus;
 using Edge.Observing;
 using Edge.Safety;
-using Edge.Service;
 
 namespace Edge.Tests.Hardware.Modbus;
 
