@@ -4,6 +4,7 @@ namespace Edge.Tests.Deploy;
 public sealed class DeployTests : Scratch
 {
     [Fact]
+    [Trait("Needs", "Package")]
     public void The_package_unpacked_elsewhere_runs_the_demo_and_completes_commands()
     {
         string package = Need.Package();
@@ -30,6 +31,7 @@ public sealed class DeployTests : Scratch
     }
 
     [Fact]
+    [Trait("Needs", "Package")]
     public void The_image_gets_the_package_and_the_site_and_the_stock_one_is_left_alone()
     {
         string package = Need.Package(), tools = Path.GetDirectoryName(Need.Tool("sfdisk"))!;

@@ -164,6 +164,7 @@ public sealed class PlannerTests : Scratch
     }
 
     [Fact]
+    [Trait("Needs", "LongRun")]
     public void On_the_measured_feeder_it_beats_the_baseline_and_revisions_meet_nearly_every_interval()
     {
         string[] days = ["--history", Need.Shared("data/epfl-feeder-2016.csv"), "--from", "2016-08-18", "--to", "2016-09-12"];
@@ -177,6 +178,7 @@ public sealed class PlannerTests : Scratch
     }
 
     [Fact]
+    [Trait("Needs", "LongRun")]
     public void The_same_defaults_beat_the_baseline_on_the_torino_substation()
     {
         (JsonElement ours, JsonElement baseline) = Backtest("Europe/Rome",

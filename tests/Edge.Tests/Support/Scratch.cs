@@ -86,4 +86,5 @@ public abstract class Scratch : IDisposable
 
 /// <summary>Tests in which real time is the point. They run one at a time, with nothing beside them.</summary>
 [CollectionDefinition(nameof(RealTime), DisableParallelization = true)]
+[Trait("Needs", "RealTime")]
 public sealed class RealTime;
