@@ -68,6 +68,7 @@ internal sealed class AgentController
             {
                 each.Unit.Observe(snapshot, sentKw[each.Unit.Slot]);
                 setpoints.Deliveries[each.Unit.Slot] = each.Unit.Delivery;
+                setpoints.DueKw[each.Unit.Slot] = each.Unit.DueKw;
                 availableKw += (each.Unit as IPlant)?.AvailableKw ?? 0;
                 FollowAndReport(each, snapshot);
             }
@@ -142,7 +143,9 @@ internal sealed class AgentController
         }
         ReadOnlySpan<double> needKw = question.NeedKw is null ? nothing : Wire.Unpack(question.NeedKw);
         ReadOnlySpan<double> pvKw = question.PvKw is null ? nothing : Wire.Unpack(question.PvKw);
-        ((IStore)unit).Outline(horizon, needKw, pvKw, question.Share ?? 1);
+        // An agent is not told the connection's limits.
+        Bounds[] roomKw = [.. Enumerable.Repeat(Bounds.All, horizon.Count)];
+        ((IStore)unit).Outline(horizon, needKw, pvKw, roomKw, question.Share ?? 1);
         return true;
     }
 

@@ -72,7 +72,8 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
             }
         }
 
-        public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+        public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
+            double share)
         {
             if (TakesPart())
                 Remote.Begin(horizon.Start, horizon.Interval.TotalSeconds, horizon.Count, targetKw, pvKw, share);

@@ -2,6 +2,7 @@ using Edge.Control;
 using Edge.Cycles;
 using Edge.Mqtt;
 using Edge.Observing;
+using Edge.Resources;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
@@ -32,6 +33,11 @@ internal static class FrameAlarms
             yield return ("shortfall", shortfall.ToString());
         if (hasPlan && control.Coordination.SlowRecovery is { } slow)
             yield return ("recovery", slow.ToString());
+        foreach (Delivery delivery in frame.Memory.Deliveries ?? [])
+        {
+            if (hasBegun && delivery.Lack is { } lack)
+                yield return ($"deadline {lack.Name}", lack.ToString());
+        }
         if (frame.Mqtt?.Trouble is { } trouble and not BrokerHealth.NotYet)
             yield return ("broker", $"no broker: {trouble}");
         if (control.Gap == Gap.Lost)

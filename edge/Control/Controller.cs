@@ -44,7 +44,7 @@ internal sealed class Controller
         plants = [.. units.OfType<IPlant>()];
         load = new(control);
         outlook = new(control);
-        coordinator = new(control, stores, plants, stopwatch, solveBudget, agents);
+        coordinator = new(site, stores, plants, stopwatch, solveBudget, agents);
         tracker = new(site.GridKw, stores, plants);
         Setpoints = new(site.Entries.Count);
     }
@@ -183,8 +183,8 @@ internal sealed class Controller
         double errorKwh = account.EnergyKwh(load.EstimateKw, targetKw) - (targetKw * (now - account.Start).TotalHours);
         // Between ticks, a sliver of time must not be asked to cancel the whole error.
         double catchUpH = Math.Max(leftH, control.Tick.TotalHours / 2);
-        tracker.Track(
-            new(now, end, load.EstimateKw, load.SampleKw, targetKw, -errorKwh / catchUpH, (account.KnownH + leftH) / leftH), Setpoints);
+        var tick = new Tick(now, end, load.EstimateKw, load.SampleKw, targetKw, -errorKwh / catchUpH, (account.KnownH + leftH) / leftH);
+        tracker.Track(tick, coordinator.NeedsTransfers, Setpoints);
         trackedTick = now.Floor(control.Tick);
     }
 
@@ -196,6 +196,7 @@ internal sealed class Controller
             if (!unit.IsFollowing)
                 notFollowing ??= unit.Entry.Name;
             Setpoints.Deliveries[unit.Slot] = unit.Delivery;
+            Setpoints.DueKw[unit.Slot] = unit.DueKw;
         }
         Setpoints.MadeAt = snapshot.Uptime;
         Setpoints.State = new()

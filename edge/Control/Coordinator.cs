@@ -29,14 +29,21 @@ internal sealed class Coordinator
     private readonly IPlant[] plants;
     private readonly CoordinationProblem problem;
     private readonly AdmmSolver solver;
-    private readonly double[] limitableKw, fixedKw, pvKw;
+    private readonly LoadShares loadShares;
+    private readonly Transfers transfers;
+    private readonly Bounds gridKw;
+    private readonly double[] limitableKw, fixedKw, pvKw, plannedKw;
+
+    // What the connection's limits leave to all stores together, and to the batteries.
+    private readonly Bounds[] roomKw, batteryRoomKw;
     private DateTime solvedFrom;
     private long startedAt;
 
     /// <summary>The stopwatch times each solve, and ends one that outlasts <paramref name="budget"/>.</summary>
-    public Coordinator(ControlSettings control, IStore[] stores, IPlant[] plants, TimeProvider stopwatch, TimeSpan? budget, IAgents? agents)
+    public Coordinator(SiteConfig site, IStore[] stores, IPlant[] plants, TimeProvider stopwatch, TimeSpan? budget, IAgents? agents)
     {
-        this.control = control;
+        control = site.Control;
+        gridKw = site.GridKw;
         this.stores = stores;
         this.plants = plants;
         this.stopwatch = stopwatch;
@@ -52,12 +59,20 @@ internal sealed class Coordinator
         limitableKw = new double[longest];
         fixedKw = new double[longest];
         pvKw = new double[longest];
+        plannedKw = new double[longest];
+        roomKw = new Bounds[longest];
+        batteryRoomKw = new Bounds[longest];
+        loadShares = new([.. stores.OfType<LoadUnit>()], longest);
+        transfers = new(stores);
     }
 
     public Coordination Last { get; private set; }
 
     /// <summary>The deviation from the plan that the answer holds for the running interval.</summary>
     public double DeviationKw { get; private set; }
+
+    /// <summary>Whether the answer can be delivered only if batteries charge each other.</summary>
+    public bool NeedsTransfers { get; private set; }
 
     public void Coordinate(DateTime start, double planKw, Schedule schedule, LoadOutlook load)
     {
@@ -73,6 +88,7 @@ internal sealed class Coordinator
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
         Adopt();
+        NeedsTransfers = transfers.AreNeeded(horizon);
         Last = new(Last.Number + 1, result, took, Foresee(horizon), FirstSlowRecovery());
     }
 
@@ -141,16 +157,57 @@ internal sealed class Coordinator
             plants[p].Outline(horizon, schedule.PvOf(p), limitableKw, fixedKw);
         for (int j = 0; j < horizon.Count; j++)
             pvKw[j] = limitableKw[j] + fixedKw[j];
+        problem.TargetKw.CopyTo(plannedKw);
         load.SubtractFrom(problem.TargetKw, horizon, schedule, pvKw);
         for (int j = 0; j < horizon.Count; j++)
             problem.TargetKw[j] += fixedKw[j];
+        KeepToConnection(horizon);
+        ShareRoom(horizon, schedule);
 
         double sizes = 0;
         foreach (IStore store in stores)
             sizes += store.IsPresent ? store.Size : 0;
         foreach (IStore store in stores)
-            store.Outline(horizon, problem.TargetKw, limitableKw, store.IsPresent ? store.Size / sizes : 0);
+        {
+            ReadOnlySpan<Bounds> itsRoomKw = store is LoadUnit flexible ? loadShares.Of(flexible) : batteryRoomKw;
+            store.Outline(horizon, problem.TargetKw, limitableKw, itsRoomKw, store.IsPresent ? store.Size / sizes : 0);
+        }
         return horizon;
+    }
+
+    /// <summary>Holds the plan within the connection's limits, and notes the room that those leave to the stores.</summary>
+    private void KeepToConnection(Horizon horizon)
+    {
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            double fixedDrawKw = plannedKw[j] - problem.TargetKw[j];
+            roomKw[j] = new(gridKw.Min - fixedDrawKw, gridKw.Max - fixedDrawKw + limitableKw[j]);
+            problem.TargetKw[j] -= gridKw.Excess(plannedKw[j]);
+        }
+    }
+
+    private void ShareRoom(Horizon horizon, Schedule schedule)
+    {
+        double usableKwh = 0, dischargeKw = 0;
+        foreach (IStore store in stores)
+        {
+            if (store is not BatteryUnit battery)
+                continue;
+            usableKwh += battery.UsableKwh(horizon.Start, horizon.StartOf(horizon.Count));
+            dischargeKw += battery.DischargeKw;
+        }
+        loadShares.Share(horizon, roomKw, usableKwh, dischargeKw);
+
+        int hint = -1;
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            // Without a forecast, an excess ahead is only a guess, for which the plan is not given up.
+            bool isForecast = schedule.LoadKw.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) is not null;
+            Bounds leftKw = isForecast ? roomKw[j] : roomKw[j].Including(0);
+            double lentKw = loadShares.LentKw[j];
+            double mostKw = lentKw > 0 ? Math.Min(0, leftKw.Max) - lentKw : leftKw.Max;
+            batteryRoomKw[j] = new(Math.Min(leftKw.Min, mostKw), mostKw);
+        }
     }
 
     /// <summary>

@@ -9,10 +9,13 @@ internal sealed class Setpoints(int slots)
     /// <summary>By slot: a battery's or a load's power, or a PV plant's limit. Null is no limit.</summary>
     public double?[] Kw { get; } = new double?[slots];
 
+    /// <summary>By slot: the least that a flexible load must draw now to meet its deadline. It needs neither plan nor meter.</summary>
+    public double[] DueKw { get; } = new double[slots];
+
     /// <summary>By slot, on an agent: whether the coordinator's lease has lapsed, or it has let go.</summary>
     public bool[] Unled { get; } = new bool[slots];
 
-    /// <summary>By slot: what must be stored of a flexible load.</summary>
+    /// <summary>By slot: what a flexible load has had, and what it will lack.</summary>
     public Delivery?[] Deliveries { get; } = new Delivery?[slots];
 
     /// <summary>On an agent: whether the coordinator's last word was a hold or a stop, which rules out a fallback power.</summary>
@@ -32,6 +35,7 @@ internal sealed class Setpoints(int slots)
     public void CopyFrom(Setpoints other)
     {
         other.Kw.CopyTo(Kw, 0);
+        other.DueKw.CopyTo(DueKw, 0);
         other.Unled.CopyTo(Unled, 0);
         other.Deliveries.CopyTo(Deliveries, 0);
         MadeAt = other.MadeAt;

@@ -1,3 +1,4 @@
+using Edge.Hardware.Devices;
 using Edge.Resources;
 using Edge.Series;
 
@@ -20,48 +21,61 @@ internal readonly record struct Tick(DateTime Now, DateTime End, double LoadKw, 
 /// </summary>
 internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
 {
-    private readonly Headroom[] headroom = new Headroom[stores.Length];
-    private readonly Bounds[] ranges = new Bounds[stores.Length], corridors = new Bounds[stores.Length];
-    private readonly double[] meansKw = new double[stores.Length], askedKw = new double[stores.Length];
+    // A cloud can clear within a tick, so PV is capped before the cap binds, once the room left is under this share of its output.
+    private const double EarlyCapShare = 0.5;
 
-    public void Track(in Tick tick, Setpoints setpoints)
+    private readonly Headroom[] headroom = new Headroom[stores.Length];
+    private readonly Bounds[] corridors = new Bounds[stores.Length];
+    private readonly double[] askedKw = new double[stores.Length];
+    private readonly Split split = new(stores.Length);
+
+    /// <summary>Unless <paramref name="mayTransfer"/>, one battery charges another only where a corridor demands it.</summary>
+    public void Track(in Tick tick, bool mayTransfer, Setpoints setpoints)
     {
         Bounds allowedKw = (gridKw - tick.LoadKw).Within(gridKw - tick.LatestLoadKw);
-        double needKw = allowedKw.Clamp(tick.TargetKw + tick.CatchUpKw - tick.LoadKw), pvKw = 0;
+        double needKw = allowedKw.Clamp(tick.TargetKw + tick.CatchUpKw - tick.LoadKw);
+        double pvKw = 0;
         foreach (IPlant plant in plants)
             pvKw += Expected(plant, plant.PlannedLimitKw);
         for (int i = 0; i < stores.Length; i++)
+        {
             headroom[i] = stores[i].IsPresent ? stores[i].Headroom(tick.Now, tick.End) : default;
+            split.Sizes[i] = stores[i].Size;
+        }
 
         // A store that does not follow is still asked for its share, but the others do not count on it.
         Bounds corridorKw = FindCorridors(needKw + pvKw, tick);
         Distribute(corridorKw.Clamp(needKw + pvKw));
-        meansKw.CopyTo(askedKw, 0);
+        if (!mayTransfer)
+            CancelTransfers();
+        split.Kw.CopyTo(askedKw, 0);
         corridorKw = PinLaggards();
 
         pvKw = SteerPlants(corridorKw - needKw, pvKw, setpoints);
         double totalKw = (allowedKw + pvKw).Clamp(corridorKw.Clamp(needKw + pvKw));
         setpoints.ProtectsGrid = Distribute(totalKw);
-
-        Bounds spareKw = (allowedKw + pvKw - totalKw).Including(0);
-        for (int i = 0; i < stores.Length; i++)
-        {
-            double meanKw = stores[i].IsFollowing ? meansKw[i] : askedKw[i];
-            var roomKw = new Bounds(meanKw + (spareKw.Min / stores.Length), meanKw + (spareKw.Max / stores.Length));
-            setpoints.Kw[stores[i].Slot] = stores[i].Steer(meanKw, roomKw, setpoints.ProtectsGrid, tick.Now, tick.End);
-        }
+        if (!mayTransfer)
+            CancelTransfers();
+        SteerStores((allowedKw + pvKw - totalKw).Including(0), tick, setpoints);
     }
 
-    private static double Expected(IPlant plant, double? limitKw) =>
-        plant is { CanLimit: true, IsFollowing: true } ? Math.Min(plant.AvailableKw, limitKw ?? double.PositiveInfinity) : -plant.DrawKw;
+    private static bool Obeys(IPlant plant) => plant is { CanLimit: true, IsFollowing: true };
 
-    /// <summary>Widens each corridor so that heading for it costs at most <c>recovery_kw</c> of the plan, and returns their sum.</summary>
+    private static double Expected(IPlant plant, double? limitKw) =>
+        Obeys(plant) ? Math.Min(plant.AvailableKw, limitKw ?? double.PositiveInfinity) : -plant.DrawKw;
+
+    private static double HeldBackKw(IPlant plant) => Expected(plant, null) - Expected(plant, plant.PlannedLimitKw);
+
+    /// <summary>
+    /// Widens each corridor so that getting inside it costs at most <c>recovery_kw</c> of the plan, and returns their sum.
+    /// Standing still is always open to a store, so none is let further outside.
+    /// </summary>
     private Bounds FindCorridors(double totalKw, in Tick tick)
     {
         for (int i = 0; i < stores.Length; i++)
-            ranges[i] = headroom[i].Limits;
+            split.Ranges[i] = headroom[i].Limits;
         Share(totalKw);
-        double unmetKw = (totalKw - Sum(meansKw)) / stores.Length;
+        double unmetKw = (totalKw - split.TotalKw) / stores.Length;
         Bounds sumKw = default;
         for (int i = 0; i < stores.Length; i++)
         {
@@ -69,10 +83,11 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
             double recoveryKw = headroom[i].RecoveryKw;
             double downKw = Math.Max(0, Math.Min(recoveryKw * tick.Stretch, recoveryKw + tick.CatchUpKw));
             double upKw = Math.Max(0, Math.Min(recoveryKw * tick.Stretch, recoveryKw - tick.CatchUpKw));
-            double shareKw = meansKw[i] + unmetKw;
+            double shareKw = split.Kw[i] + unmetKw;
             Bounds wanted = headroom[i].Corridor;
-            sumKw += corridors[i] = new Bounds(Math.Min(wanted.Min, shareKw + upKw), Math.Max(wanted.Max, shareKw - downKw))
-                .Within(ranges[i]);
+            var affordable = new Bounds(Math.Min(wanted.Min, shareKw + upKw), Math.Max(wanted.Max, shareKw - downKw));
+            corridors[i] = affordable.Within(wanted.Including(0)).Within(headroom[i].Limits);
+            sumKw += corridors[i];
         }
         return sumKw;
     }
@@ -95,26 +110,49 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
     /// <summary>Keeps to the coordination's limits unless the stores cannot balance them, and returns the PV power to expect.</summary>
     private double SteerPlants(Bounds absorbableKw, double plannedKw, Setpoints setpoints)
     {
-        double limitableKw = 0, heldBackKw = 0, totalKw = 0;
+        double limitableKw = 0, heldBackKw = 0;
         foreach (IPlant plant in plants)
         {
-            limitableKw += plant is { CanLimit: true, IsFollowing: true } ? Expected(plant, plant.PlannedLimitKw) : 0;
-            heldBackKw += Expected(plant, null) - Expected(plant, plant.PlannedLimitKw);
+            limitableKw += Obeys(plant) ? Expected(plant, plant.PlannedLimitKw) : 0;
+            heldBackKw += HeldBackKw(plant);
         }
-        double roomKw = absorbableKw.Max - plannedKw, lackKw = absorbableKw.Min - plannedKw;
+        double roomKw = absorbableKw.Max - plannedKw;
+        double lackKw = absorbableKw.Min - plannedKw;
+        double totalKw = 0;
         foreach (IPlant plant in plants)
         {
-            double expectedKw = Expected(plant, plant.PlannedLimitKw),
-                share = limitableKw > 0 ? expectedKw / limitableKw : 1.0 / plants.Length;
-            double? limitKw = lackKw <= 0 ? plant.PlannedLimitKw
-                : lackKw >= heldBackKw ? null
-                : plant.PlannedLimitKw + ((Expected(plant, null) - expectedKw) * lackKw / heldBackKw);
-            // With little room left the cap is set before it binds, since a cloud can clear within a tick.
-            if (roomKw < 0.5 * limitableKw)
+            double? limitKw = LiftedLimit(plant, lackKw, heldBackKw);
+            if (roomKw < EarlyCapShare * limitableKw)
+            {
+                double expectedKw = Expected(plant, plant.PlannedLimitKw);
+                double share = limitableKw > 0 ? expectedKw / limitableKw : 1.0 / plants.Length;
                 limitKw = Math.Min(limitKw ?? double.PositiveInfinity, expectedKw + (share * roomKw));
-            totalKw += Expected(plant, setpoints.Kw[plant.Slot] = plant.Steer(limitKw));
+            }
+            setpoints.Kw[plant.Slot] = plant.Steer(limitKw);
+            totalKw += Expected(plant, setpoints.Kw[plant.Slot]);
         }
         return totalKw;
+    }
+
+    /// <summary>A plant's planned limit, raised by its part of the power that the stores lack.</summary>
+    private static double? LiftedLimit(IPlant plant, double lackKw, double allHeldBackKw)
+    {
+        if (lackKw <= 0)
+            return plant.PlannedLimitKw;
+        if (lackKw >= allHeldBackKw)
+            return null;
+        return plant.PlannedLimitKw + (HeldBackKw(plant) * lackKw / allHeldBackKw);
+    }
+
+    /// <summary>Each store's moves may use an equal part of what the connection has to spare.</summary>
+    private void SteerStores(Bounds spareKw, in Tick tick, Setpoints setpoints)
+    {
+        var partKw = new Bounds(spareKw.Min / stores.Length, spareKw.Max / stores.Length);
+        for (int i = 0; i < stores.Length; i++)
+        {
+            double meanKw = stores[i].IsFollowing ? split.Kw[i] : askedKw[i];
+            setpoints.Kw[stores[i].Slot] = stores[i].Steer(meanKw, partKw + meanKw, setpoints.ProtectsGrid, tick.Now, tick.End);
+        }
     }
 
     /// <summary>
@@ -122,47 +160,50 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
     /// </summary>
     private bool Distribute(double totalKw)
     {
-        corridors.CopyTo(ranges, 0);
+        corridors.CopyTo(split.Ranges, 0);
         if (Share(totalKw))
             return false;
         for (int i = 0; i < stores.Length; i++)
-            ranges[i] = Beyond(meansKw[i], headroom[i].Limits, totalKw);
+            split.Ranges[i] = Beyond(split.Kw[i], headroom[i].Limits, totalKw);
         if (Share(totalKw))
             return false;
         for (int i = 0; i < stores.Length; i++)
-            ranges[i] = Beyond(meansKw[i], headroom[i].Equipment, totalKw);
+            split.Ranges[i] = Beyond(split.Kw[i], headroom[i].Equipment, totalKw);
         Share(totalKw);
         return true;
     }
 
     private Bounds Beyond(double fromKw, Bounds outer, double totalKw) =>
-        totalKw > Sum(meansKw) ? outer with { Min = fromKw } : outer with { Max = fromKw };
+        totalKw > split.TotalKw ? outer with { Min = fromKw } : outer with { Max = fromKw };
 
-    /// <summary>
-    /// Starts from the coordination's split, and spreads the rest by size among those with room. Returns whether it all fitted.
-    /// </summary>
+    /// <summary>Shares a total within the ranges, starting from the coordination's split. Returns whether it all fitted.</summary>
     private bool Share(double totalKw)
     {
         for (int i = 0; i < stores.Length; i++)
-            meansKw[i] = ranges[i].Clamp(stores[i].PlannedKw);
-        for (int pass = 0; pass <= stores.Length; pass++)
-        {
-            double restKw = totalKw - Sum(meansKw), sizes = 0;
-            if (Math.Abs(restKw) < 1e-6)
-                return true;
-            for (int i = 0; i < stores.Length; i++)
-                sizes += ranges[i].Clamp(meansKw[i] + restKw) != meansKw[i] ? stores[i].Size : 0;
-            for (int i = 0; i < stores.Length && sizes > 0; i++)
-                meansKw[i] = ranges[i].Clamp(meansKw[i] + (restKw * stores[i].Size / sizes));
-        }
-        return false;
+            split.Kw[i] = stores[i].PlannedKw;
+        return split.Fit(totalKw);
     }
 
-    private static double Sum(double[] values)
+    /// <summary>Takes as much from the batteries that charge as from those that discharge, which leaves the total as it is.</summary>
+    private void CancelTransfers()
     {
-        double sum = 0;
-        foreach (double value in values)
-            sum += value;
-        return sum;
+        double chargingKw = 0, dischargingKw = 0;
+        for (int i = 0; i < stores.Length; i++)
+        {
+            chargingKw += Math.Max(0, OptionalKw(i));
+            dischargingKw += Math.Max(0, -OptionalKw(i));
+        }
+        double transferKw = Math.Min(chargingKw, dischargingKw);
+        if (transferKw == 0)
+            return;
+        for (int i = 0; i < stores.Length; i++)
+        {
+            double optionalKw = OptionalKw(i);
+            split.Kw[i] -= optionalKw * transferKw / (optionalKw > 0 ? chargingKw : dischargingKw);
+        }
     }
+
+    /// <summary>The part of a battery's power that its corridor does not demand.</summary>
+    private double OptionalKw(int i) =>
+        stores[i].Entry.Role == Role.Battery ? split.Kw[i] - corridors[i].Including(split.Kw[i]).Clamp(0) : 0;
 }

@@ -20,6 +20,7 @@ internal sealed class Cycle
     private readonly ControlStep control;
     private readonly ClockCheck clockCheck;
     private readonly Supervisor supervisor;
+    private readonly Memory recalled;
     private Schedule schedule = Schedule.Empty;
 
     /// <param name="control">Live, this answers with its last setpoints if the controller is late, so that nothing waits for it.</param>
@@ -29,6 +30,7 @@ internal sealed class Cycle
     {
         this.site = site;
         this.control = control;
+        recalled = memory;
         clockCheck = new(memory.Time, earliest);
         supervisor = new(site);
         Readings = new(site.Entries, site.Safety);
@@ -107,7 +109,8 @@ internal sealed class Cycle
         Held = supervisor.HeldBy == Cause.Operator,
         HeldByFailsafe = supervisor.HeldBy == Cause.Failsafe,
         Time = clockCheck.Latest?.Floor(StoredTimeStep),
-        Mark = Proposal.State.Mark,
-        Deliveries = [.. Proposal.Deliveries.OfType<Delivery>()],
+        // Until the controller has answered, what was recalled is all that is known.
+        Mark = Proposal.MadeAt is null ? recalled.Mark : Proposal.State.Mark,
+        Deliveries = Proposal.MadeAt is null ? recalled.Deliveries ?? [] : [.. Proposal.Deliveries.OfType<Delivery>()],
     };
 }

@@ -21,6 +21,7 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     private const double UnreachablePct = 5 * BatteryUnit.GuardPct;
 
     private readonly Bounds[] limitsPct = new Bounds[control.LongestHorizon];
+    private readonly Bounds[] gridRoomKw = new Bounds[control.LongestHorizon];
     private (DateTime At, Bounds Pct) corridor;
     private DateTime solvedFrom;
 
@@ -34,11 +35,24 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
         (limitsPct[interval].Min - Resource.SocPct) * entry.CapacityKwh / 100,
         (limitsPct[interval].Max - Resource.SocPct) * entry.CapacityKwh / 100);
 
+    /// <summary>The change of stored energy that this much at the grid side makes.</summary>
+    public double StoredKwhFor(double energyKwh) => entry.PctFor(energyKwh) * entry.CapacityKwh / 100;
+
+    /// <summary>The mean power that ends an interval within its limits, if it begins with this much more than now.</summary>
+    public Bounds PowerWithinLimitsKw(int interval, double storedKwh, double hours)
+    {
+        Bounds changePct = limitsPct[interval] - Resource.SocPct - (100 * storedKwh / entry.CapacityKwh);
+        var reachKw = new Bounds(entry.KwhFor(changePct.Min) / hours, entry.KwhFor(changePct.Max) / hours);
+        return reachKw.Within(new(-Resource.DischargeKw, Resource.ChargeKw));
+    }
+
     public Bounds CorridorAt(DateTime end) => corridor.At == end ? corridor.Pct : entry.SocAt(end);
 
     public void Fill(Horizon horizon, double socPct, bool isPresent, Bounds powerKw, ReadOnlySpan<double> targetKw,
-        ReadOnlySpan<double> pvKw, double share)
+        ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw, double share)
     {
+        for (int j = 0; j < horizon.Count; j++)
+            gridRoomKw[j] = share > 0 ? new(share * roomKw[j].Min, share * roomKw[j].Max) : Bounds.All;
         Resource.SocPct = socPct;
         Resource.ChargeKw = powerKw.Max;
         Resource.DischargeKw = -powerKw.Min;
@@ -100,7 +114,8 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     }
 
     /// <summary>
-    /// How far down and up the SOC can be moved in an interval by giving up a part of <c>recovery_kw</c>. Standing still is always allowed.
+    /// How far down and up the SOC can be moved in an interval by giving up a part of <c>recovery_kw</c>. Standing still is allowed,
+    /// unless the connection needs the battery: then the step is forced.
     /// </summary>
     private Bounds RecoveryStepPct(int j, double part, Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw,
         ReadOnlySpan<double> pvKw, double share)
@@ -108,7 +123,7 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
         double givenUpKw = part * entry.RecoveryKw;
         double lowestKw = (share * targetKw[j]) - givenUpKw;
         double highestKw = (share * (targetKw[j] + pvKw[j])) + givenUpKw;
-        Bounds stepKw = new Bounds(lowestKw, highestKw).Including(0).Within(powerKw);
+        Bounds stepKw = new Bounds(lowestKw, highestKw).Including(0).Within(gridRoomKw[j]).Within(powerKw);
         return new(entry.PctFor(stepKw.Min * horizon.IntervalH), entry.PctFor(stepKw.Max * horizon.IntervalH));
     }
 }

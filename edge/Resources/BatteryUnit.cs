@@ -48,6 +48,12 @@ internal sealed class BatteryUnit : IStore
 
     public double Size => entry.CapacityKwh;
 
+    public double DischargeKw => -powerKw.Min;
+
+    /// <summary>What it can give before it reaches its highest floor between two times.</summary>
+    public double UsableKwh(DateTime from, DateTime to) =>
+        IsPresent ? Math.Max(0, -entry.KwhFor(entry.SocDuring(from, to).Min - socPct)) : 0;
+
     public void Observe(Snapshot snapshot, double? sentKw)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];
@@ -61,8 +67,8 @@ internal sealed class BatteryUnit : IStore
         follower.Observe(input.Reading.PowerKw, setpointKw);
     }
 
-    public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share) =>
-        outline.Fill(horizon, socPct, IsPresent, powerKw, targetKw, pvKw, share);
+    public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
+        double share) => outline.Fill(horizon, socPct, IsPresent, powerKw, targetKw, pvKw, roomKw, share);
 
     public void Adopt(double drawKw, double noiseKw) => PlannedKw = drawKw;
 
@@ -70,9 +76,10 @@ internal sealed class BatteryUnit : IStore
     {
         double hours = (end - now).TotalHours;
         Bounds equipment = dc is null || !IsPresent ? powerKw : dc.SustainedKw((end - now).TotalSeconds).Within(powerKw);
-        // A limit that begins later in the interval belongs to the corridor.
         Bounds limits = PowerToReach(entry.SocAt(now), hours).Including(0).Within(equipment);
-        return new(equipment, limits, PowerToReach(outline.CorridorAt(end), hours).Within(limits), entry.RecoveryKw);
+        // A limit that begins later in the interval belongs to the corridor, even if it ends before the interval does.
+        Bounds meanwhile = PowerToReach(entry.SocDuring(now, end), hours).Including(0).Within(limits);
+        return new(equipment, limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
     }
 
     public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end)

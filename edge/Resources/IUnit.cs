@@ -23,8 +23,11 @@ internal interface IUnit
     /// <summary>Whether it delivers what it is told.</summary>
     bool IsFollowing { get; }
 
-    /// <summary>What it had had when the interval began, if it is owed an energy.</summary>
+    /// <summary>What it has had so far, if it is owed an energy.</summary>
     Delivery? Delivery => null;
+
+    /// <summary>The least that it must draw now to meet a deadline.</summary>
+    double DueKw => 0;
 
     /// <summary>Takes its reading, and the command that it was last sent, which the supervisor may have changed.</summary>
     void Observe(Snapshot snapshot, double? sentKw);
@@ -39,7 +42,7 @@ internal interface IUnit
 /// <param name="Equipment">What the equipment allows.</param>
 /// <param name="Limits">What also takes it no further outside its SOC limits.</param>
 /// <param name="Corridor">What also gets it inside them, and ready for those to come.</param>
-/// <param name="RecoveryKw">How much of the plan may be given up for the corridor.</param>
+/// <param name="RecoveryKw">How much of the plan may be given up to get inside the corridor. Staying inside outranks the plan.</param>
 internal readonly record struct Headroom(Bounds Equipment, Bounds Limits, Bounds Corridor, double RecoveryKw);
 
 /// <summary>A unit that tracking moves both ways, within limits on its stored energy.</summary>
@@ -53,8 +56,9 @@ internal interface IStore : IUnit
 
     /// <summary>
     /// Fills in its resource, given what the plan leaves to it in each interval with PV all off, and how much PV can add.
+    /// <paramref name="roomKw"/> is what the connection's limits leave: to a load for itself, and to the batteries together.
     /// </summary>
-    void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share);
+    void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw, double share);
 
     Headroom Headroom(DateTime now, DateTime end);
 

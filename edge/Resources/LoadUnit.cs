@@ -5,9 +5,6 @@ using Edge.Solver;
 
 namespace Edge.Resources;
 
-/// <summary>What a flexible load has had of the energy that is due at a time.</summary>
-internal readonly record struct Delivery(string Name, DateTime Due, double EnergyKwh);
-
 /// <summary>
 /// A flexible load. It keeps to the coordination's pace until the batteries can do no more, and its deadline outranks the plan.
 /// </summary>
@@ -16,10 +13,16 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     // So small beside any battery that the batteries take a correction first.
     private const double SizeKwhPerKw = 1e-4;
 
+    // A smaller share of its energy is lost in its meter's rounding and its own delay, and is not worth a warning.
+    private const double LackShare = 0.005;
+
     private readonly FlexibleLoad resource = new(site.Control.LongestHorizon);
     private readonly Follower follower = new(site.Control, entry.PowerKw.Max, site.Control.Poll);
     private (DateTime From, DateTime Until) window;
-    private DateTime notedInterval;
+    private (DateTime End, double LaterKwh, double LackKwh) granted;
+    private Delivery? unclaimed = recalled.Name is null ? null : recalled;
+    private Delivery? closed = recalled.Name is null ? null : recalled;
+    private DateTime observedTime;
     private TimeSpan? observedAt;
     private double deliveredKwh;
 
@@ -41,7 +44,12 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
 
     public Delivery? Delivery { get; private set; }
 
-    private double OwedKwh => Math.Max(0, entry.EnergyKwh - deliveredKwh);
+    public double DueKw { get; private set; }
+
+    public Bounds PowerKw => entry.PowerKw;
+
+    /// <summary>What it has yet to get in the window that is open, or else in the next.</summary>
+    public double OwedKwh => Math.Max(0, entry.EnergyKwh - deliveredKwh);
 
     public void Observe(Snapshot snapshot, double? sentKw)
     {
@@ -52,19 +60,36 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         if (snapshot.Time > window.From)
             deliveredKwh += DrawKw * Math.Min((snapshot.Uptime - observedAt)?.TotalHours ?? 0, site.Safety.Stale.TotalHours);
         observedAt = snapshot.Uptime;
+        observedTime = snapshot.Time;
         if (snapshot.Time >= window.Until || snapshot.Time < window.From.AddDays(-1))
-        {
-            window = entry.WindowAt(snapshot.Time, site);
-            deliveredKwh = window.Until == recalled.Due ? recalled.EnergyKwh : 0;
-        }
-        // Each change is written to the card.
-        DateTime interval = snapshot.Time.Floor(site.Control.Interval);
-        if (interval != notedInterval)
-            Delivery = new(entry.Name, window.Until, deliveredKwh);
-        notedInterval = interval;
+            MoveWindow(snapshot.Time);
+
+        DateTime end = snapshot.Time.Floor(site.Control.Interval) + site.Control.Interval;
+        double neededKw = snapshot.Time < window.From ? 0 : NeededKw(snapshot.Time, end);
+        DueKw = neededKw > 0 ? entry.PowerKw.Clamp(neededKw) : 0;
+
+        // A closed window is remembered until the next opens, since a reload may move its deadline later.
+        var present = new Delivery(entry.Name, window.Until, deliveredKwh);
+        bool isWaiting = snapshot.Time < window.From && deliveredKwh == 0;
+        Delivery remembered = isWaiting ? closed ?? present : present;
+        Delivery = remembered with { Lack = ForeseenLack(end) };
     }
 
-    public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+    /// <summary>How much of a stretch of time is still to come and lies in its window.</summary>
+    public double OpenHours(DateTime from, DateTime until)
+    {
+        DateTime opens = Utc.Max(Utc.Max(from, observedTime), window.From);
+        return Math.Max(0, (Utc.Min(until, window.Until) - opens).TotalHours);
+    }
+
+    /// <summary>What it could take from a time until its deadline, if only its own power limited it.</summary>
+    public double MostKwhAfter(DateTime time) => entry.PowerKw.Max * OpenHours(time, window.Until);
+
+    /// <summary>Takes what it may count on after the interval that ends at <paramref name="end"/>, and what it will still lack.</summary>
+    public void Grant(DateTime end, double laterKwh, double lackKwh) => granted = (end, laterKwh, lackKwh);
+
+    public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
+        double share)
     {
         (DateTime from, DateTime until) = window;
         double owedKwh = OwedKwh;
@@ -76,7 +101,10 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
                 owedKwh = entry.EnergyKwh;
             }
             bool isOpen = IsPresent && owedKwh > 0 && horizon.StartOf(j) >= from;
-            (resource.MinKw[j], resource.MaxKw[j]) = isOpen ? entry.PowerKw : default;
+            double mostKw = until == window.Until ? Math.Min(entry.PowerKw.Max, roomKw[j].Max) : entry.PowerKw.Max;
+            bool canRun = isOpen && mostKw >= entry.PowerKw.Min;
+            resource.MinKw[j] = canRun ? entry.PowerKw.Min : 0;
+            resource.MaxKw[j] = canRun ? mostKw : 0;
             // A window that runs past the horizon owes its even share within it.
             bool isLast = horizon.StartOf(j + 1) == until || j == horizon.Count - 1;
             DateTime opens = from > horizon.Start ? from : horizon.Start;
@@ -93,10 +121,43 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         double hours = (end - now).TotalHours;
         double laterH = Math.Max(0, (window.Until - end).TotalHours);
         var limits = new Bounds(0, Math.Min(entry.PowerKw.Max, Math.Max(entry.PowerKw.Min, OwedKwh / hours)));
-        var inTime = new Bounds((OwedKwh - (entry.PowerKw.Max * laterH)) / hours, (OwedKwh - (entry.PowerKw.Min * laterH)) / hours);
+        double neededKw = NeededKw(now, end);
+        var inTime = new Bounds(neededKw, Math.Max(neededKw, (OwedKwh - (entry.PowerKw.Min * laterH)) / hours));
         // Only the site's import limit takes it out of its corridor.
         return new(limits, limits, inTime.Within(entry.PowerKw).Within(limits), RecoveryKw: SiteConfig.MaxKw);
     }
 
     public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end) => IsPresent ? meanKw : 0;
+
+    /// <summary>The mean power until the interval's end that leaves no more than it can get later. Negative while it can wait.</summary>
+    private double NeededKw(DateTime now, DateTime end)
+    {
+        double laterKwh = granted.End == end ? granted.LaterKwh : MostKwhAfter(end);
+        return (OwedKwh - laterKwh) / (end - now).TotalHours;
+    }
+
+    private Lack? ForeseenLack(DateTime end)
+    {
+        double forWantOfTimeKwh = OwedKwh - MostKwhAfter(observedTime);
+        // The coordination may answer some polls into an interval, and its last word holds until then.
+        bool isGrantFresh = granted.End >= end - site.Control.Interval && granted.End <= end;
+        double forWantOfRoomKwh = isGrantFresh ? Math.Min(granted.LackKwh, OwedKwh) : 0;
+        double lackKwh = Math.Max(forWantOfTimeKwh, forWantOfRoomKwh);
+        return lackKwh > LackShare * entry.EnergyKwh ? new(entry.Name, window.Until, lackKwh) : null;
+    }
+
+    private void MoveWindow(DateTime time)
+    {
+        if (deliveredKwh > 0)
+            closed = new(entry.Name, window.Until, deliveredKwh);
+        window = entry.WindowAt(time, site);
+        deliveredKwh = 0;
+        granted = default;
+        // Only the recalled window's end is stored, but none is longer than a day.
+        if (unclaimed is { } earlier && earlier.Due > window.From && earlier.Due.AddDays(-1) < window.Until)
+        {
+            deliveredKwh = earlier.EnergyKwh;
+            unclaimed = null;
+        }
+    }
 }

@@ -94,11 +94,12 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
         // A plant that is silent in the dark is asleep, and will wake. One that is silent in the sun is lost.
         bool lost = !IsPresent && !(forecastKw < AsleepSlacks * SlackKw);
         Span<double> sumKw = entry.Curtailable ? limitableKw : fixedKw;
+        var sun = new PresentSun(horizon, site.Place);
         int hint = -1;
         for (int j = 0; j < horizon.Count; j++)
         {
             double? expectedKw = forecast.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) * (1 + correction);
-            double availableKw = lost ? 0 : Math.Clamp(expectedKw ?? AvailableKw, 0, entry.PlausibleKw);
+            double availableKw = lost ? 0 : Math.Clamp(expectedKw ?? (AvailableKw * sun.ShareIn(j)), 0, entry.PlausibleKw);
             sumKw[j] += availableKw;
             resource.AvailableKw[j] = entry.Curtailable ? availableKw : 0;
             correction *= retention;

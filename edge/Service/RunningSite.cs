@@ -25,8 +25,12 @@ internal sealed class RunningSite : IDisposable
     private readonly SiteLink? link;
     private WebServer? web;
 
+    // For a controller that is made anew after a failure, on its own thread.
+    private volatile Memory latestMemory;
+
     public RunningSite(SiteConfig site, Memory memory, Surroundings around)
     {
+        latestMemory = memory;
         schedule = new(site, around.Clock, around.Note, around.Alarms, around.Recorder);
         schedule.Start();
         planner = site.Planner.Auto ? new(site, schedule, around.Alarms, around.Note) : null;
@@ -36,11 +40,13 @@ internal sealed class RunningSite : IDisposable
         ControlStep NewController()
         {
             TimeSpan solveTime = link?.Hub is null ? site.Lease / SolvesPerLease : site.Control.Interval / SolvesWithAgentsPerInterval;
-            var controller = new Controller(site, around.Clock, solveTime, link?.Hub, memory.Mark, memory.Deliveries);
+            Memory latest = latestMemory;
+            var controller = new Controller(site, around.Clock, solveTime, link?.Hub, latest.Mark, latest.Deliveries);
             return link?.Hub?.Guard(controller.Step) ?? controller.Step;
         }
         void Publish(Frame frame)
         {
+            latestMemory = frame.Memory;
             link?.Command(frame);
             around.Outputs.Publish(link is null ? frame : frame with { Mqtt = link.Connection.Health });
         }

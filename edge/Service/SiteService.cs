@@ -6,6 +6,7 @@ using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.History;
 using Edge.Runtime;
+using Edge.Series;
 using Edge.StateFiles;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -23,6 +24,7 @@ internal sealed class SiteService : IHostedService, IDisposable
     private static readonly TimeSpan LastWritePatience = TimeSpan.FromSeconds(2);
 
     private readonly StateFolder folder;
+    private readonly MemoryFile memoryFile;
     private readonly TimeProvider clock;
     private readonly ILogger log;
     private readonly Alarms alarms = new();
@@ -42,6 +44,7 @@ internal sealed class SiteService : IHostedService, IDisposable
         this.log = log;
         inForce = loaded;
         folder = new(loaded.Site.StateDir);
+        memoryFile = new(folder.Memory);
         board = new(alarms, clock);
         recorder = new(folder.History, alarms, log.Warn);
         watchdog = new(clock);
@@ -86,7 +89,7 @@ internal sealed class SiteService : IHostedService, IDisposable
         // A socket that stays tells edge failsafe that a device may still be running.
         if (!LeftUnsafe)
             alarms.Guard("state folder", () => File.Delete(folder.Socket));
-        Task recorded = jobs.Finish().ContinueWith(_ => recorder.Dispose(), TaskScheduler.Default);
+        Task recorded = jobs.Finish().ContinueWith(_ => FinishRecording(), TaskScheduler.Default);
         await Task.WhenAny(recorded, Task.Delay(LastWritePatience, CancellationToken.None));
     }
 
@@ -113,13 +116,20 @@ internal sealed class SiteService : IHostedService, IDisposable
 
     private void StartRecording()
     {
-        var memoryFile = new MemoryFile(folder.Memory);
         jobs.ForEachFrame(frame =>
         {
-            if (!memoryFile.Holds(frame.Memory))
-                alarms.Guard("state folder", () => memoryFile.Save(frame.Memory));
+            DateTime interval = frame.Time.Floor(frame.Site.Control.Interval);
+            if (memoryFile.IsBehind(frame.Memory, interval))
+                alarms.Guard("state folder", () => memoryFile.Save(frame.Memory, interval));
             recorder.Observe(frame);
         });
+    }
+
+    private void FinishRecording()
+    {
+        if (board.Latest is { } frame && !memoryFile.Holds(frame.Memory))
+            alarms.Guard("state folder", () => memoryFile.Save(frame.Memory));
+        recorder.Dispose();
     }
 
     /// <summary>Applies the site file anew if it is valid, and otherwise keeps the one in force and returns why.</summary>

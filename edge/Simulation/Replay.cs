@@ -2,6 +2,7 @@ using Edge.Control;
 using Edge.Cycles;
 using Edge.Hardware.Files;
 using Edge.Reporting;
+using Edge.Resources;
 using Edge.Series;
 using Edge.Site;
 
@@ -129,5 +130,10 @@ internal sealed class Replay
         if (cycle.Proposal.State.Coordination.Number != coordinations)
             Statistics.Add(time, cycle.Proposal.State.Coordination);
         coordinations = cycle.Proposal.State.Coordination.Number;
+        foreach (Delivery? delivery in cycle.Proposal.Deliveries)
+        {
+            if (delivery?.Lack is { } lack)
+                Statistics.Add(time, lack);
+        }
     }
 }

@@ -1,5 +1,6 @@
 using Edge.Control;
 using Edge.Reporting;
+using Edge.Resources;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Solver;
@@ -14,6 +15,7 @@ internal sealed class RunStatistics
     // A warning that comes and goes with the forecast within this time is one warning.
     private const double QuietH = 3;
 
+    private readonly HashSet<(string Name, DateTime Due)> announcedLacks = [];
     private DateTime quietUntil;
     private bool recovering;
     private Cause lastCause;
@@ -80,6 +82,13 @@ internal sealed class RunStatistics
         if (coordination.SlowRecovery is { } slow && !recovering)
             Note(time, $"{slow}.");
         recovering = coordination.SlowRecovery is not null;
+    }
+
+    /// <summary>Each deadline of each load is announced once.</summary>
+    public void Add(DateTime time, Lack lack)
+    {
+        if (Notices.Count < MaxNotices && announcedLacks.Add((lack.Name, lack.Due)))
+            Note(time, $"{lack}.");
     }
 
     private void Note(DateTime time, string text)

@@ -1,13 +1,15 @@
 using System.Text.Json;
 using Edge.Cycles;
 using Edge.Hardware.Files;
+using Edge.Resources;
 
 namespace Edge.StateFiles;
 
 /// <summary><see cref="Memory"/> on disk.</summary>
 internal sealed class MemoryFile(string path)
 {
-    private string? savedJson;
+    private Memory? saved;
+    private DateTime savedInterval;
 
     /// <summary>A file that is there but cannot be read may have held a stop, so it is taken as a hold.</summary>
     public static Memory Load(string path)
@@ -26,15 +28,25 @@ internal sealed class MemoryFile(string path)
         }
     }
 
-    /// <summary>Whether this is what was last saved, so that the card can be spared.</summary>
-    public bool Holds(Memory memory) => ToJson(memory) == savedJson;
+    /// <summary>Whether it is time to save. Loads' energies move at every poll, so to spare the card they count once an interval.</summary>
+    public bool IsBehind(Memory memory, DateTime interval) => !Holds(memory, withEnergies: interval != savedInterval);
 
-    public void Save(Memory memory)
+    /// <summary>Whether this is what was last saved.</summary>
+    public bool Holds(Memory memory) => Holds(memory, withEnergies: true);
+
+    public void Save(Memory memory, DateTime interval = default)
     {
-        string json = ToJson(memory);
-        TextFile.Replace(path, json);
-        savedJson = json;
+        TextFile.Replace(path, JsonSerializer.Serialize(memory, StoredJson.Default.Memory) + "\n");
+        saved = memory;
+        savedInterval = interval;
     }
 
-    private static string ToJson(Memory memory) => JsonSerializer.Serialize(memory, StoredJson.Default.Memory) + "\n";
+    private bool Holds(Memory memory, bool withEnergies)
+    {
+        if (saved is null || saved != memory with { Deliveries = saved.Deliveries, HeldByFailsafe = saved.HeldByFailsafe })
+            return false;
+        return (saved.Deliveries ?? []).Select(Compared).SequenceEqual((memory.Deliveries ?? []).Select(Compared));
+
+        Delivery Compared(Delivery delivery) => new(delivery.Name, delivery.Due, withEnergies ? delivery.EnergyKwh : 0);
+    }
 }
