@@ -3,7 +3,7 @@ using Edge.Series;
 
 namespace Edge.Control;
 
-/// <summary>Shares the room under the import limit among the flexible loads, interval by interval, so that each meets its deadline.</summary>
+/// <summary>Shares each interval's room under the import limit among the flexible loads, so that each meets its deadline.</summary>
 internal sealed class LoadShares(LoadUnit[] loads, int longest)
 {
     // The forecast may be wrong, so only this much of a later interval's room is counted on, where that suffices.

@@ -28,7 +28,7 @@ internal sealed class MemoryFile(string path)
         }
     }
 
-    /// <summary>Whether it is time to save. Loads' energies move at every poll, so to spare the card they count once an interval.</summary>
+    /// <summary>Whether it is time to save. To spare the card, a change of the loads' energies counts once an interval.</summary>
     public bool IsBehind(Memory memory, DateTime interval) => !Holds(memory, withEnergies: interval != savedInterval);
 
     /// <summary>Whether this is what was last saved.</summary>

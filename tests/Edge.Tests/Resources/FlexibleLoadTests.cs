@@ -1,3 +1,5 @@
+using Edge.Alarming;
+using Edge.Cycles;
 using Edge.Resources;
 using Edge.StateFiles;
 
@@ -51,6 +53,65 @@ public sealed class FlexibleLoadTests : Scratch
         rig.Restart(MemoryFile.Load(In("memory.json")));
         RunUntil(5);
         Assert.Equal(expectedKwh, drawnKwh, 0.1);
+    }
+
+    [Theory]
+    [InlineData(1.07, 4)]
+    [InlineData(2.46, 3.5)]
+    [InlineData(3.31, 6)]
+    [InlineData(4.52, 6)]
+    public void A_reload_forgets_none_of_its_energy_even_if_the_deadline_moves(double reloadH, double newUntilH)
+    {
+        var before = new Rig(Night.Site) { LoadKw = 100 };
+        double drawnKwh = 0;
+        for (; before.Uptime.TotalHours < reloadH; before.Run(1))
+            drawnKwh += before.Plant.FlexibleKw / 3600;
+        LoadEntry moved = Chargers with { Until = TimeOnly.FromTimeSpan(TimeSpan.FromHours(newUntilH)) };
+        var after = new Rig(Night.Site with { Loads = [moved] }) { LoadKw = 100, ClockError = before.Uptime };
+        after.Restart(before.Cycle.ToFrame().Memory);
+        for (; after.Time.Hour < 7; after.Run(1))
+            drawnKwh += after.Plant.FlexibleKw / 3600;
+        Assert.Equal(30, drawnKwh, 0.1);
+    }
+
+    [Fact]
+    public void Frames_keep_what_was_recalled_until_the_controller_answers()
+    {
+        var recalled = new Memory(Deliveries: [new("chargers", Story.Start.AddHours(4), 12)]);
+        var silence = new Setpoints(Night.Site.Entries.Count);
+        var cycle = new Cycle(Night.Site, (_, _, _) => silence, recalled, earliest: Story.Start);
+        cycle.Step(Story.Start, TimeSpan.Zero, Schedule.Empty);
+        Assert.Equal(recalled.Deliveries, cycle.ToFrame().Memory.Deliveries);
+    }
+
+    [Fact]
+    public void Its_energy_is_written_once_an_interval_but_a_hold_at_once()
+    {
+        static Memory Having(double kwh) => new(Deliveries: [new("chargers", Story.Start.AddHours(4), kwh)]);
+        var file = new MemoryFile(In("memory.json"));
+        file.Save(Having(1), Story.Start);
+        Assert.False(file.IsBehind(Having(2), Story.Start));
+        Assert.False(file.Holds(Having(2)));
+        Assert.True(file.IsBehind(Having(2) with { Held = true }, Story.Start));
+        Assert.True(file.IsBehind(Having(2), Story.Start.AddMinutes(5)));
+        Assert.False(file.IsBehind(Having(1), Story.Start.AddMinutes(5)));
+    }
+
+    [Theory]
+    [InlineData(2.0, 0, null)]
+    [InlineData(3.0, 22, "chargers will lack 8.0 kWh")]
+    public void Without_plan_or_meter_it_still_says_what_it_must_draw_and_will_lack(double hour, double dueKw, string? alarm)
+    {
+        var rig = new Rig(Night.Site)
+        {
+            Schedule = Schedule.Empty,
+            ClockError = TimeSpan.FromHours(hour),
+            Reads = (slot, reading) => slot == 0 ? null : reading,
+        };
+        rig.Run(2);
+        Assert.Equal(dueKw, rig.Proposal.DueKw[Night.Site.SlotOf(Chargers)]);
+        string? raised = FrameAlarms.Of(rig.Cycle.ToFrame()).FirstOrDefault(each => each.Key == "deadline chargers").Text;
+        Assert.Equal(alarm, raised?.Split(" at ")[0]);
     }
 
     [Fact]

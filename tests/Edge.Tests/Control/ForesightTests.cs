@@ -1,0 +1,144 @@
+using Edge.Simulation;
+
+namespace Edge.Tests.Control;
+
+/// <summary>What is known ahead is prepared for. Each seed draws other numbers, and the plant is what is judged.</summary>
+public sealed class ForesightTests
+{
+    private const int Hour = 3600;
+
+    public static TheoryData<int> Seeds => [1, 2, 3, 4];
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_that_is_inside_a_coming_limit_stays_inside(int seed)
+    {
+        var random = new Random(seed);
+        bool isFloor = seed % 2 == 0;
+        double pushKw = random.Next(80, 250);
+        DateTime from = Story.Start.AddMinutes(random.Next(65, 100));
+        var limit = new SocLimit(from, from.AddMinutes(seed > 2 ? 15 : 600), isFloor ? 45 : null, isFloor ? null : 55);
+        Story story = new Story
+        {
+            Site = new() { Control = new() { Interval = TimeSpan.FromMinutes(seed > 2 ? 60 : 15) } },
+            Hours = 3,
+            Foreseen = true,
+            LoadKw = _ => 100 + (isFloor ? pushKw : -pushKw),
+        }.With(Story.Bess with { SocLimits = [limit] });
+        Assert.InRange(story.Run().Statistics.SocViolationPct, 0, 0.3);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_keeps_energy_or_room_for_a_forecast_excess_at_the_connection(int seed)
+    {
+        var random = new Random(seed);
+        int sign = seed % 2 == 0 ? 1 : -1;
+        (double earlyKw, double peakKw) = (random.Next(100, 150), random.Next(260, 320));
+        var story = new Story
+        {
+            Site = new() { Batteries = [Story.Bess], GridKw = new(-200, 200) },
+            Hours = 4,
+            PlanKw = 0,
+            Foreseen = true,
+            LoadKw = second => sign * (second < 3 * Hour ? earlyKw : peakKw),
+        };
+        RunStatistics statistics = story.Run().Statistics;
+        Assert.InRange(statistics.GridExcessKw, 0, 2);
+        Assert.InRange(statistics.SocViolationPct, 0, 0.3);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Loads_behind_an_import_limit_start_early_and_all_meet_their_deadlines(int seed)
+    {
+        var random = new Random(seed);
+        LoadEntry[] loads =
+        [
+            new("vans", new(0, 100), random.Next(120, 160), new(0, 0), new(4, 0)),
+            new("pump", new(0, 60), random.Next(40, 80), new(0, 0), new(1, 30)),
+        ];
+        ReplayResult result = Depot(loads, second => second < 2 * Hour ? 70 : 195, socPct: 10).Run();
+        Assert.Equal(loads.Sum(load => load.EnergyKwh), FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
+        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Text.Contains("will lack"));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_gives_a_load_what_the_room_cannot(int seed)
+    {
+        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(120, 200), new(1, 0), new(4, 0));
+        ReplayResult result = Depot([vans], _ => 180, socPct: 50).Run();
+        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Text.Contains("will lack"));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Every_load_that_will_lack_energy_is_named_at_once(int seed)
+    {
+        double roomKw = new Random(seed).Next(10, 40);
+        LoadEntry[] loads = [new("vans", new(0, 100), 200, new(0, 0), new(4, 0)), new("pump", new(0, 60), 100, new(0, 0), new(4, 0))];
+        ReplayResult result = Depot(loads, _ => 200 - roomKw, socPct: 10).Run();
+        Assert.Equal(4 * roomKw, FlexibleKwh(result), 2.0);
+        Assert.All(loads, load => Assert.Contains(result.Statistics.Notices,
+            notice => notice.Text.Contains($"{load.Name} will lack") && notice.Time < Story.Start.AddMinutes(1)));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Without_a_forecast_the_present_sun_is_not_expected_all_night(int seed)
+    {
+        double sunKw = new Random(seed).Next(40, 70);
+        // At this longitude the story begins at 16:00 by the sun.
+        Location? place = seed % 2 == 0 ? new(40, -120) : null;
+        Story story = new Story { Hours = 3, LoadKw = _ => 100 }.WithPv(100, second => sunKw * Math.Max(0, 1 - (second / (2.0 * Hour))));
+        var allDay = new TimeSeries([new(Story.Start, Story.Start.AddDays(1), 100)]);
+        var schedule = new Schedule(allDay, allDay, []);
+        ReplayResult result = (story with { Site = story.Site with { Place = place } }).Run(scheduleAt: _ => schedule);
+        Assert.Equal(sunKw, result.Records.Sum(record => record.PvKw!.Value) / 12, 0.5);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Batteries_do_not_charge_each_other_for_nothing(int seed)
+    {
+        var random = new Random(seed);
+        BatteryEntry full = Story.Bess with { Name = "east", InitialSocPct = random.Next(84, 90) };
+        BatteryEntry empty = Story.Bess with { Name = "west", InitialSocPct = random.Next(12, 30) };
+        Assert.InRange(PassedKwh(full, empty, out double offPlanKwh), 0, 1);
+        Assert.InRange(offPlanKwh, 0, 2);
+    }
+
+    [Fact]
+    public void Batteries_charge_each_other_when_the_plan_needs_the_power_of_both()
+    {
+        BatteryEntry full = Story.Bess with { Name = "east", PowerKw = 100, InitialSocPct = 90 };
+        BatteryEntry empty = Story.Bess with { Name = "west", PowerKw = 100, InitialSocPct = 20 };
+        Assert.InRange(PassedKwh(full, empty, out double offPlanKwh), 45, 100);
+        Assert.InRange(offPlanKwh, 0, 5);
+    }
+
+    /// <summary>The batteries may idle for two hours, and must then take 150 kW for one.</summary>
+    private static double PassedKwh(BatteryEntry first, BatteryEntry second, out double offPlanKwh)
+    {
+        var story = new Story
+        {
+            Site = new() { Batteries = [first, second] },
+            Hours = 3,
+            Foreseen = true,
+            LoadKw = time => time < 2 * Hour ? 100 : -50,
+        };
+        double passedKwh = 0;
+        ReplayResult result = story.Run((_, plant) =>
+            passedKwh += (plant.Batteries.Sum(battery => Math.Abs(battery.PowerKw)) - Math.Abs(plant.BatteryKw)) / 2 / Hour);
+        offPlanKwh = result.Records.Sum(record => Math.Abs(record.GridKw!.Value - 100)) / 12;
+        return passedKwh;
+    }
+
+    private static Story Depot(LoadEntry[] loads, Func<int, double> loadKw, double socPct) => new Story
+    {
+        Site = new() { Loads = loads, GridKw = new(-200, 200) },
+        Hours = 4,
+        Foreseen = true,
+        LoadKw = loadKw,
+    }.With(Story.Bess, socPct);
+
+    private static double FlexibleKwh(ReplayResult result) => result.Records.Sum(record => record.FlexibleKw!.Value) / 12;
+}
