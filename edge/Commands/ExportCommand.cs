@@ -51,8 +51,11 @@ internal static class ExportCommand
                     history.Moments().Select(m =>
                         new object?[] { m.FallbackAt, m.Time, m.State, m.Device, m.PowerKw, m.SetpointKw, m.SocPct, m.Fault }));
                 break;
+            case Table.Ticks:
+                TickCsv.Write(csv, site, history);
+                break;
             default:
-                IntervalRecord.WriteCsv(csv, site, history.Means(table == Table.Ticks ? "ticks" : "intervals").Select(row => row.Record));
+                IntervalRecord.WriteCsv(csv, site, history.Means("intervals").Select(row => row.Record));
                 break;
         }
     }

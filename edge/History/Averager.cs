@@ -20,12 +20,15 @@ internal sealed class Averager(TimeSpan length)
 
     public TimeSpan Length => length;
 
+    /// <summary>The start of the span that a poll counts toward.</summary>
+    public DateTime StartOf(Frame frame) => (frame.Time - frame.Site.Control.Poll).Floor(length);
+
     /// <summary>Adds a poll, which stands for the time since the one before. Returns the span that it ends, if it ends one.</summary>
     public IntervalRecord? Add(Frame frame)
     {
         DateTime began = frame.Time - frame.Site.Control.Poll;
-        IntervalRecord? ended = start is not null && began.Floor(length) != start ? Finish() : null;
-        start = began.Floor(length);
+        IntervalRecord? ended = start is not null && StartOf(frame) != start ? Finish() : null;
+        start = StartOf(frame);
         // A plant that sleeps or is lost is part of the load, and so at 0 here. Without the meter too, nothing is known of it.
         double? pvKw = frame.PvKw;
         if (frame.GridKw is not null)

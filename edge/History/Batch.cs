@@ -11,6 +11,9 @@ internal sealed record PlanVersion(DateTime StoredAt, string Origin, TimeSeries 
 internal sealed record Moment(DateTime FallbackAt, DateTime Time, string State, string Device, double? PowerKw, double? SetpointKw,
     double? SocPct, string? Fault);
 
+/// <summary>What was proposed for a resource at one poll of a tick, what was sent, and the name of the limit that bound it.</summary>
+internal sealed record StoredDecision(string Resource, double? ProposedKw, double? SentKw, string? BoundBy);
+
 /// <summary>What is waiting to be written in one transaction.</summary>
 internal sealed class Batch
 {
@@ -20,6 +23,8 @@ internal sealed class Batch
     public List<(IntervalRecord Record, TimeSpan Length)> Intervals { get; } = [];
 
     public List<(IntervalRecord Record, TimeSpan Length)> Ticks { get; } = [];
+
+    public List<(DateTime TickStart, StoredDecision[] OfResources)> Decisions { get; } = [];
 
     public List<PlanVersion> Plans { get; } = [];
 
@@ -34,6 +39,7 @@ internal sealed class Batch
         void Keep<T>(List<T> rows, int most) => rows.RemoveRange(0, Math.Max(0, rows.Count - (toNothing ? 0 : most)));
         Keep(Intervals, MaxWaiting);
         Keep(Ticks, MaxWaiting);
+        Keep(Decisions, MaxWaiting);
         Keep(Plans, MaxPlans);
         Keep(Events, MaxWaiting);
         Keep(Moments, MaxWaiting);

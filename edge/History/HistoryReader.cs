@@ -16,11 +16,15 @@ internal sealed class HistoryReader
     private readonly Database db;
     private readonly DateTime from, to;
 
+    // Only the service migrates, so a reader may meet an older format.
+    private readonly bool hasDecisions;
+
     private HistoryReader(Database db, DateTime from, DateTime to)
     {
         this.db = db;
         this.from = from;
         this.to = to;
+        hasDecisions = db.Version >= Schema.WithDecisions;
     }
 
     /// <exception cref="IOException">There is no history, or it cannot be read.</exception>
@@ -60,6 +64,26 @@ internal sealed class HistoryReader
             SocLimitsPct = row.IsDBNull(10) ? null : new(row.GetDouble(10), row.GetDouble(11)),
         },
         TimeSpan.FromMilliseconds(row.GetInt64(1))));
+
+    /// <summary>The names of the resources that have decisions between the two times.</summary>
+    public IEnumerable<string> Resources()
+    {
+        if (!hasDecisions)
+            return [];
+        return db.Query(
+            "SELECT name FROM resources WHERE id IN (SELECT resource FROM decisions WHERE start_ms >= ?1 AND start_ms < ?2) ORDER BY id",
+            row => row.GetString(0), from, to);
+    }
+
+    public IEnumerable<StoredDecision> DecisionsAt(DateTime tickStart)
+    {
+        if (!hasDecisions)
+            return [];
+        return db.Query("SELECT name, proposed_w, sent_w, bound_by FROM decisions JOIN resources ON id = resource WHERE start_ms = ?1",
+            row => new StoredDecision(row.GetString(0), NumberAt(row, 1) / Schema.WattsPerKw, NumberAt(row, 2) / Schema.WattsPerKw,
+                row.IsDBNull(3) ? null : row.GetString(3)),
+            tickStart);
+    }
 
     public IEnumerable<(DateTime Time, string Level, string Text)> Events() =>
         Rows("SELECT * FROM events", "time_ms", row => (TimeAt(row, 0), row.GetString(1), row.GetString(2)));

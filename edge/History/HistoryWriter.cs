@@ -70,6 +70,7 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
             Insert(db, "intervals", record, length);
         foreach ((IntervalRecord record, TimeSpan length) in batch.Ticks)
             Insert(db, "ticks", record, length);
+        InsertDecisions(db, batch);
         foreach (PlanVersion plan in batch.Plans)
             db.Insert("plans", plan.StoredAt, plan.Origin, plan.Plan.ToSpans());
         foreach (var entry in batch.Events)
@@ -85,6 +86,21 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
         r.PlanKw, r.GridKw, r.LoadKw, r.BatteryKw, r.PvKw, r.PvAvailableKw, r.SocPct, r.PvLimitKw, r.SocLimitsPct?.Min, r.SocLimitsPct?.Max,
         r.FlexibleKw);
 
+    private static void InsertDecisions(Database db, Batch batch)
+    {
+        foreach (string name in batch.Decisions.SelectMany(tick => tick.OfResources).Select(decision => decision.Resource).Distinct())
+            db.Execute("INSERT OR IGNORE INTO resources (name) VALUES (?1)", name);
+        foreach ((DateTime start, StoredDecision[] decisions) in batch.Decisions)
+        {
+            foreach (StoredDecision decision in decisions)
+                db.Execute("INSERT OR REPLACE INTO decisions SELECT ?1, id, ?3, ?4, ?5 FROM resources WHERE name = ?2",
+                    start, decision.Resource, Watts(decision.ProposedKw), Watts(decision.SentKw), decision.BoundBy);
+        }
+    }
+
+    private static long? Watts(double? powerKw) =>
+        powerKw is { } kw && double.IsFinite(kw) ? (long)Math.Round(kw * Schema.WattsPerKw) : null;
+
     private static void Prune(Database db, SiteConfig site, DateTime now)
     {
         // Age is counted from what was stored before this day, so a clock that leaps into the future cannot empty the history at once.
@@ -92,7 +108,9 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
             row => Database.TimeAt(row, 0), now.Date.AddDays(-1))
             .Select(time => Utc.Min(now, time.AddDays(1))).FirstOrDefault(now);
         DateTime keepFrom = newest.AddDays(-site.History.RetentionDays);
-        db.Execute("DELETE FROM ticks WHERE start_ms < ?1", Utc.Max(keepFrom, newest.AddDays(-site.History.TickDays)));
+        DateTime keepTicksFrom = Utc.Max(keepFrom, newest.AddDays(-site.History.TickDays));
+        db.Execute("DELETE FROM ticks WHERE start_ms < ?1; DELETE FROM decisions WHERE start_ms < ?1", keepTicksFrom);
+        db.Execute("DELETE FROM resources WHERE id NOT IN (SELECT resource FROM decisions)");
         db.Execute("DELETE FROM intervals WHERE start_ms < ?1; DELETE FROM weather WHERE start_ms < ?1", keepFrom);
         void Limit(string table, string time, int most) =>
             db.Execute($"DELETE FROM {table} WHERE {time} < ?1 OR rowid <= (SELECT max(rowid) FROM {table}) - {most}", keepFrom);

@@ -23,7 +23,7 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     private readonly Batch batch = new();
     private readonly ConcurrentQueue<Action<Batch>> notes = [];
     private readonly Queue<Frame> recent = [];
-    private (Averager Intervals, Averager Ticks)? averagers;
+    private (Averager Intervals, Averager Ticks, DecisionPicker Decisions)? averagers;
     private Frame? last;
     private TimeSpan? tracedAt;
 
@@ -62,14 +62,33 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     {
         ControlSettings control = frame.Site.Control;
         if (averagers?.Intervals.Length != control.Interval || averagers?.Ticks.Length != control.Tick)
-            averagers = (new(control.Interval), new(control.Tick));
-        (Averager intervals, Averager ticks) = averagers!.Value;
-        if (ticks.Add(frame) is { } tick && frame.Site.History.TickDays > 0)
-            batch.Ticks.Add((tick, control.Tick));
+            averagers = (new(control.Interval), new(control.Tick), new());
+        (Averager intervals, Averager ticks, DecisionPicker decisions) = averagers!.Value;
+        AddToTick(frame, ticks, decisions);
         IntervalRecord? interval = intervals.Add(frame);
         if (interval is not null)
             batch.Intervals.Add((interval, control.Interval));
         return interval is not null;
+    }
+
+    private void AddToTick(Frame frame, Averager ticks, DecisionPicker decisions)
+    {
+        if (ticks.Add(frame) is not { } tick)
+        {
+            decisions.Add(frame);
+            return;
+        }
+        // A tick whose last poll was missed is ended by a poll of a later one.
+        bool isOwnPoll = ticks.StartOf(frame) == tick.Start;
+        if (isOwnPoll)
+            decisions.Add(frame);
+        StoredDecision[] picked = decisions.Take();
+        if (!isOwnPoll)
+            decisions.Add(frame);
+        if (frame.Site.History.TickDays == 0)
+            return;
+        batch.Ticks.Add((tick, ticks.Length));
+        batch.Decisions.Add((tick.Start, picked));
     }
 
     private void Trace(Frame fallback)

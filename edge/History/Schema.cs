@@ -6,6 +6,12 @@ namespace Edge.History;
 /// </summary>
 internal static class Schema
 {
+    /// <summary>The first version with the tables <c>resources</c> and <c>decisions</c>.</summary>
+    public const int WithDecisions = 2;
+
+    /// <summary>Decisions are the most numerous rows, so their powers are whole watts, which take half the room.</summary>
+    public const double WattsPerKw = 1000;
+
     private const string Means = """
         (start_ms INTEGER PRIMARY KEY, length_ms INTEGER NOT NULL, plan_kw REAL, grid_kw REAL, load_kw REAL, battery_kw REAL, pv_kw REAL,
          pv_available_kw REAL, soc_pct REAL, pv_limit_kw REAL, soc_min_pct REAL, soc_max_pct REAL, flexible_kw REAL)
@@ -21,6 +27,11 @@ internal static class Schema
         CREATE TABLE moments (fallback_ms INTEGER NOT NULL, time_ms INTEGER NOT NULL, state TEXT NOT NULL, device TEXT NOT NULL,
                               power_kw REAL, setpoint_kw REAL, soc_pct REAL, fault TEXT);
         CREATE TABLE weather (start_ms INTEGER PRIMARY KEY, end_ms INTEGER NOT NULL, ghi_w_m2 REAL NOT NULL, air_temp_c REAL);
+        """,
+        """
+        CREATE TABLE resources (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
+        CREATE TABLE decisions (start_ms INTEGER NOT NULL, resource INTEGER NOT NULL, proposed_w INTEGER, sent_w INTEGER, bound_by TEXT,
+                                PRIMARY KEY (start_ms, resource)) WITHOUT ROWID;
         """,
     ];
 }

@@ -2,7 +2,9 @@ using Edge.Alarming;
 using Edge.Cycles;
 using Edge.History;
 using Edge.Reporting;
+using Edge.Safety;
 using Edge.SiteFiles;
+using Edge.Tests.Release;
 using Microsoft.Data.Sqlite;
 
 namespace Edge.Tests.History;
@@ -78,11 +80,14 @@ public sealed class HistoryTests : Scratch
         void Store(int day)
         {
             var row = (new IntervalRecord(Story.Start.AddDays(day), 1, 1, 1, 1, 1, 1, 1), TimeSpan.FromMinutes(5));
-            writer.Write(new() { Intervals = { row }, Ticks = { row } }, site, row.Item1.Start);
+            (DateTime, StoredDecision[]) decided = (row.Item1.Start, [new($"named on day {day}", 1, 1, null)]);
+            writer.Write(new() { Intervals = { row }, Ticks = { row }, Decisions = { decided } }, site, row.Item1.Start);
         }
         Array.ForEach([.. Enumerable.Range(0, 30)], Store);
         Assert.InRange(Stored().Length, 10, 12);
         Assert.InRange(Stored("ticks").Length, 2, 4);
+        Assert.Equal(Stored("ticks").Length, Scalar("SELECT count(*) FROM decisions"));
+        Assert.Equal(Stored("ticks").Length, Scalar("SELECT count(*) FROM resources"));
         Store(5000);
         Store(5001);
         Assert.True(Stored().Length >= 10);
@@ -129,6 +134,82 @@ public sealed class HistoryTests : Scratch
         Record(300, 600).Dispose();
         Assert.Equal(before, File.ReadAllBytes(DbPath));
         Assert.Contains("newer release", Assert.Single(alarms.At(Frames.At(site, Story.Start))).Text);
+    }
+
+    [Fact]
+    public void A_tick_keeps_the_poll_at_which_a_limit_bound_hardest_or_else_its_last()
+    {
+        Record(0, 30, second => Frames.At(site, Story.Start.AddSeconds(second))
+            .With(1, second switch
+            {
+                3 => new(100, 90, Limit.SocCeiling),
+                5 => new(100, 40.125, Limit.ImportLimit),
+                7 => new(100, 80, Limit.Bms),
+                20 => new(-5, -5, Limit.SocFloor),
+                _ => new(second, second),
+            })
+            .With(2, second switch { 12 => new(null, 4, Limit.ExportLimit), 13 => new(12, 6, Limit.Waiting), _ => default })).Dispose();
+
+        string[] lines = Export("ticks");
+        const string Battery = "\"'=cmd(\"\"x\"\"),";
+        Assert.Equal($"{Export("intervals")[0]},{Battery}_proposed_kw\",{Battery}_setpoint_kw\",{Battery}_bound_by\","
+            + "\"roof_proposed_kw\",\"roof_setpoint_kw\",\"roof_bound_by\"", lines[0]);
+        Assert.Equal(["100.000,40.125,\"import_limit\",,,", "-5.000,-5.000,\"soc_floor\",,4.000,\"export_limit\"", "30.000,30.000,,,,"],
+            lines[1..].Select(DecisionCells));
+    }
+
+    [Fact]
+    public void A_poll_after_a_gap_counts_toward_its_own_tick()
+    {
+        using (Recorder recorder = Record(0, 8))
+        {
+            recorder.Observe(Frames.At(site, Story.Start.AddSeconds(12)).With(1, new(9, 1, Limit.Dc)));
+            recorder.Observe(Frames.At(site, Story.Start.AddSeconds(20)));
+        }
+        Assert.Equal([",,,,,", "9.000,1.000,\"dc\",,,"], Export("ticks")[1..].Select(DecisionCells));
+    }
+
+    [Fact]
+    public void Ticks_with_decisions_replay_and_a_renamed_resource_keeps_its_columns()
+    {
+        Record(0, 900, second => Frames.At(site, Story.Start.AddSeconds(second)).With(2, new(9, 1, Limit.ExportLimit))).Dispose();
+        Write("site.toml", File.ReadAllText(In("site.toml")).Replace("roof", "load;|"));
+        Assert.EndsWith(",,,,9.000,1.000,\"export_limit\"", Export("ticks")[1]);
+        Assert.EndsWith("\"roof_bound_by\"", Export("ticks")[0]);
+
+        Run("export", "--what", "ticks", "--out", In("export.csv"));
+        Assert.Contains("3 intervals", Run("simulate", "--mode", "coordinated", "--out", In("replay")).Out);
+        Assert.StartsWith("2027-03-01T00:05:00Z,105.000,105.0", File.ReadAllLines(In("replay/intervals.csv"))[2]);
+    }
+
+    [Fact]
+    public void A_history_of_format_1_is_read_untouched_and_is_whole_after_its_migration()
+    {
+        File.Copy(Path.Combine(Promised.Folder, "format-1/state/history.db"), DbPath);
+        byte[] released = File.ReadAllBytes(DbPath);
+        string[] tables = ["intervals", "ticks", "events", "plans", "fallbacks"];
+        string[][] before = [.. tables.Select(Export)];
+        Assert.All(before, lines => Assert.True(lines.Length > 1));
+        Assert.All(Export("ticks")[1..], line => Assert.Equal(",,,,,", DecisionCells(line)));
+        Assert.Equal(released, File.ReadAllBytes(DbPath));
+        Assert.Equal(1, Scalar("PRAGMA user_version"));
+
+        DateTime next = Stored("ticks")[^1].Start.AddMinutes(1);
+        using (var writer = new HistoryWriter(DbPath, Assert.Fail))
+            writer.Write(new() { Decisions = { (next, [new("roof", 2, 1, "rating")]) } }, site, next);
+        Assert.Equal(Schema.Migrations.Length, Scalar("PRAGMA user_version"));
+        Assert.Equal(1000, Scalar("SELECT sent_w FROM decisions"));
+        Assert.Equal(before, tables.Select(Export));
+    }
+
+    private static string DecisionCells(string line) => string.Join(',', line.Split(',')[8..]);
+
+    private string[] Export(string table) => Run("export", "--what", table).Out.Trim().Split('\n');
+
+    private long Scalar(string sql)
+    {
+        using var db = new Database(DbPath, SqliteOpenMode.ReadOnly);
+        return db.Query(sql, row => row.GetInt64(0)).Single();
     }
 
     private Outcome Run(params string[] args) => Edge([.. args, "--site", In("site.toml")]);

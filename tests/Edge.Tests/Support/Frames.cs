@@ -22,6 +22,12 @@ internal static class Frames
         Schedule = Schedule.Empty with { Plan = new([new(time.AddDays(-1), time.AddDays(1), 100)]) },
     };
 
+    public static Frame With(this Frame frame, int slot, Decision decision) => frame with
+    {
+        Decisions = [.. frame.Decisions.Select((old, at) => at == slot ? decision : old)],
+        CommandsKw = [.. frame.CommandsKw.Select((old, at) => at == slot ? decision.SentKw : old)],
+    };
+
     public static Frame InFallback(this Frame frame, string why = "no answer") => frame with
     {
         Verdict = new(State.Fallback, Cause.Meter, "meter", why),
