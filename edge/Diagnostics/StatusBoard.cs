@@ -4,8 +4,11 @@ using Edge.Control;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
+using Edge.Hardware.Profiles;
+using Edge.History;
 using Edge.Observing;
 using Edge.Reporting;
+using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver;
@@ -130,12 +133,15 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
     {
         Input input = frame.Inputs[slot];
         LinkHealth link = frame.Links[slot];
+        Decision decision = entry.DrawSign == 0 ? default : frame.Decisions[slot];
         json.WriteString("name", entry.Name);
         json.WriteString("role", Names<Role>.Of(entry.Role));
         json.WriteString("manufacturer", link.Identity?.Manufacturer);
         json.WriteString("model", link.Identity?.Model);
         json.Number("power_kw", input.Reading.PowerKw, 3);
+        json.Number("proposed_kw", decision.ProposedKw, 3);
         json.Number("setpoint_kw", frame.CommandsKw[slot], 3);
+        json.WriteString("bound_by", decision.BoundBy.Name());
         json.Number("soc_pct", input.Reading.SocPct, 2);
         json.WriteString("fault", input.Fault);
         json.WriteString("link_error", link.Error);

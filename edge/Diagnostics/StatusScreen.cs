@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Edge.Hardware.Files;
 using Edge.Reporting;
+using Edge.Safety;
 
 namespace Edge.Diagnostics;
 
@@ -13,7 +14,7 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
     private const int TrendLines = 5, TrendTextColumns = 32, MaxBars = 60;
 
     // What a device's row takes before the state of its link.
-    private const int DeviceColumns = 46;
+    private const int DeviceColumns = 51;
 
     // Noise about a steady power must not fill the bars' height.
     private const double SmallestSpanKw = 1;
@@ -49,8 +50,10 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
             : alarms.SelectMany(alarm => page.Labelled("Alarm", alarm, Tint.Yellow)));
 
         // Devices in trouble come first, so that they are the last to be cut off.
-        lines.AddRange(["", $"{"Device",-16}{"Power kW",10}{"Set kW",10}{"SOC %",8}  Link"]);
-        lines.AddRange(devices.EnumerateArray().OrderBy(device => Text(device, "fault") is null).Select(Device));
+        lines.AddRange(["", $"{"Device",-16}{"Power kW",8}{"Proposed",10}{"Sent",8}{"SOC %",7}  Link"]);
+        lines.AddRange(devices.EnumerateArray()
+            .OrderBy(device => Text(device, "fault") is null)
+            .SelectMany(Device));
         if (withTrends && lines.Count + TrendLines <= height)
             lines.AddRange(Trends(status.GetProperty("trend")));
         return lines.Count <= height ? lines : [.. lines.Take(height - 1), $"and {lines.Count - height + 1} more lines: see edge status"];
@@ -83,14 +86,34 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
         return $"ok, {Number(device, "latency_ms"):0} ms{failed}";
     }
 
-    private string Device(JsonElement device)
+    private IEnumerable<string> Device(JsonElement device)
     {
         string? fault = Text(device, "fault") ?? Text(device, "link_error");
         string link = fault ?? WorkingLink(device);
-        return $"{TextPage.Cut(Text(device, "name")!, 15),-16}{Kw(Number(device, "power_kw")),10}{Kw(Number(device, "setpoint_kw")),10}"
-            + $"{Kw(Number(device, "soc_pct")),8}  "
+        yield return $"{TextPage.Cut(Text(device, "name")!, 15),-16}{Kw(Number(device, "power_kw")),8}"
+            + $"{Kw(Number(device, "proposed_kw")),10}{Kw(Number(device, "setpoint_kw")),8}{Kw(Number(device, "soc_pct")),7}  "
             + page.Tinted(TextPage.Cut(link, page.Width - DeviceColumns), fault is null ? Tint.Green : Tint.Red);
+        if (Text(device, "bound_by") is { } limit)
+            yield return page.Tinted(TextPage.Cut($"  bound by {InWords(limit)}", page.Width), Tint.Yellow);
     }
+
+    private static string InWords(string limit) => Names<Limit>.Parse(limit) switch
+    {
+        Limit.Rating => "its rating",
+        Limit.Bms => "the limit that the device or its BMS gives",
+        Limit.Dc => "the pack's DC voltage or current",
+        Limit.Derated => "what it has been seen to give, which is less than its rating",
+        Limit.Minimum => "its minimum: it is offered nothing, or at least min_kw",
+        Limit.MeterTrust => "the meter, which has not yet shown the earlier moves",
+        Limit.ImportLimit => "the site's import limit",
+        Limit.ExportLimit => "the site's export limit",
+        Limit.Waiting => "a slower device, which must first make room at the connection",
+        Limit.SocFloor => "its SOC floor",
+        Limit.SocCeiling => "its SOC ceiling",
+        Limit.Stop => "the hold or stop, which frees nothing",
+        // The controller may be of a newer release.
+        _ => limit,
+    };
 
     private IEnumerable<string> Trends(JsonElement trend)
     {

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Edge.Alarming;
 using Edge.Diagnostics;
+using Edge.Safety;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
 
@@ -56,6 +58,35 @@ public sealed class DiagnosticsTests : Scratch
     }
 
     [Fact]
+    public void Status_gives_what_was_proposed_what_was_sent_and_the_limit()
+    {
+        JsonNode status = StatusWith(new(-720, -150.5, Limit.ExportLimit));
+        JsonNode battery = status["devices"]![1]!;
+        Assert.Equal((-720, -150.5, "export_limit"),
+            ((double)battery["proposed_kw"]!, (double)battery["setpoint_kw"]!, (string?)battery["bound_by"]));
+        Assert.Contains("\"bound_by\":null", status["devices"]![2]!.ToJsonString());
+        Assert.Matches(@"\nbess +10\.0 +-720\.0 +-150\.5 +50\.0  ok\n  bound by the site's export limit\nroof .*ok$", Screen(status));
+    }
+
+    [Fact]
+    public void Every_limit_has_words_of_its_own_that_fit_80_columns()
+    {
+        string[] lines = [.. Enum.GetValues<Limit>().Where(limit => limit != Limit.None)
+            .Select(limit => Screen(StatusWith(new(2, 1, limit))).Split('\n')[^2])];
+        Assert.Distinct(lines);
+        Assert.All(lines, line => Assert.Matches(@"^  bound by \w+ [^…]{1,65}$", line));
+    }
+
+    [Fact]
+    public void The_screen_shows_the_status_of_a_release_that_gives_no_proposals()
+    {
+        JsonNode status = StatusWith(new(30, 20, Limit.Rating));
+        foreach (JsonNode? device in status["devices"]!.AsArray())
+            Assert.True(device!.AsObject().Remove("proposed_kw") && device.AsObject().Remove("bound_by"));
+        Assert.Matches(@"\nbess +10\.0 +- +20\.0 +50\.0  ok\nroof", Screen(status));
+    }
+
+    [Fact]
     public void Without_a_controller_status_exits_1_and_its_json_still_has_its_fields()
     {
         Outcome outcome = Edge("status", "--json", "--state-dir", Folder);
@@ -79,4 +110,15 @@ public sealed class DiagnosticsTests : Scratch
             "FAIL plan it does not cover the present. Supply a new one", "WARN enable line"],
             expected => Assert.Contains(expected, text));
     }
+
+    private static JsonNode StatusWith(Decision ofBattery)
+    {
+        var clock = new FakeTimeProvider(Story.Start);
+        var board = new StatusBoard(new(), clock);
+        board.Show(Frames.At(Site, Story.Start).With(1, ofBattery) with { Uptime = clock.Uptime() });
+        return JsonNode.Parse(board.ToJson())!;
+    }
+
+    private static string Screen(JsonNode status) => string.Join('\n',
+        new StatusScreen(JsonDocument.Parse(status.ToJsonString()).RootElement, new(80, false)).Lines(withTrends: false, height: 24));
 }
