@@ -33,7 +33,9 @@ internal static class CheckCommand
             throw site.Lacks("[battery]", "name, capacity_kwh and power_kw");
 
         List<string> lines = [.. site.Entries.Where(entry => isLive && site.IsOnBus(entry)).Select(entry => Describe(entry, terminal)),
-            .. site.Agents.Select(agent => $"{agent.Name}: served by an agent")];
+            .. site.Agents.Select(agent => $"{agent.Name}: served by an agent"), .. UnwatchedSite.Lines(site)];
+        foreach (string warning in UnwatchedSite.Warnings(site))
+            terminal.Warn(warning);
         if (site.Plan is { } source && (File.Exists(source.Path) || !site.GetsPlansElsewhere))
         {
             TimeSeries plan = SiteSeries.ReadPlan(source, terminal.Warn);

@@ -25,7 +25,7 @@ internal static class FailsafeCommand
         {
             Description = "Clear up after a live run that was cut off, even if the site file has since been made a dry run",
         };
-        return new Command("failsafe", "Stop or release every battery, put PV at its fallback, and exit")
+        return new Command("failsafe", "Stop or release every battery, put PV and loads at their fallback, and exit")
             { options.Site, options.StateDir, afterRun }
             .Does(parsed => Run(options.SitePath(parsed), options.Folder(parsed), parsed.GetValue(afterRun), terminal));
     }
