@@ -100,7 +100,7 @@ internal sealed class AgentController
             if (each.Unit is IStore store)
             {
                 double allowedKw = store.Headroom(time, end).Limits.Clamp(wantedKw ?? 0);
-                setpoints.Kw[slot] = store.Steer(allowedKw, Bounds.All, protectsGrid: false, time, end);
+                setpoints.Kw[slot] = store.Steer(allowedKw, Bounds.All, time, end);
             }
             else
             {

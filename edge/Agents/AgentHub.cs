@@ -68,7 +68,7 @@ internal sealed class AgentHub : IAgents, IDisposable
     }
 
     /// <summary>The step, taking turns with the coordination. A failure of that is a failure of the step.</summary>
-    public ControlStep Guard(ControlStep step) => (snapshot, schedule, sentKw) =>
+    public ControlStep TakingTurns(ControlStep step) => (snapshot, schedule, sentKw) =>
     {
         lock (gate)
         {
@@ -82,10 +82,15 @@ internal sealed class AgentHub : IAgents, IDisposable
     /// <summary>Sends what the supervisor has let through. It takes no lock, and does not wait.</summary>
     public void Command(Frame frame)
     {
-        bool tracking = frame.InControl && frame.Verdict.State != State.Manual;
+        bool isTracking = Proposals.ProposerIn(frame.Verdict.State) == Proposer.Tracker;
         resting = frame.Verdict is { State: State.Hold or State.Stopped } or { Cause: Cause.MeterSuspect };
         foreach (RemoteUnit unit in units)
-            Send(unit, frame.Time, tracking && frame.Inputs[unit.Slot].IsGood, frame.CommandsKw[unit.Slot]);
+        {
+            // Outside tracking, no setpoint leaves it to its own fallback.
+            double? powerKw = frame.CommandsKw[unit.Slot];
+            bool isLed = frame.Inputs[unit.Slot].IsGood && !site.Control.DryRun && (isTracking || powerKw is not null);
+            Send(unit, frame.Time, isLed, powerKw);
+        }
     }
 
     public void Dispose()
@@ -132,9 +137,18 @@ internal sealed class AgentHub : IAgents, IDisposable
             else if (unit.Remote.Missed)
                 exchange.Withdraw(unit.Slot, "its agent missed a round's deadline");
             else
-                exchange.Offer(unit.Slot, new() { PowerKw = unit.Entry.DrawSign * state.DrawKw });
+                exchange.Offer(unit.Slot, ReadingOf(state, unit.Entry));
             return true;
         }
+    }
+
+    /// <summary>No other host may take a battery past its SOC limits, so those are all that its equipment allows.</summary>
+    private static Reading ReadingOf(AgentState state, Entry entry)
+    {
+        var reading = new Reading { PowerKw = entry.DrawSign * state.DrawKw };
+        if (entry.Role == Role.Pv)
+            return reading with { DischargeLimitKw = state.AvailableKw };
+        return reading with { ChargeLimitKw = Math.Max(0, state.LimitsKw![1]), DischargeLimitKw = Math.Max(0, -state.LimitsKw[0]) };
     }
 
     private string? Mismatch(AgentState state, RemoteUnit unit)

@@ -20,6 +20,8 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
 
     public double DrawKw { get; private set; }
 
+    public Bounds AbleKw { get; private set; }
+
     public bool IsFollowing => !IsPresent || State!.Following;
 
     /// <summary>The latest that came. It is there whenever the snapshot has a reading.</summary>
@@ -37,6 +39,7 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
     {
         IsPresent = snapshot.Inputs[Slot].IsGood;
         DrawKw = entry.DrawSign * (snapshot.Inputs[Slot].Reading.PowerKw ?? 0);
+        AbleKw = snapshot.Responses[Slot].AbleKw;
     }
 
     public abstract void Adopt(double drawKw, double noiseKw);
@@ -81,14 +84,13 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
 
         public override void Adopt(double drawKw, double noiseKw) => PlannedKw = drawKw;
 
-        // No other host may take a battery past its SOC limits, so those are all that the equipment allows.
         public Headroom Headroom(DateTime now, DateTime end)
         {
             var limits = new Bounds(State!.LimitsKw![0], State.LimitsKw[1]);
-            return new(limits, limits, new Bounds(State.CorridorKw![0], State.CorridorKw[1]).Within(limits), State.RecoveryKw!.Value);
+            return new(limits, new Bounds(State.CorridorKw![0], State.CorridorKw[1]).Within(limits), State.RecoveryKw!.Value);
         }
 
-        public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end) => meanKw;
+        public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end) => meanKw;
     }
 
     private sealed class RemotePlant(SiteConfig site, AgentEntry entry, RemoteResource resource) : RemoteUnit(site, entry, resource), IPlant

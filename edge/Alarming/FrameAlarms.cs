@@ -67,6 +67,8 @@ internal static class FrameAlarms
             bool isTheStatesReason = frame.Verdict.Device == entry.Name;
             if (input.Fault is { } fault and not Screen.NotYetRead && !isAsleep && !isTheStatesReason)
                 yield return ($"device {entry.Name}", $"{entry.Name}: {fault}");
+            if (frame.Decisions[slot].IsPastSocLimit)
+                yield return ($"soc yields {entry.Name}", $"{entry.Name} goes past its SOC limits to keep the connection's limit");
             if (entry is BatteryEntry && frame.Links[slot].HasRevertTimer == false)
             {
                 yield return (

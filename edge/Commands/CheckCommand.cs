@@ -1,10 +1,12 @@
 using System.CommandLine;
 using Edge.CommandLine;
+using Edge.Diagnostics;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Edge.Series;
+using Edge.Service;
 using Edge.Site;
 using Edge.SiteFiles;
 using Edge.StateFiles;

@@ -1,3 +1,4 @@
+using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
 using Edge.Series;
@@ -11,6 +12,12 @@ namespace Edge.Control;
 /// </summary>
 internal sealed class Controller
 {
+    // A load wanders, so its newest estimate says most, but a meter is noisy too. Smoothing lasts this share of a tick.
+    private const double SmoothingTicks = 0.2;
+
+    // An error is made up over no less than half a tick, and no less than twice what a move takes to act.
+    private const double LeastCatchUpTicks = 0.5, LeastCatchUpDelays = 2;
+
     // The clock has jumped if it parts from the uptime by a poll and this much, which is more than a time server slews it.
     private static readonly TimeSpan ClockSlack = TimeSpan.FromSeconds(1);
 
@@ -20,7 +27,6 @@ internal sealed class Controller
     private readonly IPlant[] plants;
     private readonly IUnit[] units;
     private readonly IAgents? agents;
-    private readonly LoadObserver load;
     private readonly LoadOutlook outlook;
     private readonly IntervalAccount account = new();
     private readonly Coordinator coordinator;
@@ -30,6 +36,7 @@ internal sealed class Controller
     private DateTime trackedTick;
     private Schedule? coordinatedFor;
     private double? planKw;
+    private double expectedLoadKw;
 
     /// <summary>The mark and the deliveries are what an earlier process left, so that their energies need not be lost.</summary>
     public Controller(SiteConfig site, TimeProvider stopwatch, TimeSpan? solveBudget = null, IAgents? agents = null,
@@ -42,7 +49,6 @@ internal sealed class Controller
         units = [.. LocalUnits(site, deliveries ?? []), .. site.Agents.Select(entry => agents!.UnitFor(entry))];
         stores = [.. units.OfType<IStore>()];
         plants = [.. units.OfType<IPlant>()];
-        load = new(control);
         outlook = new(control);
         coordinator = new(site, stores, plants, stopwatch, solveBudget, agents);
         tracker = new(site.GridKw, stores, plants);
@@ -62,8 +68,8 @@ internal sealed class Controller
     /// <summary>Takes a step. <paramref name="sentKw"/> is what the supervisor sent to the devices after the last one.</summary>
     public Setpoints Step(Snapshot snapshot, Schedule schedule, ReadOnlySpan<double?> sentKw)
     {
-        (double drawKw, double pvAvailableKw) = Observe(snapshot, sentKw);
-        Account(snapshot, schedule, drawKw, pvAvailableKw);
+        double pvAvailableKw = Observe(snapshot, sentKw);
+        Account(snapshot, schedule, pvAvailableKw);
 
         // A plan that is revised in mid-interval does not change the running interval's target.
         planKw ??= schedule.Plan.Mean(account.Start, account.Start + control.Interval)
@@ -73,11 +79,11 @@ internal sealed class Controller
             if (!ReferenceEquals(coordinatedFor, schedule))
                 CoordinateFor(schedule);
             bool isNewTick = trackedTick != snapshot.Time.Floor(control.Tick);
-            // A fuse does not wait for the next tick.
-            bool isGridAtRisk = site.GridKw.Excess(gridKw) != 0 || Setpoints.ProtectsGrid;
+            // The guard would act at once, but it knows nothing of the plan.
+            bool isGridAtRisk = site.GridKw.Excess(gridKw) != 0;
             double spreadKw = control.Shortfall == ShortfallPolicy.Spread ? coordinator.DeviationKw : 0;
             if (isNewTick || isGridAtRisk)
-                Track(snapshot.Time, targetKw + spreadKw);
+                Track(snapshot, targetKw + spreadKw);
         }
         Publish(snapshot, pvAvailableKw);
         return Setpoints;
@@ -99,9 +105,10 @@ internal sealed class Controller
             coordinator.Coordinate(account.Start, targetKw, schedule, outlook);
     }
 
-    private (double DrawKw, double PvAvailableKw) Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
+    /// <summary>Returns the PV power that is available.</summary>
+    private double Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {
-        double drawKw = 0, pvAvailableKw = 0;
+        double pvAvailableKw = 0;
         foreach (IUnit unit in units)
         {
             bool wasPresent = unit.IsPresent;
@@ -109,18 +116,18 @@ internal sealed class Controller
             unit.Observe(snapshot, sentKw[unit.Slot]);
             if (unit.IsPresent != wasPresent)
             {
-                load.Regroup(unit.DrawKw - lastDrawKw);
+                expectedLoadKw -= unit.DrawKw - lastDrawKw;
                 coordinatedFor = null;
             }
-            drawKw += unit.DrawKw;
         }
         foreach (IPlant plant in plants)
             pvAvailableKw += plant.AvailableKw;
-        return (drawKw, pvAvailableKw);
+        return pvAvailableKw;
     }
 
-    private void Account(Snapshot snapshot, Schedule schedule, double drawKw, double pvAvailableKw)
+    private void Account(Snapshot snapshot, Schedule schedule, double pvAvailableKw)
     {
+        LoadEstimate load = snapshot.Load;
         ref readonly Input meter = ref snapshot.Meter;
         DateTime now = snapshot.Time;
         DateTime start = now.Floor(control.Interval);
@@ -133,9 +140,9 @@ internal sealed class Controller
         double? counterKwh = meter.Reading.NetImportKwh;
         if (unbroken)
         {
-            load.Observe(meter.At != lastMeasured?.MeterAt ? meter.Reading.PowerKw : null, drawKw);
+            expectedLoadKw += Math.Min(1, control.Poll / control.Tick / SmoothingTicks) * (load.Kw - expectedLoadKw);
             DateTime end = account.Start + control.Interval;
-            account.Add(Utc.Min(now, end), load.DrawKw, Utc.Min(now - load.Lag, end), load.SampleKw);
+            account.Add(Utc.Min(now, end), snapshot.Totals.DrawKw, Utc.Min(now - load.Lag, end), load.SampleKw);
             outlook.Observe(load.SampleKw, pvAvailableKw);
         }
         if (start > account.Start || jumped)
@@ -151,11 +158,11 @@ internal sealed class Controller
         if (!unbroken)
         {
             account.Bridge(now - control.Poll, counterKwh - (gridKw * control.Poll.TotalHours), load.SampleKw, site.Meter.PlausibleKw);
-            load.Restart(gridKw, drawKw);
+            expectedLoadKw = load.Kw;
             outlook.Observe(load.SampleKw, pvAvailableKw);
             coordinatedFor = null;
         }
-        account.Add(now, load.DrawKw, now - load.Lag, load.SampleKw);
+        account.Add(now, snapshot.Totals.DrawKw, now - load.Lag, load.SampleKw);
         lastMeasured = (snapshot.Uptime, meter.At);
     }
 
@@ -176,16 +183,29 @@ internal sealed class Controller
         return snapshot.Uptime - last.Uptime <= site.Safety.Stale;
     }
 
-    private void Track(DateTime now, double targetKw)
+    private void Track(Snapshot snapshot, double targetKw)
     {
+        DateTime now = snapshot.Time;
         DateTime end = account.Start + control.Interval;
         double leftH = (end - now).TotalHours;
-        double errorKwh = account.EnergyKwh(load.EstimateKw, targetKw) - (targetKw * (now - account.Start).TotalHours);
-        // Between ticks, a sliver of time must not be asked to cancel the whole error.
-        double catchUpH = Math.Max(leftH, control.Tick.TotalHours / 2);
-        var tick = new Tick(now, end, load.EstimateKw, load.SampleKw, targetKw, -errorKwh / catchUpH, (account.KnownH + leftH) / leftH);
+        double errorKwh = account.EnergyKwh(expectedLoadKw, targetKw) - (targetKw * (now - account.Start).TotalHours);
+        double catchUpH = Math.Max(leftH, LeastCatchUp(snapshot).TotalHours);
+        double stretch = (account.KnownH + leftH) / leftH;
+        var tick = new Tick(now, end, expectedLoadKw, snapshot.Load.Kw, targetKw, -errorKwh / catchUpH, stretch);
         tracker.Track(tick, coordinator.NeedsTransfers, Setpoints);
         trackedTick = now.Floor(control.Tick);
+    }
+
+    /// <summary>A sliver of time must not be asked to cancel the whole error, least of all by a move that would come too late.</summary>
+    private TimeSpan LeastCatchUp(Snapshot snapshot)
+    {
+        TimeSpan least = LeastCatchUpTicks * control.Tick;
+        foreach (IStore store in stores)
+        {
+            if (store.Entry.Role == Role.Battery && LeastCatchUpDelays * snapshot.Responses[store.Slot].UsualDelay is { } time && time > least)
+                least = time;
+        }
+        return least;
     }
 
     private void Publish(Snapshot snapshot, double pvAvailableKw)
@@ -193,7 +213,7 @@ internal sealed class Controller
         string? notFollowing = null;
         foreach (IUnit unit in units)
         {
-            if (!unit.IsFollowing)
+            if (unit.Entry is AgentEntry && !unit.IsFollowing)
                 notFollowing ??= unit.Entry.Name;
             Setpoints.Deliveries[unit.Slot] = unit.Delivery;
             Setpoints.DueKw[unit.Slot] = unit.DueKw;
@@ -203,9 +223,9 @@ internal sealed class Controller
         {
             IntervalStart = account.Start,
             PlanKw = planKw,
-            MeanGridKw = account.MeanKw(load.EstimateKw),
+            MeanGridKw = account.MeanKw(expectedLoadKw),
             PvAvailableKw = pvAvailableKw,
-            MeterLag = load.Lag,
+            MeterLag = snapshot.Load.Lag,
             Gap = account.Gap,
             Mark = account.Mark,
             Coordination = coordinator.Last,

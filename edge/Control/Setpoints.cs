@@ -24,9 +24,6 @@ internal sealed class Setpoints(int slots)
     /// <summary>The uptime of the snapshot that they answer.</summary>
     public TimeSpan? MadeAt { get; set; }
 
-    /// <summary>Whether a battery is sent past its SOC limits to keep the site within its import or export limit.</summary>
-    public bool ProtectsGrid { get; set; }
-
     /// <summary>Why the step failed, if it did.</summary>
     public string? Failure { get; set; }
 
@@ -40,7 +37,6 @@ internal sealed class Setpoints(int slots)
         other.Deliveries.CopyTo(Deliveries, 0);
         MadeAt = other.MadeAt;
         MustRest = other.MustRest;
-        ProtectsGrid = other.ProtectsGrid;
         Failure = other.Failure;
         State = other.State;
     }
@@ -67,6 +63,6 @@ internal readonly record struct ControlState
 
     public Coordination Coordination { get; init; }
 
-    /// <summary>The first resource that does not deliver what it is told, if any.</summary>
+    /// <summary>The first resource whose agent says that it does not deliver what it is told, if any.</summary>
     public string? NotFollowing { get; init; }
 }

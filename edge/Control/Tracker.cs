@@ -17,7 +17,7 @@ internal readonly record struct Tick(DateTime Now, DateTime End, double LoadKw, 
 
 /// <summary>
 /// The lower layer. It works out the mean power that meets the interval's energy, and shares it out in the order of the
-/// priorities: equipment, the site's limits, SOC limits, the plan, PV yield.
+/// priorities: SOC limits and deadlines, the plan, PV yield. It aims inside the connection's limits, but it is the guard that keeps them.
 /// </summary>
 internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
 {
@@ -43,17 +43,17 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
             split.Sizes[i] = stores[i].Size;
         }
 
-        // A store that does not follow is still asked for its share, but the others do not count on it.
+        // A derated store is still asked for its share, but the others count only on what it gives.
         Bounds corridorKw = FindCorridors(needKw + pvKw, tick);
         Distribute(corridorKw.Clamp(needKw + pvKw));
         if (!mayTransfer)
             CancelTransfers();
         split.Kw.CopyTo(askedKw, 0);
-        corridorKw = PinLaggards();
+        corridorKw = HoldToAbility();
 
         pvKw = SteerPlants(corridorKw - needKw, pvKw, setpoints);
         double totalKw = (allowedKw + pvKw).Clamp(corridorKw.Clamp(needKw + pvKw));
-        setpoints.ProtectsGrid = Distribute(totalKw);
+        Distribute(totalKw);
         if (!mayTransfer)
             CancelTransfers();
         SteerStores((allowedKw + pvKw - totalKw).Including(0), tick, setpoints);
@@ -92,16 +92,13 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
         return sumKw;
     }
 
-    private Bounds PinLaggards()
+    private Bounds HoldToAbility()
     {
         Bounds sumKw = default;
         for (int i = 0; i < stores.Length; i++)
         {
-            if (!stores[i].IsFollowing)
-            {
-                corridors[i] = new(stores[i].DrawKw, stores[i].DrawKw);
-                headroom[i] = new(corridors[i], corridors[i], corridors[i], 0);
-            }
+            corridors[i] = corridors[i].Within(stores[i].AbleKw);
+            headroom[i] = headroom[i] with { Limits = headroom[i].Limits.Within(stores[i].AbleKw) };
             sumKw += corridors[i];
         }
         return sumKw;
@@ -150,27 +147,21 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
         var partKw = new Bounds(spareKw.Min / stores.Length, spareKw.Max / stores.Length);
         for (int i = 0; i < stores.Length; i++)
         {
-            double meanKw = stores[i].IsFollowing ? split.Kw[i] : askedKw[i];
-            setpoints.Kw[stores[i].Slot] = stores[i].Steer(meanKw, partKw + meanKw, setpoints.ProtectsGrid, tick.Now, tick.End);
+            bool isAtItsBest = stores[i].AbleKw.Excess(askedKw[i]) != 0 && stores[i].AbleKw.Clamp(askedKw[i]) == split.Kw[i];
+            double meanKw = isAtItsBest ? askedKw[i] : split.Kw[i];
+            setpoints.Kw[stores[i].Slot] = stores[i].Steer(meanKw, partKw + meanKw, tick.Now, tick.End);
         }
     }
 
-    /// <summary>
-    /// Shares a total within the corridors, and beyond them only as far as it must. Returns whether a SOC limit had to yield.
-    /// </summary>
-    private bool Distribute(double totalKw)
+    /// <summary>Shares a total within the corridors, and beyond them only as far as it must.</summary>
+    private void Distribute(double totalKw)
     {
         corridors.CopyTo(split.Ranges, 0);
         if (Share(totalKw))
-            return false;
+            return;
         for (int i = 0; i < stores.Length; i++)
             split.Ranges[i] = Beyond(split.Kw[i], headroom[i].Limits, totalKw);
-        if (Share(totalKw))
-            return false;
-        for (int i = 0; i < stores.Length; i++)
-            split.Ranges[i] = Beyond(split.Kw[i], headroom[i].Equipment, totalKw);
         Share(totalKw);
-        return true;
     }
 
     private Bounds Beyond(double fromKw, Bounds outer, double totalKw) =>

@@ -1,4 +1,5 @@
 using Edge.Control;
+using Edge.Guarding;
 using Edge.Observing;
 using Edge.Resources;
 using Edge.Safety;
@@ -8,8 +9,8 @@ using Edge.Site;
 namespace Edge.Cycles;
 
 /// <summary>
-/// One poll, from readings and a time to commands and a frame: screen, controller, supervisor. The live service, replays and the
-/// fault campaign all run this. It has no clock, I/O or thread, and a step allocates nothing.
+/// One poll, from readings and a time to commands and a frame: screen, observer, controller, supervisor. The live service, replays
+/// and the fault campaign all run this. It has no clock, I/O or thread, and a step allocates nothing.
 /// </summary>
 internal sealed class Cycle
 {
@@ -21,6 +22,11 @@ internal sealed class Cycle
     private readonly ClockCheck clockCheck;
     private readonly Supervisor supervisor;
     private readonly Memory recalled;
+    private readonly SiteObserver observer;
+    private readonly Entry[] entries;
+
+    // What control goes by. It is the snapshot itself, except in a dry run.
+    private readonly Snapshot believed;
     private Schedule schedule = Schedule.Empty;
 
     /// <param name="control">Live, this answers with its last setpoints if the controller is late, so that nothing waits for it.</param>
@@ -35,7 +41,12 @@ internal sealed class Cycle
         supervisor = new(site);
         Readings = new(site.Entries, site.Safety);
         Snapshot = new(site.Entries.Count);
+        believed = site.Control.DryRun ? new(site.Entries.Count) : Snapshot;
         Proposal = new(site.Entries.Count);
+        observer = new(site);
+        entries = [.. site.Entries];
+        // An order may come before the first poll.
+        Freeze(earliest, TimeSpan.Zero);
 
         if (memory.Latched is { } cause)
             supervisor.Latched = new(State.Stopped, cause, memory.LatchedDevice);
@@ -55,6 +66,9 @@ internal sealed class Cycle
     /// <summary>By slot. Null hands control back to the device.</summary>
     public ReadOnlySpan<double?> CommandsKw => supervisor.CommandsKw;
 
+    /// <summary>By slot: what was proposed, what is sent, and why they differ.</summary>
+    public ReadOnlySpan<Decision> Decisions => supervisor.Decisions;
+
     /// <summary>The uptime at which the commands lapse, and every device goes to rest.</summary>
     public TimeSpan LeaseEnd => supervisor.LeaseEnd;
 
@@ -63,8 +77,10 @@ internal sealed class Cycle
     public void Step(DateTime time, TimeSpan uptime, Schedule inForce, bool isStopPressed = false)
     {
         schedule = inForce;
-        Readings.Freeze(Snapshot, time, uptime);
-        Proposal = control(Snapshot, schedule, CommandsKw);
+        Freeze(time, uptime);
+        observer.Observe(believed, CommandsKw);
+        supervisor.Observe(believed);
+        Proposal = control(believed, schedule, CommandsKw);
         Supervise(isStopPressed);
     }
 
@@ -87,20 +103,29 @@ internal sealed class Cycle
                 supervisor.Hold(order.Ask == Ask.Failsafe ? Cause.Failsafe : Cause.Operator);
                 break;
         }
-        Readings.Freeze(Snapshot, Snapshot.Time, uptime);
         Supervise(isStopPressed);
     }
 
     /// <summary>A copy of the last step, which other threads may keep.</summary>
     public Frame ToFrame() => new(site, Snapshot.Time, Snapshot.Uptime, Verdict, Proposal.State, [.. Snapshot.Inputs], [.. CommandsKw])
     {
+        Decisions = [.. Decisions],
         Schedule = schedule,
         ManualLeft = supervisor.ManualUntil - Snapshot.Uptime,
         Memory = ToMemory(),
     };
 
+    private void Freeze(DateTime time, TimeSpan uptime)
+    {
+        Readings.Freeze(Snapshot, time, uptime);
+        if (!site.Control.DryRun)
+            return;
+        believed.CopyFrom(Snapshot);
+        DryRun.PretendObeyed(believed, entries, CommandsKw);
+    }
+
     private void Supervise(bool isStopPressed) =>
-        supervisor.Step(Snapshot, Proposal, new(isStopPressed, clockCheck.Fault(Snapshot.Time)));
+        supervisor.Decide(believed, Proposal, new(isStopPressed, clockCheck.Fault(Snapshot.Time)));
 
     private Memory ToMemory() => new()
     {

@@ -1,4 +1,5 @@
 using Edge.Control;
+using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Mqtt;
 using Edge.Observing;

@@ -1,7 +1,8 @@
 using System.Text.Json;
+using Edge.Guarding;
 using Edge.Hardware.Files;
+using Edge.Hardware.Links;
 using Edge.Reporting;
-using Edge.Safety;
 
 namespace Edge.Diagnostics;
 

@@ -1,6 +1,6 @@
 using Edge.Cycles;
+using Edge.Guarding;
 using Edge.Hardware.Devices;
-using Edge.Safety;
 using Edge.Site;
 
 namespace Edge.History;

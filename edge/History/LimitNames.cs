@@ -1,5 +1,5 @@
+using Edge.Guarding;
 using Edge.Hardware.Files;
-using Edge.Safety;
 
 namespace Edge.History;
 

@@ -3,165 +3,159 @@ using Edge.Site;
 
 namespace Edge.Observing;
 
-/// <summary>
-/// The load, which no device measures: the meter's power minus what our own resources drew at the same moment.
-/// </summary>
+/// <summary>What is known of the load at one poll.</summary>
+/// <param name="Kw">The estimate. None of our own moves can change it, however late the meter shows them.</param>
+/// <param name="SampleKw">The meter less our draw of <paramref name="Lag"/> ago. Summed over time, these lose no energy.</param>
+/// <param name="Lag">How much later than our own readings the meter usually is.</param>
+/// <param name="NoticeableKw">The smallest move of ours that stands out from the load's own.</param>
+internal readonly record struct LoadEstimate(double Kw, double SampleKw, TimeSpan Lag, double NoticeableKw);
+
+/// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
 /// <remarks>
-/// A meter reports late, and so may a converter or an agent. Unless that is allowed for, each of our moves looks like a change of load,
-/// and the loop hunts. The lag is found as the delay, either way, at which our moves best explain the meter's.
-/// A device that averages, or refreshes seldom, has no one delay. While the lag is in doubt, the estimate moves only as far as it
-/// must at any lag. That is slower, but a projection onto a range that holds the truth cannot make the estimate worse.
+/// A meter may be late, average, or refresh seldom. If a move that it has yet to show were taken for a change of load, we would make
+/// that move again, and wind up. So the polls that it may still have to show are a backlog, and the estimate moves only as far as it
+/// must for the meter to fit some draw in that backlog. A move leaves the backlog when the meter shows it, or when it is too old.
 /// </remarks>
 internal sealed class LoadObserver
 {
-    // What each poll keeps of the fit, which so remembers some 500 polls.
-    private const double Forgetting = 0.998;
+    // A move stands out at this many times the load's mean change from one reading to the next.
+    private const double StandsOut = 8;
 
-    // Another lag is taken only if its misfit is under this share of the present one's, so that noise does not move it.
-    private const double Convincing = 0.8;
+    // That mean remembers about this many readings.
+    private const double RestlessReadings = 50;
 
-    // In kW squared. The first keeps a still site from deciding on rounding. Moves under the second are too small to judge a fit by.
-    private const double StillKw2 = 1e-9, LeastMovedKw2 = 1e-3;
+    // Of the ratings: on a still site, less than this is a device's rounding.
+    private const double LeastNoticeableShare = 0.002;
 
-    // The search spans two ticks of lag and one of lead, bounded in polls so that it is neither blind nor slow.
-    private const int LagTicks = 2, FewestLagPolls = 4, MostLagPolls = 200, FewestLeadPolls = 3;
+    // However wildly a meter reads, a move of this size counts. Otherwise one that gave only noise would excuse every move.
+    private const double MostNoticeableKw = 12.5;
 
-    // A fifth of a tick counts as near a lag, and is also the time over which samples are smoothed.
-    private const int PartsOfTick = 5;
+    // The meter has shown a move when it is within this share of it.
+    private const double MatchShare = 0.15;
 
-    // Doubt in the lag begins when this share of a move is not shown near it, and is whole at twice that. It fades over some ticks.
-    private const double UnshownShare = 0.15, DoubtTicks = 10;
+    // A reading may fall a poll either side of the moment at which it is due.
+    private const int JitterPolls = 2;
 
-    // Newest first. A step is null where the meter said nothing new.
-    private readonly double[] ownKw, gridKw, misfit, moved;
-    private readonly double?[] gridStepKw;
     private readonly TimeSpan poll;
-    private readonly double newestWeight;
-    private readonly int maxLead, near;
-    private double misfitOfNone, doubt;
-    private bool wasFresh;
+    private readonly int longestBacklog;
+    private readonly SeenDelays lags = new();
 
-    // Negative when our own readings are the later ones.
-    private int lagPolls;
+    // Newest first: what the resources reported, and where they may really have been.
+    private readonly double[] drawKw;
+    private readonly Bounds[] possibleKw;
+    private double loadKw, sampleKw, restlessKw, noticeableKw;
+    private double? lastGridKw;
+    private int backlog, unchangedPolls;
+    private bool hasMissedOne;
 
-    public LoadObserver(ControlSettings control)
+    public LoadObserver(SiteConfig site)
     {
-        int maxLag = (int)Math.Clamp(LagTicks * (control.Tick / control.Poll), FewestLagPolls, MostLagPolls);
-        poll = control.Poll;
-        maxLead = Math.Max(FewestLeadPolls, maxLag / 2);
-        ownKw = new double[maxLead + maxLag + 2];
-        misfit = new double[maxLead + maxLag + 1];
-        moved = new double[misfit.Length];
-        near = Math.Max(1, maxLead / PartsOfTick);
-        gridKw = new double[maxLead + 1];
-        gridStepKw = new double?[maxLead + 1];
-        // Light smoothing: a load wanders, so its newest sample says most, but a meter is noisy too.
-        newestWeight = Math.Min(1, PartsOfTick * (control.Poll / control.Tick));
-    }
-
-    /// <summary>How much later the meter is than our own readings.</summary>
-    public TimeSpan Lag => Math.Max(0, lagPolls) * poll;
-
-    /// <summary>The latest sample, which stands for <see cref="Lag"/> ago.</summary>
-    public double SampleKw { get; private set; }
-
-    /// <summary>The best guess for the coming seconds.</summary>
-    public double EstimateKw { get; private set; }
-
-    /// <summary>What our resources draw now. Where their readings are late, the meter knows that better.</summary>
-    public double DrawKw => lagPolls < 0 ? gridKw[0] - SampleKw : ownKw[0];
-
-    /// <summary>Starts over after a break, keeping the lag.</summary>
-    public void Restart(double meterKw, double drawKw)
-    {
-        Array.Fill(ownKw, drawKw);
-        Array.Fill(gridKw, meterKw);
-        Array.Clear(gridStepKw);
-        EstimateKw = meterKw - drawKw;
-        SampleKw = meterKw - drawKw;
-        wasFresh = true;
+        poll = site.Control.Poll;
+        longestBacklog = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+        drawKw = new double[longestBacklog + 1];
+        possibleKw = new Bounds[longestBacklog + 1];
     }
 
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
-    public void Regroup(double drawKw)
+    public void Regroup(double passedKw)
     {
-        for (int k = 0; k < ownKw.Length; k++)
-            ownKw[k] += drawKw;
-        SampleKw -= drawKw;
-        EstimateKw -= drawKw;
-    }
-
-    /// <summary>Takes one poll. The meter's power is null if it has said nothing new.</summary>
-    public void Observe(double? meterKw, double drawKw)
-    {
-        ownKw.Push(drawKw);
-        gridStepKw.Push(wasFresh ? meterKw - gridKw[0] : null);
-        gridKw.Push(meterKw ?? gridKw[0]);
-        wasFresh = meterKw is not null;
-        if (gridStepKw[maxLead] is { } stepKw)
+        for (int age = 0; age < drawKw.Length; age++)
         {
-            UpdateMisfits(stepKw);
-            ChooseLag();
+            drawKw[age] += passedKw;
+            possibleKw[age] += passedKw;
         }
-        if (!wasFresh)
-            return;
-        SampleKw = gridKw[Math.Max(0, -lagPolls)] - ownKw[Math.Max(0, lagPolls)];
-        doubt = Math.Max(doubt - (1 / (DoubtTicks * maxLead)), DoubtInFit());
-        double aimKw = doubt == 0 ? SampleKw : double.Lerp(SampleKw, PossibleKw().Clamp(EstimateKw), doubt);
-        EstimateKw += newestWeight * (aimKw - EstimateKw);
+        loadKw -= passedKw;
+        sampleKw -= passedKw;
     }
 
-    private double DoubtInFit()
+    /// <summary>Takes one poll. Without a meter, the answer is the last estimate.</summary>
+    public LoadEstimate Observe(in Input meter, in Totals own)
     {
-        int fitted = maxLead + lagPolls;
-        if (moved[fitted] < LeastMovedKw2)
-            return 0;
-        // The sum of the least-squares gains from our moves to the meter's.
-        double shown = 0;
-        for (int k = Math.Max(0, fitted - near); k <= Math.Min(misfit.Length - 1, fitted + near); k++)
-            shown += Math.Max(0, (misfitOfNone + moved[k] - misfit[k]) / (2 * moved[k]));
-        return Math.Clamp(((1 - shown) / UnshownShare) - 1, 0, 1);
+        drawKw.Push(own.DrawKw);
+        possibleKw.Push(own.PossibleKw);
+        backlog = Math.Min(backlog + 1, longestBacklog);
+        unchangedPolls = Math.Min(unchangedPolls + 1, longestBacklog);
+        noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(StandsOut * restlessKw, MostNoticeableKw));
+
+        if (meter.Reading.PowerKw is not { } gridKw)
+            lastGridKw = null;
+        else if (lastGridKw is null)
+            Restart(gridKw);
+        else if (meter.IsFresh)
+            TakeReading(gridKw);
+        return new(loadKw, sampleKw, (lags.UsualPolls ?? 0) * poll, noticeableKw);
     }
 
-    /// <summary>Where the load was, however the meter's sample mixes our powers from around its time.</summary>
-    private Bounds PossibleKw()
+    private void Restart(double gridKw)
     {
-        Bounds drawKw = ownKw.Range();
-        return new(gridKw[maxLead] - drawKw.Max, gridKw[maxLead] - drawKw.Min);
+        lastGridKw = gridKw;
+        sampleKw = gridKw - drawKw[lags.UsualPolls ?? 0];
+        loadKw = sampleKw;
+        unchangedPolls = 0;
     }
 
-    private void UpdateMisfits(double stepKw)
+    private void TakeReading(double gridKw)
     {
-        misfitOfNone = (Forgetting * misfitOfNone) + (stepKw * stepKw) + StillKw2;
-        for (int k = 0; k < misfit.Length; k++)
+        // A value that has not changed may be one that the meter has not refreshed.
+        bool isNews = gridKw != lastGridKw || unchangedPolls == longestBacklog;
+        if (gridKw != lastGridKw)
+            unchangedPolls = 0;
+        lastGridKw = gridKw;
+        if (isNews)
         {
-            double moveKw = ownKw[k] - ownKw[k + 1];
-            double unexplainedKw = stepKw - moveKw;
-            moved[k] = (Forgetting * moved[k]) + (moveKw * moveKw) + StillKw2;
-            misfit[k] = (Forgetting * misfit[k]) + (unexplainedKw * unexplainedKw) + StillKw2;
+            ClearShown(gridKw - loadKw);
+            ClearOld();
+            Fit(gridKw);
+        }
+        sampleKw = gridKw - drawKw[lags.UsualPolls ?? 0];
+    }
+
+    /// <summary>Takes from the backlog, oldest first, each noticeable move that the meter has reached.</summary>
+    private void ClearShown(double seenKw)
+    {
+        for (int age = backlog - 1; age >= 0; age--)
+        {
+            double moveKw = drawKw[age] - drawKw[backlog];
+            if (Math.Abs(moveKw) <= noticeableKw)
+                continue;
+            double shownShare = (seenKw - drawKw[backlog]) / moveKw;
+            if (shownShare < 1 - MatchShare)
+                return;
+            backlog = age;
+            // Past the move, the load has changed too, and the time says nothing.
+            if (shownShare <= 1 + MatchShare)
+            {
+                lags.Note(age);
+                hasMissedOne = false;
+            }
         }
     }
 
-    private void ChooseLag()
+    /// <summary>
+    /// Small moves leave after the lag that has been seen, and noticeable ones after twice that, since the load may have hidden them.
+    /// If one has left unshown, the meter may have grown slower, so the next gets the whole delay.
+    /// </summary>
+    private void ClearOld()
     {
-        int best = maxLead;
-        for (int k = 0; k < misfit.Length; k++)
+        int lagPolls = lags.LongestPolls ?? longestBacklog;
+        int patiencePolls = hasMissedOne ? longestBacklog : (2 * lagPolls) + JitterPolls;
+        while (backlog > lagPolls)
         {
-            if (misfit[k] < misfit[best])
-                best = k;
+            bool isNoticeable = Math.Abs(drawKw[backlog - 1] - drawKw[backlog]) > noticeableKw;
+            if (isNoticeable && backlog <= patiencePolls)
+                return;
+            hasMissedOne |= isNoticeable;
+            backlog--;
         }
-        bool isConvincing = misfit[best] < Convincing * misfit[maxLead + lagPolls];
-        // A long lag can look best only because our move has not reached it yet.
-        bool explainsSomething = misfit[best] < misfitOfNone;
-        if (!isConvincing || !explainsSomething)
-            return;
+    }
 
-        // A lag that jumps again, or lands beyond a tick, may be a step of the load that looked like one of our moves.
-        int bestLagPolls = best - maxLead;
-        bool jumps = Math.Abs(bestLagPolls - lagPolls) > near;
-        bool isBeyondTick = bestLagPolls > maxLead + near;
-        if (jumps && (lagPolls != 0 || isBeyondTick))
-            doubt = 1;
-        lagPolls = bestLagPolls;
+    private void Fit(double gridKw)
+    {
+        Bounds ownKw = possibleKw.Hull(backlog + 1);
+        double fittedKw = new Bounds(gridKw - ownKw.Max, gridKw - ownKw.Min).Clamp(loadKw);
+        // One large step is no restlessness.
+        double changeKw = Math.Min(Math.Abs(fittedKw - loadKw), noticeableKw / 2);
+        restlessKw += (changeKw - restlessKw) / RestlessReadings;
+        loadKw = fittedKw;
     }
 }

@@ -11,14 +11,14 @@ internal static class Recent
         newestFirst[0] = value;
     }
 
-    public static Bounds Range(this double[] values)
+    /// <summary>The range that holds the newest <paramref name="count"/>, or all that there are.</summary>
+    public static Bounds Hull(this Bounds[] newestFirst, int count = int.MaxValue)
     {
-        double min = values[0];
-        double max = values[0];
-        foreach (double value in values)
+        (double min, double max) = newestFirst[0];
+        foreach (Bounds each in newestFirst.AsSpan(0, Math.Min(count, newestFirst.Length)))
         {
-            min = double.MinNative(min, value);
-            max = double.MaxNative(max, value);
+            min = double.MinNative(min, each.Min);
+            max = double.MaxNative(max, each.Max);
         }
         return new(min, max);
     }

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Series;
 
 namespace Edge.Observing;
 
@@ -13,10 +14,23 @@ internal struct Input
 
     public string? Fault;
 
+    /// <summary>Whether it is another reading than at the poll before.</summary>
+    public bool IsFresh;
+
+    /// <summary>Whether the last setpoint failed to reach it.</summary>
+    public bool IsUnheard;
+
     public readonly bool IsGood => Fault is null;
 }
 
-/// <summary>The site at one poll, frozen. Inputs are by slot, and the meter's is the first.</summary>
+/// <summary>Sums over the resources that can be read.</summary>
+/// <param name="DrawKw">What they all draw, with PV negative.</param>
+/// <param name="PossibleKw">Where that may really be, since their readings can be late.</param>
+/// <param name="BatteryKw">What the batteries draw.</param>
+/// <param name="RatedKw">The batteries' rating or, at a site without any, that of the others.</param>
+internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double BatteryKw, double RatedKw);
+
+/// <summary>The site at one poll, frozen. Arrays are by slot, and the meter's is the first.</summary>
 internal sealed class Snapshot(int slots)
 {
     public DateTime Time { get; set; }
@@ -28,10 +42,20 @@ internal sealed class Snapshot(int slots)
 
     public ref readonly Input Meter => ref Inputs[0];
 
+    /// <summary>This and what follows is filled in by the <see cref="SiteObserver"/>.</summary>
+    public Response[] Responses { get; } = new Response[slots];
+
+    public Totals Totals { get; set; }
+
+    public LoadEstimate Load { get; set; }
+
     public void CopyFrom(Snapshot other)
     {
         Time = other.Time;
         Uptime = other.Uptime;
         other.Inputs.CopyTo(Inputs, 0);
+        other.Responses.CopyTo(Responses, 0);
+        Totals = other.Totals;
+        Load = other.Load;
     }
 }

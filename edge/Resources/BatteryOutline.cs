@@ -17,8 +17,8 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     // Wear only breaks ties, so even a small battery's weight stays well under the plan's.
     private const double MostWearWeight = 0.1;
 
-    // A limit that is missed by a few guards is not worth a warning.
-    private const double UnreachablePct = 5 * BatteryUnit.GuardPct;
+    // A limit that is missed by a few margins is not worth a warning.
+    private const double UnreachablePct = 5 * BatteryUnit.MarginPct;
 
     private readonly Bounds[] limitsPct = new Bounds[control.LongestHorizon];
     private readonly Bounds[] gridRoomKw = new Bounds[control.LongestHorizon];
@@ -106,7 +106,7 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
             double lastKwh = j + elapsed < limitsPct.Length ? Resource.PowerKw[j + elapsed] * horizon.IntervalH : 0;
             lossPct += (100 * lastKwh / entry.CapacityKwh) - entry.PctFor(lastKwh);
             // Sun that was let through cannot be curtailed later, so the solver aims under the ceiling: the further ahead, the more.
-            double marginPct = BatteryUnit.GuardPct + (entry.CeilingMarginPct * Math.Sqrt(j * horizon.IntervalH / 24));
+            double marginPct = BatteryUnit.MarginPct + (entry.CeilingMarginPct * Math.Sqrt(j * horizon.IntervalH / 24));
             Resource.SocMinPct[j] = reachable.Min + lossPct;
             Resource.SocMaxPct[j] = Math.Max(Math.Max(reachable.Max - marginPct, reachPct.Min), reachable.Min) + lossPct;
         }

@@ -9,25 +9,25 @@ namespace Edge.Resources;
 internal sealed class BatteryUnit : IStore
 {
     /// <summary>Kept from each SOC limit, for the energy that flows before a new setpoint acts.</summary>
-    public const double GuardPct = 0.02;
+    public const double MarginPct = 0.02;
 
     private readonly BatteryEntry entry;
     private readonly BatteryOutline outline;
     private readonly MovePlanner planner;
     private readonly DcObserver? dc;
-    private readonly Follower follower;
+    private readonly ControlSettings control;
+    private Response response;
     private Bounds powerKw;
     private double socPct, setpointKw;
 
     public BatteryUnit(SiteConfig site, BatteryEntry entry)
     {
-        ControlSettings control = site.Control;
+        control = site.Control;
         this.entry = entry;
         Slot = site.SlotOf(entry);
         outline = new(entry, control);
         dc = entry.Circuit is null ? null : new(entry.Circuit);
         planner = new(entry, control, dc);
-        follower = new(control, entry.PowerKw, entry.Delay ?? control.Poll);
     }
 
     public Entry Entry => entry;
@@ -42,7 +42,9 @@ internal sealed class BatteryUnit : IStore
 
     public double DrawKw { get; private set; }
 
-    public bool IsFollowing => follower.IsFollowing;
+    public bool IsFollowing => response.Conduct == Conduct.Sound;
+
+    public Bounds AbleKw => response.AbleKw;
 
     public double PlannedKw { get; private set; }
 
@@ -60,11 +62,13 @@ internal sealed class BatteryUnit : IStore
         IsPresent = input.IsGood;
         DrawKw = input.Reading.PowerKw ?? 0;
         socPct = input.Reading.SocPct ?? socPct;
-        setpointKw = sentKw ?? DrawKw;
+        response = snapshot.Responses[Slot];
+        // The guard may have sent a step that the ramp is far from reaching.
+        double reachKw = entry.RampKwPerS * (response.SafeDelay + control.Tick).TotalSeconds ?? double.PositiveInfinity;
+        setpointKw = Math.Clamp(sentKw ?? DrawKw, DrawKw - reachKw, DrawKw + reachKw);
         powerKw = IsPresent ? entry.PowerBoundsKw(input.Reading) : default;
         if (IsPresent)
             dc?.Observe(input.Reading, snapshot.Uptime);
-        follower.Observe(input.Reading.PowerKw, setpointKw);
     }
 
     public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
@@ -79,23 +83,23 @@ internal sealed class BatteryUnit : IStore
         Bounds limits = PowerToReach(entry.SocAt(now), hours).Including(0).Within(equipment);
         // A limit that begins later in the interval belongs to the corridor, even if it ends before the interval does.
         Bounds meanwhile = PowerToReach(entry.SocDuring(now, end), hours).Including(0).Within(limits);
-        return new(equipment, limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
+        return new(limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
     }
 
-    public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end)
+    public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end)
     {
         if (!IsPresent)
             return 0;
-        Bounds limitsPct = protectsGrid ? new(0, 100) : entry.SocAt(now);
-        Bounds roomKwh = PowerToReach(limitsPct, hours: 1);
-        return planner.FirstMove(meanKw, (end - now).TotalSeconds, setpointKw, gridRoomKw.Within(powerKw), roomKwh);
+        Bounds roomKwh = PowerToReach(entry.SocAt(now), hours: 1);
+        double delayS = (response.UsualDelay ?? control.Poll).TotalSeconds;
+        return planner.FirstMove(meanKw, (end - now).TotalSeconds, delayS, setpointKw, gridRoomKw.Within(powerKw), roomKwh);
     }
 
     private Bounds PowerToReach(Bounds limitsPct, double hours)
     {
-        double guardPct = Math.Min(GuardPct, (limitsPct.Max - limitsPct.Min) / 2);
-        var aimPct = new Bounds(limitsPct.Min + guardPct, limitsPct.Max - guardPct);
-        // The guard stops a move toward a limit. A battery that is already there may stay.
+        double marginPct = Math.Min(MarginPct, (limitsPct.Max - limitsPct.Min) / 2);
+        var aimPct = new Bounds(limitsPct.Min + marginPct, limitsPct.Max - marginPct);
+        // The margin stops a move toward a limit. A battery that is already there may stay.
         if (limitsPct.Excess(socPct) == 0)
             aimPct = aimPct.Including(socPct);
         return new(entry.KwhFor(aimPct.Min - socPct) / hours, entry.KwhFor(aimPct.Max - socPct) / hours);

@@ -38,12 +38,11 @@ internal interface IUnit
     void Adopt(double drawKw, double noiseKw);
 }
 
-/// <summary>The mean power that a store could keep up for the rest of the interval. Each range lies within the one before.</summary>
-/// <param name="Equipment">What the equipment allows.</param>
-/// <param name="Limits">What also takes it no further outside its SOC limits.</param>
+/// <summary>The mean power that a store could keep up for the rest of the interval. The corridor lies within the limits.</summary>
+/// <param name="Limits">What the equipment allows, and takes it no further outside its SOC limits.</param>
 /// <param name="Corridor">What also gets it inside them, and ready for those to come.</param>
 /// <param name="RecoveryKw">How much of the plan may be given up to get inside the corridor. Staying inside outranks the plan.</param>
-internal readonly record struct Headroom(Bounds Equipment, Bounds Limits, Bounds Corridor, double RecoveryKw);
+internal readonly record struct Headroom(Bounds Limits, Bounds Corridor, double RecoveryKw);
 
 /// <summary>A unit that tracking moves both ways, within limits on its stored energy.</summary>
 internal interface IStore : IUnit
@@ -53,6 +52,9 @@ internal interface IStore : IUnit
 
     /// <summary>Its share of any correction is in proportion to this.</summary>
     double Size { get; }
+
+    /// <summary>What it can be counted on to give, by its response model.</summary>
+    Bounds AbleKw { get; }
 
     /// <summary>
     /// Fills in its resource, given what the plan leaves to it in each interval with PV all off, and how much PV can add.
@@ -65,7 +67,7 @@ internal interface IStore : IUnit
     /// <summary>
     /// The setpoint that delivers a mean power over the rest of the interval, without a move outside <paramref name="gridRoomKw"/>.
     /// </summary>
-    double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end);
+    double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end);
 }
 
 /// <summary>A unit that generates, and may be limited.</summary>

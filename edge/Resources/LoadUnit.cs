@@ -17,7 +17,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     private const double LackShare = 0.005;
 
     private readonly FlexibleLoad resource = new(site.Control.LongestHorizon);
-    private readonly Follower follower = new(site.Control, entry.PowerKw.Max, site.Control.Poll);
+    private Response response;
     private (DateTime From, DateTime Until) window;
     private (DateTime End, double LaterKwh, double LackKwh) granted;
     private Delivery? unclaimed = recalled.Name is null ? null : recalled;
@@ -36,7 +36,9 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
 
     public double DrawKw { get; private set; }
 
-    public bool IsFollowing => follower.IsFollowing;
+    public bool IsFollowing => response.Conduct != Conduct.Astray;
+
+    public Bounds AbleKw => IsFollowing ? response.AbleKw : Bounds.At(DrawKw);
 
     public double PlannedKw { get; private set; }
 
@@ -56,7 +58,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         ref readonly Input input = ref snapshot.Inputs[Slot];
         IsPresent = input.IsGood;
         DrawKw = input.Reading.PowerKw ?? 0;
-        follower.Observe(input.Reading.PowerKw, sentKw ?? DrawKw);
+        response = snapshot.Responses[Slot];
         if (snapshot.Time > window.From)
             deliveredKwh += DrawKw * Math.Min((snapshot.Uptime - observedAt)?.TotalHours ?? 0, site.Safety.Stale.TotalHours);
         observedAt = snapshot.Uptime;
@@ -124,10 +126,10 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         double neededKw = NeededKw(now, end);
         var inTime = new Bounds(neededKw, Math.Max(neededKw, (OwedKwh - (entry.PowerKw.Min * laterH)) / hours));
         // Only the site's import limit takes it out of its corridor.
-        return new(limits, limits, inTime.Within(entry.PowerKw).Within(limits), RecoveryKw: SiteConfig.MaxKw);
+        return new(limits, inTime.Within(entry.PowerKw).Within(limits), RecoveryKw: SiteConfig.MaxKw);
     }
 
-    public double Steer(double meanKw, Bounds gridRoomKw, bool protectsGrid, DateTime now, DateTime end) => IsPresent ? meanKw : 0;
+    public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end) => IsPresent ? meanKw : 0;
 
     /// <summary>The mean power until the interval's end that leaves no more than it can get later. Negative while it can wait.</summary>
     private double NeededKw(DateTime now, DateTime end)

@@ -26,6 +26,9 @@ internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, D
     // Of the rated power: finer than a converter follows.
     private const double ToleranceShare = 1e-4;
 
+    // Of the time left. Making up for more would answer each setpoint with a larger one the other way.
+    private const double MostDelayShare = 1 / 3.0;
+
     // With no more time left than this, there is only one move to make.
     private const double FewestTicks = 1.5;
 
@@ -40,12 +43,13 @@ internal sealed class MovePlanner(BatteryEntry entry, ControlSettings control, D
     /// <summary>The setpoint now, for a mean power over the time left.</summary>
     /// <param name="meanKw">The mean to deliver.</param>
     /// <param name="leftS">The time left.</param>
+    /// <param name="delayS">How long a setpoint takes to act.</param>
     /// <param name="lastKw">The last setpoint, which goes on acting during the actuation delay.</param>
     /// <param name="powerKw">What every move must be within.</param>
     /// <param name="roomKwh">The energy that it can take and give from now.</param>
-    public double FirstMove(double meanKw, double leftS, double lastKw, Bounds powerKw, Bounds roomKwh)
+    public double FirstMove(double meanKw, double leftS, double delayS, double lastKw, Bounds powerKw, Bounds roomKwh)
     {
-        double delayS = Math.Min((entry.Delay ?? control.Poll).TotalSeconds, leftS / 2);
+        delayS = Math.Min(delayS, MostDelayShare * leftS);
         double moveKw = ((meanKw * leftS) - (lastKw * delayS)) / (leftS - delayS);
         roomKwh = (roomKwh - (lastKw * delayS / 3600)).Including(0);
         var rampKw = new Bounds(lastKw - (rampKwPerS * tickS), lastKw + (rampKwPerS * tickS));

@@ -17,24 +17,18 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     // A guide that is out by more than these ratios is not believed any further.
     private const double LeastRatio = 0.1, MostRatio = 3;
 
-    // In slacks: an output this far over its limit is no rough hold, and a forecast under this may leave an inverter asleep.
-    private const double OverLimitSlacks = 3, AsleepSlacks = 5;
+    // Shares of the peak power: a forecast under which its sensor says little, and one under which an inverter may be asleep.
+    private const double DimShare = 0.02, AsleepShare = 0.1;
 
-    // A limit takes a tick and a few polls to show, and a plant is given several such times before it is blamed.
-    private const double AnswerPolls = 3, PatienceSettlings = 3;
-
-    // A plant may climb for two ticks after a lift. The bound keeps the history of limits small.
-    private const double ClimbTicks = 2, MostClimbPolls = 600;
+    // Of the peak power: how much more is hoped for from a plant that the guard holds down, so that the batteries make room for it.
+    private const double HopedShare = 0.05;
 
     private readonly PvPlant resource = new(site.Control.LongestHorizon);
     private readonly int? sensorSlot = entry.Sensor is null ? null : site.SlotOf(entry.Sensor);
     private readonly double learningRate = Math.Min(1, site.Control.Poll.TotalSeconds / LearningS);
-    private readonly double settlePolls = AnswerPolls + (site.Control.Tick / site.Control.Poll);
-    private readonly double[] recentLimitsKw = [.. Enumerable.Repeat(double.PositiveInfinity, ClimbPolls(site.Control))];
     private Calibration ofSensor, ofForecast;
     private double? limitKw, forecastKw;
-    private double outputKw;
-    private int pollsOverLimit;
+    private double outputKw, proposedKw = double.PositiveInfinity;
     private bool isHeld;
 
     public Entry Entry => entry;
@@ -47,16 +41,13 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
 
     public double DrawKw => -outputKw;
 
-    public bool IsFollowing => pollsOverLimit < PatienceSettlings * settlePolls;
+    public bool IsFollowing { get; private set; } = true;
 
     public bool CanLimit => IsPresent && entry.Curtailable;
 
     public double AvailableKw { get; private set; }
 
     public double? PlannedLimitKw { get; private set; }
-
-    // Inverters hold a limit only roughly.
-    private double SlackKw => 0.02 * entry.PeakKw;
 
     public void Observe(Snapshot snapshot, double? sentKw)
     {
@@ -65,15 +56,13 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
         outputKw = input.Reading.PowerKw ?? 0;
         double? sensedKw = sensorSlot is { } slot ? snapshot.Inputs[slot].Reading.IrradianceWM2 * entry.PeakKw / 1000 : null;
         limitKw = sentKw;
-        pollsOverLimit = outputKw > limitKw + (OverLimitSlacks * SlackKw) ? pollsOverLimit + 1 : 0;
-
-        // A plant takes a while to climb after its limit is lifted.
-        recentLimitsKw.Push(limitKw ?? double.PositiveInfinity);
-        isHeld = IsPresent && outputKw >= recentLimitsKw.Range().Min - SlackKw;
+        IsFollowing = snapshot.Responses[Slot].Conduct != Conduct.Astray;
+        isHeld = snapshot.Responses[Slot].IsHeld;
         if (isHeld)
         {
             double? guessKw = (sensedKw * ofSensor.Ratio(entry)) ?? (forecastKw * ofForecast.Ratio(entry));
-            AvailableKw = Math.Max(outputKw, guessKw ?? AvailableKw);
+            double hopedKw = limitKw < proposedKw ? HopedShare * entry.PeakKw : 0;
+            AvailableKw = Math.Max(outputKw + hopedKw, guessKw ?? AvailableKw);
             return;
         }
         AvailableKw = Math.Max(outputKw, 0);
@@ -87,12 +76,12 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     public void Outline(Horizon horizon, TimeSeries forecast, Span<double> limitableKw, Span<double> fixedKw)
     {
         forecastKw = forecast.Mean(horizon.Start, horizon.StartOf(1));
-        bool isSensed = entry.Sensor is not null && forecastKw > SlackKw;
+        bool isSensed = entry.Sensor is not null && forecastKw > DimShare * entry.PeakKw;
         double ratio = isSensed ? AvailableKw / forecastKw!.Value : ofForecast.Ratio(entry);
         double correction = ratio - 1;
         double retention = Math.Exp(-horizon.IntervalH / CorrectionFadeH);
         // A plant that is silent in the dark is asleep, and will wake. One that is silent in the sun is lost.
-        bool lost = !IsPresent && !(forecastKw < AsleepSlacks * SlackKw);
+        bool lost = !IsPresent && !(forecastKw < AsleepShare * entry.PeakKw);
         Span<double> sumKw = entry.Curtailable ? limitableKw : fixedKw;
         var sun = new PresentSun(horizon, site.Place);
         int hint = -1;
@@ -114,10 +103,9 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
         // What a limited plant could give is not known, so its limit rises in steps that the batteries can follow.
         double stepKw = limitKw is { } heldKw && isHeld ? heldKw + (LiftPerTick * entry.PeakKw) : double.PositiveInfinity;
         double nextKw = Math.Max(0, Math.Min(wantedKw ?? double.PositiveInfinity, stepKw));
+        proposedKw = nextKw;
         return CanLimit && nextKw < entry.PeakKw ? nextKw : null;
     }
-
-    private static int ClimbPolls(ControlSettings control) => (int)Math.Min(MostClimbPolls, ClimbTicks * (control.Tick / control.Poll));
 
     /// <summary>How a plant's unlimited output has compared with a guide to it, lately.</summary>
     private struct Calibration

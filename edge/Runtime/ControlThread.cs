@@ -8,7 +8,6 @@ namespace Edge.Runtime;
 /// <summary>Runs the controller on a thread of its own, so that a step that hangs or throws cannot take the supervisor with it.</summary>
 internal sealed class ControlThread : IDisposable
 {
-    private readonly SiteConfig site;
     private readonly Func<ControlStep> newController;
     private readonly Snapshot snapshot;
     private readonly TimeSpan patience;
@@ -21,7 +20,6 @@ internal sealed class ControlThread : IDisposable
 
     public ControlThread(SiteConfig site, Func<ControlStep> newController, TimeSpan patience)
     {
-        this.site = site;
         this.newController = newController;
         this.patience = patience;
         int slots = site.Entries.Count;
@@ -67,8 +65,6 @@ internal sealed class ControlThread : IDisposable
         {
             try
             {
-                if (site.Control.DryRun)
-                    PretendCommandsWereObeyed();
                 step ??= newController();
                 answer.CopyFrom(step(snapshot, schedule, sentKw));
             }
@@ -79,26 +75,6 @@ internal sealed class ControlThread : IDisposable
                 step = null;
             }
             answered.Release();
-        }
-    }
-
-    /// <summary>In a dry run nothing follows the setpoints, which would wind up. This shows what the controller really would do.</summary>
-    private void PretendCommandsWereObeyed()
-    {
-        for (int slot = 1; slot <= site.Batteries.Count + site.Plants.Count; slot++)
-        {
-            ref Input input = ref snapshot.Inputs[slot];
-            ref Input meter = ref snapshot.Inputs[0];
-            if (input.Reading.PowerKw is not { } realKw || sentKw[slot] is not { } commandKw)
-                continue;
-            bool isBattery = slot <= site.Batteries.Count;
-            double pretendKw = isBattery ? commandKw : Math.Min(realKw, commandKw);
-            input.Reading = input.Reading with { PowerKw = pretendKw };
-            meter.Reading = meter.Reading with
-            {
-                PowerKw = meter.Reading.PowerKw + ((isBattery ? 1 : -1) * (pretendKw - realKw)),
-                NetImportKwh = null,
-            };
         }
     }
 }

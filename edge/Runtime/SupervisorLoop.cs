@@ -125,7 +125,6 @@ internal sealed class SupervisorLoop : IDisposable
             int waitMs = (int)Math.Clamp(Math.Ceiling((due - clock.Uptime()).TotalMilliseconds), 0, LongestWaitMs);
             if (orders.TryTake(out var next, waitMs))
             {
-                buses.Exchange.CopyReadingsTo(cycle.Readings);
                 cycle.Obey(next.Order, clock.Uptime(), signals.IsStopPressed);
                 Send(late: TimeSpan.Zero);
                 next.Done.SetResult();

@@ -66,11 +66,14 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
         {
             ref Slot slot = ref slots[i];
             ref Input input = ref snapshot.Inputs[i];
+            TimeSpan lastAt = input.At;
             input.At = slot.At ?? TimeSpan.Zero;
+            input.IsUnheard = slot.WritesFailSince is not null;
             input.Fault = FaultOf(ref slot, snapshot);
             input.Reading = input.IsGood ? slot.Reading : default;
             if (slot.BmsSlot is { } bms)
                 JoinBms(ref input, snapshot.Inputs[bms]);
+            input.IsFresh = input.At != lastAt;
         }
     }
 

@@ -1,49 +1,35 @@
 using Edge.Control;
-using Edge.Hardware.Devices;
+using Edge.Guarding;
 using Edge.Observing;
 using Edge.Series;
 using Edge.Site;
+using Edge.Trust;
 
 namespace Edge.Safety;
 
-/// <summary>What the supervisor is told beside the snapshot.</summary>
-/// <param name="EmergencyStop">Whether the stop circuit is open.</param>
-/// <param name="ClockFault">Why the clock is known to be wrong, if it is.</param>
-internal readonly record struct Conditions(bool EmergencyStop = false, string? ClockFault = null);
-
 /// <summary>
-/// Decides, at every poll, whether the controller's setpoints may reach the devices or the fallback does. It is a pure state
-/// machine: no clock, no I/O, no thread.
+/// At every poll it finds the state in the <see cref="StateTable"/>, takes the proposals of whoever that state names, and passes them
+/// through the <see cref="Guard"/>. It has no clock, no I/O and no thread.
 /// </summary>
-internal sealed class Supervisor
+internal sealed class Supervisor(SiteConfig site)
 {
-    private readonly SiteConfig site;
-    private readonly BatteryGuard[] batteries;
-    private readonly Entry[] entries;
-    private readonly ResponseWatch response;
-    private readonly double ratedKw;
-    private readonly bool isAgent, needsClock;
-    private readonly bool[] wasGood;
-    private readonly double[] lastKw;
+    private readonly Situation now = new(site);
+    private readonly MeterTrust trust = new(site);
+    private readonly Proposals proposals = new(site);
+    private readonly Guard guard = new(site);
+    private readonly bool[] wasGood = new bool[site.Entries.Count];
+    private readonly int localBatteries = site.Batteries.Count;
+    private readonly bool hasGridLimits = site.GridKw != Bounds.All;
     private (double PowerKw, TimeSpan Until)? manual;
-    private TimeSpan? faultAt, meterAt;
-    private bool hasControlled;
-
-    public Supervisor(SiteConfig site)
-    {
-        this.site = site;
-        batteries = [.. site.Batteries.Select(battery => new BatteryGuard(site, battery))];
-        response = new(site);
-        needsClock = !site.IsAgent || site.Loads.Count > 0 || site.Batteries.Any(battery => battery.SocLimits.Length > 0);
-        (entries, ratedKw, isAgent) = ([.. site.Entries], site.Batteries.Sum(battery => battery.PowerKw), site.IsAgent);
-        CommandsKw = [.. site.Entries.Select(entry => entry.RestKw)];
-        (wasGood, lastKw) = (new bool[CommandsKw.Length], new double[CommandsKw.Length]);
-    }
+    private TimeSpan? faultAt;
+    private bool hasControlled, hasMeter;
 
     public Verdict Verdict { get; private set; } = new(State.Fallback, Cause.Meter, "meter", Screen.NotYetRead);
 
     /// <summary>By slot. Null hands control back to the device.</summary>
-    public double?[] CommandsKw { get; }
+    public double?[] CommandsKw { get; } = [.. site.Entries.Select(entry => entry.RestKw)];
+
+    public ReadOnlySpan<Decision> Decisions => guard.Decisions;
 
     /// <summary>The uptime at which the commands lapse, and every device goes to rest.</summary>
     public TimeSpan LeaseEnd { get; private set; }
@@ -56,12 +42,29 @@ internal sealed class Supervisor
 
     public TimeSpan? ManualUntil => manual?.Until;
 
-    /// <summary>Whether the enable line is up: while in control, or while a fallback power is held under watch.</summary>
-    public bool IsEnabled => Verdict.InControl || Array.Exists(batteries, battery => CommandsKw[battery.Slot] is not (null or 0));
+    /// <summary>Whether the enable line is up: in control, and in a fallback in which the batteries have work or may get some.</summary>
+    public bool IsEnabled
+    {
+        get
+        {
+            if (Verdict.State != State.Fallback || HeldBy is not null)
+                return Verdict.InControl;
+            return (hasMeter && hasGridLimits) || trust.IsTrying || IsABatteryRunning();
+        }
+    }
 
-    public void Automatic() => (HeldBy, manual) = (null, null);
+    public void Automatic()
+    {
+        HeldBy = null;
+        manual = null;
+    }
 
-    public void Hold(Cause by) => (HeldBy, manual) = (HeldBy == Cause.Operator ? HeldBy : by, null);
+    public void Hold(Cause by)
+    {
+        if (HeldBy != Cause.Operator)
+            HeldBy = by;
+        manual = null;
+    }
 
     /// <summary>A hold is in force again afterwards.</summary>
     public void Manual(double powerKw, TimeSpan until) => manual = (powerKw, until);
@@ -69,153 +72,60 @@ internal sealed class Supervisor
     public void Acknowledge()
     {
         Latched = null;
-        response.Reset();
+        trust.Reset();
     }
 
-    public void Step(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
+    /// <summary>Takes what a new poll says of the meter. Call it once for each, before <see cref="Decide"/>.</summary>
+    public void Observe(Snapshot snapshot)
     {
-        TimeSpan now = snapshot.Uptime;
-        double? gridKw = snapshot.Meter.Reading.PowerKw;
-        Watch(snapshot, conditions);
-        if (manual is { } order && (now >= order.Until || Latched is not null || site.GridKw.Excess(gridKw ?? 0) * order.PowerKw > 0))
-            manual = null;
-
-        Verdict? fault = FindFault(snapshot, proposal, conditions);
-        faultAt = fault is null ? faultAt : now;
-        bool settling = hasControlled && Verdict is { State: State.Fallback, Cause: not Cause.NoCoordinator }
-            && now - faultAt < site.Safety.Resume;
-        Verdict = Latched ?? (HeldBy is { } holder && manual is null ? new(State.Hold, holder)
-            : fault ?? (settling ? Verdict : manual is not null ? new(State.Manual, Cause.Operator) : Health(snapshot, proposal)));
-        hasControlled |= Verdict.InControl;
-
-        Command(snapshot, proposal);
-        LeaseEnd = now + site.Lease;
-    }
-
-    /// <summary>Looks for what must latch.</summary>
-    private void Watch(Snapshot snapshot, in Conditions conditions)
-    {
-        double drawKw = 0;
-        foreach (BatteryGuard battery in batteries)
-        {
-            ref readonly Input input = ref snapshot.Inputs[battery.Slot];
-            if (!site.Control.DryRun && battery.IsReversed(input, CommandsKw[battery.Slot], snapshot.Uptime))
-                Latched ??= new(State.Stopped, Cause.BatteryReversed, battery.Entry.Name);
-        }
-        for (int slot = 0; slot < entries.Length; slot++)
-            drawKw += entries[slot].DrawSign * (snapshot.Inputs[slot].Reading.PowerKw ?? 0);
         for (int slot = 0; slot < wasGood.Length; slot++)
         {
-            if (wasGood[slot] != (wasGood[slot] = snapshot.Inputs[slot].IsGood))
-                response.Interrupt(drawKw);
+            if (wasGood[slot] != snapshot.Inputs[slot].IsGood)
+                trust.Interrupt(snapshot);
+            wasGood[slot] = snapshot.Inputs[slot].IsGood;
         }
-        if (snapshot.Meter.Reading.PowerKw is { } gridKw && !site.Control.DryRun)
-            response.Observe(gridKw, drawKw, isFresh: meterAt != (meterAt = snapshot.Meter.At));
-        if (response.IsReversed)
-            Latched ??= new(State.Stopped, Cause.MeterReversed);
-        if (conditions.EmergencyStop)
-            Latched ??= new(State.Stopped, Cause.EmergencyStop);
+        trust.Observe(snapshot, guard.IsTrustSpent ? guard.BatteriesKw : null);
     }
 
-    private Verdict? FindFault(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
+    public void Decide(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
     {
-        static Verdict Fallback(Cause cause, string? device = null, string? detail = null) => new(State.Fallback, cause, device, detail);
-        if (!snapshot.Meter.IsGood && !isAgent)
-            return Fallback(Cause.Meter, "meter", snapshot.Meter.Fault);
-        if (response.IsFrozen || response.IsSuspect)
-            return Fallback(response.IsFrozen ? Cause.MeterFrozen : Cause.MeterSuspect);
-        if (LastToFail() is { } lost)
-            return Fallback(Cause.Device, entries[lost].Name, snapshot.Inputs[lost].Fault);
+        if (snapshot.Uptime >= manual?.Until || Latched is not null)
+            manual = null;
+        now.Update(snapshot, proposal, conditions);
+        now.MeterStanding = trust.Standing;
+        now.IsMeterTried = trust.IsTrying;
+        now.HeldBy = HeldBy;
+        now.IsManual = manual is not null;
+        Verdict = Latched ?? Settled(StateTable.Judge(now), snapshot.Uptime);
+        if (Verdict.State == State.Stopped)
+            Latched = Verdict;
+        hasControlled |= Verdict.InControl;
 
-        // A manual power needs neither clock, plan nor controller.
-        if (manual is not null)
-            return null;
-        if (conditions.ClockFault is not null && needsClock)
-            return Fallback(Cause.Clock, detail: conditions.ClockFault);
-        if (proposal.Failure is not null)
-            return Fallback(Cause.ControlFailed, detail: proposal.Failure);
-        if (!(snapshot.Uptime - proposal.MadeAt < site.Lease))
-            return Fallback(Cause.ControlStalled);
-        if (isAgent
-            ? !proposal.Unled.AsSpan(1, site.Batteries.Count + site.Plants.Count + site.Loads.Count).Contains(false)
-            : proposal.State.PlanKw is null)
-            return Fallback(isAgent ? Cause.NoCoordinator : Cause.NoPlan);
-        for (int slot = 0; slot < proposal.Kw.Length; slot++)
-        {
-            if (!double.IsFinite(proposal.Kw[slot] ?? 0))
-                return Fallback(Cause.NotANumber, entries[slot].Name);
-        }
-        return null;
+        hasMeter = snapshot.Meter.IsGood && trust.Standing is Standing.Believed or Standing.OnTrial;
+        Bounds trustedKw = snapshot.Meter.IsGood ? trust.BatteriesKw : Bounds.All;
+        guard.Step(snapshot, proposals.For(Verdict, now, hasMeter, manual?.PowerKw ?? 0), hasMeter, trustedKw);
+        for (int slot = 0; slot < CommandsKw.Length; slot++)
+            CommandsKw[slot] = guard.Decisions[slot].SentKw;
+        proposals.NoteSent(Verdict, CommandsKw);
+        LeaseEnd = snapshot.Uptime + site.Lease;
     }
 
-    /// <summary>A battery's slot, if there are batteries and none of them can be used. An agent's resources stand each by itself.</summary>
-    private int? LastToFail()
+    /// <summary>A fallback lasts until its cause has stayed away for <c>resume_s</c>, but not at the start, nor for a coordinator.</summary>
+    private Verdict Settled(Verdict found, TimeSpan uptime)
     {
-        int? lost = null;
-        for (int slot = entries.Length - 1; slot > 0; slot--)
-        {
-            if (entries[slot].Role != Role.Battery && !(isAgent && entries[slot].DrawSign != 0))
-                continue;
-            if (wasGood[slot])
-                return null;
-            lost = slot;
-        }
-        return lost;
+        if (found.State == State.Fallback)
+            faultAt = uptime;
+        bool wasFault = hasControlled && Verdict is { State: State.Fallback, Cause: not Cause.NoCoordinator };
+        return found.InControl && wasFault && uptime - faultAt < site.Safety.Resume ? Verdict : found;
     }
 
-    private Verdict Health(Snapshot snapshot, Setpoints proposal)
+    private bool IsABatteryRunning()
     {
-        for (int slot = 1; slot < entries.Length; slot++)
+        foreach (double? commandKw in CommandsKw.AsSpan(1, localBatteries))
         {
-            // Inverters sleep at night. Only one that vanished in the sun is missed. Their agents do not sleep.
-            if (snapshot.Inputs[slot].Reading.PowerKw is { } powerKw)
-                lastKw[slot] = CommandsKw[slot] is null ? powerKw : Math.Max(powerKw, proposal.State.PvAvailableKw ?? 0);
-            bool asleep = entries[slot] is PvEntry plant ? lastKw[slot] <= 0.05 * plant.PeakKw
-                : entries[slot].Role == Role.Pv && lastKw[slot] <= 0.5 && snapshot.Inputs[slot].Fault == Screen.AgentNotReady;
-            if (snapshot.Inputs[slot].Fault is { } fault && entries[slot].DrawSign != 0 && !asleep)
-                return new(State.Degraded, Cause.Device, entries[slot].Name, fault);
+            if (commandKw is not (null or 0))
+                return true;
         }
-        return proposal.State.NotFollowing is { } name
-            ? new(State.Degraded, Cause.Device, name, "it does not deliver what it is told")
-            : new(State.Automatic, Cause.None);
-    }
-
-    private void Command(Snapshot snapshot, Setpoints proposal)
-    {
-        bool tracking = Verdict.State is State.Automatic or State.Degraded;
-        foreach (BatteryGuard battery in batteries)
-        {
-            BatteryEntry entry = battery.Entry;
-            double? fallbackKw = proposal.MustRest || HeldBy is not null ? entry.RestKw : entry.FallbackKw;
-            double? wantedKw = !wasGood[battery.Slot] ? entry.RestKw
-                : tracking ? proposal.Unled[battery.Slot] ? fallbackKw : proposal.Kw[battery.Slot] ?? 0
-                : Verdict.State == State.Manual ? manual!.Value.PowerKw * entry.PowerKw / ratedKw
-                : Verdict is { State: State.Fallback, Cause: not Cause.MeterSuspect } ? fallbackKw
-                : entry.RestKw;
-            ref double? commandKw = ref CommandsKw[battery.Slot];
-            commandKw = wantedKw is { } powerKw && wasGood[battery.Slot]
-                ? battery.Clamp(powerKw, snapshot, commandKw, tracking && proposal.ProtectsGrid && GridNeeds(powerKw, snapshot)) : wantedKw;
-        }
-        for (int slot = 1 + batteries.Length; slot < entries.Length; slot++)
-        {
-            // An agent's own supervisor knows its limits.
-            Bounds limitsKw = entries[slot] switch
-            {
-                PvEntry plant => new(0, plant.PeakKw),
-                LoadEntry load => load.PowerKw with { Min = 0 },
-                _ => new(-SiteConfig.MaxKw, SiteConfig.MaxKw),
-            };
-            CommandsKw[slot] = !tracking || !wasGood[slot] || proposal.Unled[slot] ? entries[slot].RestKw
-                : proposal.Kw[slot] is { } wantedKw ? limitsKw.Clamp(wantedKw) : null;
-        }
-    }
-
-    /// <summary>Whether, with the batteries idle, the grid would be beyond its limit on the side that this power relieves.</summary>
-    private bool GridNeeds(double powerKw, Snapshot snapshot)
-    {
-        double idleGridKw = snapshot.Meter.Reading.PowerKw ?? 0;
-        foreach (BatteryGuard battery in batteries)
-            idleGridKw -= snapshot.Inputs[battery.Slot].Reading.PowerKw ?? 0;
-        return site.GridKw.Excess(idleGridKw) * powerKw < 0;
+        return false;
     }
 }

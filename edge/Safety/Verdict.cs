@@ -21,10 +21,12 @@ internal enum State
     Stopped,
 }
 
+/// <summary>The names of those that latch are stored in <c>memory.json</c>.</summary>
 internal enum Cause
 {
     None, EmergencyStop, MeterReversed, BatteryReversed, Operator, Failsafe,
-    Meter, MeterFrozen, MeterSuspect, Device, Clock, ControlFailed, ControlStalled, NotANumber, NoPlan, NoCoordinator,
+    Meter, MeterFrozen, MeterBlind, MeterSuspect, MeterOnTrial, Device,
+    Clock, ControlFailed, ControlStalled, NotANumber, NoPlan, NoCoordinator,
 }
 
 /// <summary>The supervisor's state, and why.</summary>
@@ -41,10 +43,13 @@ internal readonly record struct Verdict(State State, Cause Cause, string? Device
         Cause.None => "following the plan",
         Cause.EmergencyStop => "the emergency stop was pressed. Release it, then run: edge mode acknowledge",
         Cause.MeterReversed => "runaway: the meter moves against the battery. Check its sign (invert), then run: edge mode acknowledge",
-        Cause.BatteryReversed => $"runaway: {Device} does the opposite of its setpoint. Check its profile, then run: edge mode acknowledge",
+        Cause.BatteryReversed =>
+            $"runaway: {Device} runs beyond or against its setpoint. Check it, its profile and its delay_s, then run: edge mode acknowledge",
         Cause.Operator => State == State.Manual ? "holding the operator's power" : "held by the operator. To resume, run: edge mode auto",
         Cause.Failsafe => "held by edge failsafe. To resume, run: edge mode auto",
         Cause.MeterFrozen => "meter: its value ignores the battery's moves, so it is frozen",
+        Cause.MeterBlind => "meter: it does not show the battery's moves. Check where it measures, its ratio, and its delay_s",
+        Cause.MeterOnTrial => "meter: it has yet to show the battery's last moves, and is being tested with small steps",
         Cause.MeterSuspect => "meter: it seemed to move against the battery, and is being tested",
         Cause.Clock => $"the clock is wrong: {Detail}",
         Cause.ControlFailed => $"the control step failed: {Detail}",

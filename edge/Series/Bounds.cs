@@ -5,6 +5,10 @@ internal readonly record struct Bounds(double Min, double Max)
 {
     public static Bounds All => new(double.NegativeInfinity, double.PositiveInfinity);
 
+    public double Width => Max - Min;
+
+    public static Bounds At(double value) => new(value, value);
+
     public static Bounds operator +(Bounds a, Bounds b) => new(a.Min + b.Min, a.Max + b.Max);
 
     public static Bounds operator +(Bounds a, double shift) => new(a.Min + shift, a.Max + shift);

@@ -42,7 +42,7 @@ internal sealed class RunningSite : IDisposable
             TimeSpan solveTime = link?.Hub is null ? site.Lease / SolvesPerLease : site.Control.Interval / SolvesWithAgentsPerInterval;
             Memory latest = latestMemory;
             var controller = new Controller(site, around.Clock, solveTime, link?.Hub, latest.Mark, latest.Deliveries);
-            return link?.Hub?.Guard(controller.Step) ?? controller.Step;
+            return link?.Hub?.TakingTurns(controller.Step) ?? controller.Step;
         }
         void Publish(Frame frame)
         {

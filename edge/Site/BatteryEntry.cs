@@ -61,6 +61,8 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 
     public double? InitialSocPct { get; init; }
 
+    public override double RatedKw => PowerKw;
+
     public override double PlausibleKw => PlausibleKwFor(PowerKw);
 
     public override bool TakesSetpoint => true;

@@ -23,6 +23,9 @@ internal sealed record ControlSettings
 
     /// <summary>The most intervals that a coordination looks at: a day's, unless they are very short.</summary>
     public int LongestHorizon => (int)Math.Min(TimeSpan.TicksPerDay / Interval.Ticks, MaxHorizon);
+
+    /// <summary>Rounded up.</summary>
+    public int PollsIn(TimeSpan time) => (int)((time.Ticks + Poll.Ticks - 1) / Poll.Ticks);
 }
 
 internal sealed record SafetySettings

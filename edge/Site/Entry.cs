@@ -39,6 +39,9 @@ internal abstract record Entry(string Name, Role Role)
     /// <summary>What its power adds to the grid's: 1 for a battery or a load, -1 for PV, and 0 for what only measures.</summary>
     public int DrawSign => Role switch { Role.Battery or Role.Load => 1, Role.Pv => -1, _ => 0 };
 
+    /// <summary>0 for what only measures, and for an agent's resource, whose rating is not known here.</summary>
+    public virtual double RatedKw => 0;
+
     /// <summary>The most that the device could believably report.</summary>
     public virtual double PlausibleKw => double.PositiveInfinity;
 
@@ -79,6 +82,8 @@ internal sealed record PvEntry(string Name, double PeakKw) : CappedEntry(Name, R
     public PvArray Array { get; init; } = new(PeakKw);
 
     public CompanionEntry? Sensor { get; init; }
+
+    public override double RatedKw => PeakKw;
 
     public override double PlausibleKw => PlausibleKwFor(PeakKw);
 

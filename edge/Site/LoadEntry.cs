@@ -7,6 +7,8 @@ namespace Edge.Site;
 internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, TimeOnly From, TimeOnly Until)
     : CappedEntry(Name, Role.Load)
 {
+    public override double RatedKw => PowerKw.Max;
+
     public override double PlausibleKw => PlausibleKwFor(PowerKw.Max);
 
     public override bool TakesSetpoint => true;

@@ -10,8 +10,8 @@ internal static class UnwatchedCaps
     /// <summary>Shares each limit by rating, after taking off what cannot be capped or has a <c>fallback_kw</c> of its own.</summary>
     public static SiteConfig WithUnwatchedCaps(this SiteConfig site)
     {
-        double pvShare = Share(-site.GridKw.Min, site.Plants, plant => plant.PeakKw);
-        double loadShare = Share(site.GridKw.Max, site.Loads, load => load.PowerKw.Max);
+        double pvShare = Share(-site.GridKw.Min, site.Plants);
+        double loadShare = Share(site.GridKw.Max, site.Loads);
         return site with
         {
             Plants = [.. site.Plants.Select(plant => Capped(plant, pvShare, new(0, plant.PeakKw)))],
@@ -21,11 +21,11 @@ internal static class UnwatchedCaps
 
     private static bool IsOursToCap(CappedEntry entry) => entry is { TakesSetpoint: true, HasStatedFallback: false, FallbackKw: null };
 
-    private static double Share<T>(double limitKw, IReadOnlyList<T> entries, Func<T, double> ratedKw) where T : CappedEntry
+    private static double Share(double limitKw, IReadOnlyList<CappedEntry> entries)
     {
-        double FixedKw(T entry) => entry.TakesSetpoint ? entry.FallbackKw ?? ratedKw(entry) : ratedKw(entry);
+        static double FixedKw(CappedEntry entry) => entry.TakesSetpoint ? entry.FallbackKw ?? entry.RatedKw : entry.RatedKw;
         double leftKw = limitKw - entries.Where(entry => !IsOursToCap(entry)).Sum(FixedKw);
-        return Math.Max(0, leftKw) / entries.Where(IsOursToCap).Sum(ratedKw);
+        return Math.Max(0, leftKw) / entries.Where(IsOursToCap).Sum(entry => entry.RatedKw);
     }
 
     private static T Capped<T>(T entry, double share, Bounds powerKw) where T : CappedEntry

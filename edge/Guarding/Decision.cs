@@ -1,4 +1,4 @@
-namespace Edge.Safety;
+namespace Edge.Guarding;
 
 /// <summary>What kept a setpoint from being the one proposed. Status and history show these names, so they are promised.</summary>
 internal enum Limit

@@ -1,0 +1,70 @@
+using Edge.Observing;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Guarding;
+
+/// <summary>A battery. One that an agent serves has only the limits that the agent gives, and keeps its SOC limits itself.</summary>
+internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lever(slot)
+{
+    // Of the rating: a derated battery is asked for this much more than it gives, to see whether it has recovered.
+    private const double RetryShare = 0.1;
+
+    private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
+    private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
+    private readonly bool hasGridLimits = site.GridKw != Bounds.All;
+
+    /// <summary>The part of the equipment's range that keeps the SOC limits.</summary>
+    public Bounds SocKw { get; private set; }
+
+    /// <summary>How much more it could be counted on to charge within a tick.</summary>
+    public double SpareKw =>
+        IsMovable && !Response.IsBehind ? Math.Clamp(Response.AbleKw.Clamp(SocKw.Max) - Kw, 0, kwPerTick) : 0;
+
+    public void Observe(Snapshot snapshot, in Wish wish, TimeSpan handover)
+    {
+        if (snapshot.Inputs[Slot].IsGood)
+            ranges?.Update(snapshot, Slot, wish.LooksAhead, handover);
+    }
+
+    public override void Begin(Snapshot snapshot, in Wish wish, bool hasMeter)
+    {
+        ref readonly Input input = ref snapshot.Inputs[Slot];
+        Response = snapshot.Responses[Slot];
+        NowKw = input.Reading.PowerKw ?? 0;
+        // One that runs itself could take its whole rating, so it is not left to itself while there is a limit to guard.
+        bool isReleased = wish.Kw is null && !(hasMeter && hasGridLimits);
+        IsMovable = input.IsGood && !wish.MustRest && !isReleased;
+        StartFrom(wish.Kw ?? 0);
+        if (!IsMovable)
+            return;
+
+        double ratedKw = Response.RatedKw;
+        double retryKw = RetryShare * ratedKw;
+        EquipmentKw = Bounds.All;
+        Narrow(new(-ratedKw, ratedKw), Limit.Rating);
+        Narrow(new(-input.Reading.DischargeLimitKw ?? -ratedKw, input.Reading.ChargeLimitKw ?? ratedKw), Limit.Bms);
+        Narrow(ranges?.PackKw ?? Bounds.All, Limit.Dc);
+        Narrow(Response.AbleKw + new Bounds(-retryKw, retryKw), Limit.Derated);
+        SocKw = (ranges?.SocKw ?? Bounds.All).Within(EquipmentKw);
+        MoveTo(SocKw.Clamp(Kw), Kw > SocKw.Max ? Limit.SocCeiling : Limit.SocFloor);
+    }
+
+    public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
+
+    public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
+    {
+        Sacrifice.OwnPush => 0,
+        Sacrifice.BatteryPower => side.Other().EdgeOf(SocKw),
+        Sacrifice.SocLimits => side.Other().EdgeOf(EquipmentKw),
+        _ => null,
+    };
+
+    public override Decision Finish(Snapshot snapshot, in Wish wish)
+    {
+        if (!IsMovable)
+            return new(wish.Kw, wish.Kw);
+        bool isPastSocLimit = SocKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
+        return new(wish.Kw, Kw, BoundBy, isPastSocLimit);
+    }
+}

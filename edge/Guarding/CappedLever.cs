@@ -1,0 +1,109 @@
+using Edge.Hardware.Devices;
+using Edge.Observing;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Guarding;
+
+/// <summary>PV or a flexible load. It is given a cap, and takes that or less.</summary>
+internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Lever(slot)
+{
+    // A charger that had to pause stays off for this long, which spares its contactor.
+    private const int PauseTicks = 6;
+
+    // A cap that does not bind is set a little inside its room and left there, so that noise does not rewrite it at each poll.
+    private const double NewCapShare = 0.9, KeptCapShare = 0.5;
+
+    // An agent's rating is not known, so its resource may have twice the most that it has shown, and something to start with.
+    private const double AgentGrowth = 2, AgentStartKw = 1;
+
+    private readonly int sign = entry.DrawSign;
+    private readonly double minimumKw = (entry as LoadEntry)?.PowerKw.Min ?? 0;
+    private readonly bool takesCap = entry.TakesSetpoint || entry is AgentEntry;
+    private double freeKw, dueKw;
+    private double? sentKw;
+    private TimeSpan pausedUntil;
+    private bool isDropped, mayBeFreed;
+
+    /// <summary>The limit that it can break.</summary>
+    public Side Side => (Side)sign;
+
+    /// <summary>What it is allowed, but is not expected to take.</summary>
+    public double UnusedKw => IsMovable ? Side.Past(Kw, LikelyKw(Side)) : 0;
+
+    public bool IsUnderMinimum => IsMovable && Kw > 0 && Kw < minimumKw;
+
+    public override void Begin(Snapshot snapshot, in Wish wish, bool hasMeter)
+    {
+        ref readonly Input input = ref snapshot.Inputs[Slot];
+        Response = snapshot.Responses[Slot];
+        NowKw = sign * (input.Reading.PowerKw ?? 0);
+        IsMovable = input.IsGood && takesCap;
+        dueKw = wish.DueKw > 0 ? Math.Max(wish.DueKw, minimumKw) : 0;
+
+        bool isGuarded = hasMeter && double.IsFinite(Side.EdgeOf(site.GridKw));
+        freeKw = entry.RatedKw;
+        mayBeFreed = true;
+        if (entry is AgentEntry)
+        {
+            freeKw = isGuarded ? (AgentGrowth * Response.RatedKw) + AgentStartKw : SiteConfig.MaxKw;
+            freeKw = Math.Max(freeKw, Math.Min(wish.Kw ?? 0, SiteConfig.MaxKw));
+            mayBeFreed = !isGuarded;
+        }
+
+        StartFrom(sign * (wish.Kw ?? freeKw));
+        EquipmentKw = Bounds.All;
+        Narrow(UpTo(freeKw), Limit.Rating);
+        Narrow(UpTo(wish.AtMostKw ?? freeKw), Limit.Stop);
+        if (isDropped || snapshot.Uptime < pausedUntil)
+            Narrow(UpTo(0), Limit.Minimum);
+    }
+
+    /// <summary>Offers it nothing at this poll, from the next <see cref="Begin"/> on.</summary>
+    public void Drop() => isDropped = true;
+
+    public override double LikelyKw(Side side)
+    {
+        if (!IsMovable)
+            return NowKw;
+        // What a held one would take is not known. It may take all that it is allowed, or no more than it does.
+        return side == Side && Response.IsHeld ? Kw : Side.Other().Nearer(Kw, NowKw);
+    }
+
+    public override double? Farthest(Side side, Sacrifice sacrifice)
+    {
+        if (side != Side)
+            return null;
+        return sacrifice switch
+        {
+            Sacrifice.Spare => entry.Role == Role.Pv ? NowKw : dueKw,
+            Sacrifice.Cut => 0,
+            _ => null,
+        };
+    }
+
+    /// <summary>Lowers the cap until what it leaves unused fits this room.</summary>
+    public void FitUnused(double roomKw, Limit limit)
+    {
+        double likelyKw = LikelyKw(Side);
+        double? lastUnusedKw = sentKw - (sign * likelyKw);
+        bool canKeep = lastUnusedKw >= KeptCapShare * roomKw && lastUnusedKw <= roomKw;
+        MoveTo(canKeep ? sign * sentKw!.Value : likelyKw + (sign * NewCapShare * roomKw), limit);
+    }
+
+    public override Decision Finish(Snapshot snapshot, in Wish wish)
+    {
+        if (IsUnderMinimum)
+            MoveTo(0, Limit.Minimum);
+        if (isDropped && sentKw > 0)
+            pausedUntil = snapshot.Uptime + (PauseTicks * site.Control.Tick);
+        isDropped = false;
+
+        double capKw = Math.Max(0, sign * Kw);
+        bool isFree = wish.Kw is null && mayBeFreed && capKw >= freeKw;
+        sentKw = isFree || !takesCap ? null : capKw;
+        return new(wish.Kw, sentKw, BoundBy);
+    }
+
+    private Bounds UpTo(double capKw) => Bounds.At(0).Including(sign * capKw);
+}

@@ -1,0 +1,241 @@
+using Edge.Hardware.Devices;
+using Edge.Observing;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Guarding;
+
+/// <summary>
+/// Every proposal passes through here, at every poll and in every state. It is moved as little as it can be into the equipment's
+/// limits, the connection's, and the SOC limits and deadlines, each of which yields to the one before. It has no clock and no I/O.
+/// </summary>
+internal sealed class Guard
+{
+    // Less than this is rounding.
+    private const double NothingKw = 1e-6;
+
+    private static readonly Side[] BothSides = [Side.Import, Side.Export];
+    private static readonly Sacrifice[] Sacrifices = Enum.GetValues<Sacrifice>();
+
+    private readonly Bounds gridKw;
+    private readonly BatteryLever[] batteries;
+    private readonly CappedLever[] capped;
+    private readonly Lever[] levers;
+    private readonly Side[] limitedSides;
+    private double loadKw;
+    private Bounds trustedKw;
+
+    public Guard(SiteConfig site)
+    {
+        gridKw = site.GridKw;
+        (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
+        batteries = [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
+        capped = [.. resources.Where(each => each.Entry.Role != Role.Battery).Select(each => new CappedLever(site, each.Entry, each.Slot))];
+        levers = [.. batteries, .. capped];
+        limitedSides = [.. BothSides.Where(side => double.IsFinite(side.EdgeOf(gridKw)))];
+        Decisions = [.. site.Entries.Select(entry => new Decision(entry.RestKw, entry.RestKw))];
+    }
+
+    /// <summary>By slot.</summary>
+    public Decision[] Decisions { get; }
+
+    /// <summary>The batteries' setpoints together.</summary>
+    public double BatteriesKw
+    {
+        get
+        {
+            double totalKw = 0;
+            foreach (BatteryLever battery in batteries)
+                totalKw += battery.IsMovable ? battery.Kw : 0;
+            return totalKw;
+        }
+    }
+
+    /// <summary>Whether the budget of trust in the meter held the batteries back.</summary>
+    public bool IsTrustSpent { get; private set; }
+
+    /// <param name="wishes">By slot.</param>
+    /// <param name="hasMeter">Whether there is a meter to believe. Without one, only each resource's own limits are kept.</param>
+    /// <param name="trustedBatteriesKw">What the batteries' setpoints together must stay within.</param>
+    public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, Bounds trustedBatteriesKw)
+    {
+        loadKw = snapshot.Load.Kw;
+        trustedKw = trustedBatteriesKw;
+        ReadOnlySpan<Side> sides = hasMeter ? limitedSides : [];
+        foreach (BatteryLever battery in batteries)
+            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : SlowestBeside(battery, snapshot));
+
+        do
+        {
+            IsTrustSpent = false;
+            foreach (Lever lever in levers)
+                lever.Begin(snapshot, wishes[lever.Slot], hasMeter);
+            KeepWithinTrust();
+            foreach (Side side in sides)
+                KeepWithinLimit(side);
+            foreach (Side side in sides)
+                FitAllowances(side);
+        }
+        while (DropOneUnderItsMinimum());
+
+        foreach (Side side in sides)
+            WaitForRoom(side);
+        KeepWithinTrust();
+        foreach (Lever lever in levers)
+            Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
+    }
+
+    private static Limit LimitOn(Side side) => side == Side.Import ? Limit.ImportLimit : Limit.ExportLimit;
+
+    private TimeSpan SlowestBeside(Lever one, Snapshot snapshot)
+    {
+        TimeSpan slowest = TimeSpan.Zero;
+        foreach (Lever other in levers)
+        {
+            if (other != one && snapshot.Responses[other.Slot].SafeDelay > slowest)
+                slowest = snapshot.Responses[other.Slot].SafeDelay;
+        }
+        return slowest;
+    }
+
+    /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
+    private void KeepWithinTrust()
+    {
+        double excessKw = trustedKw.Excess(BatteriesKw);
+        if (Math.Abs(excessKw) < NothingKw)
+            return;
+        IsTrustSpent = true;
+        Side side = excessKw > 0 ? Side.Import : Side.Export;
+        double leftKw = Math.Abs(excessKw);
+        leftKw -= GiveUp(side, Sacrifice.OwnPush, leftKw, isCover: false, Limit.MeterTrust);
+        GiveUp(side, Sacrifice.BatteryPower, leftKw, isCover: false, Limit.MeterTrust);
+    }
+
+    /// <summary>
+    /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are not.
+    /// </summary>
+    private void KeepWithinLimit(Side side)
+    {
+        Relieve(side, LikelyExcessKw(side), isCover: false);
+        double sureKw = loadKw;
+        foreach (Lever lever in levers)
+            sureKw += lever.SureKw(side) + lever.OffsetKw;
+        Relieve(side, side.Past(sureKw, side.EdgeOf(gridKw)), isCover: true);
+    }
+
+    private double LikelyExcessKw(Side side)
+    {
+        double likelyKw = loadKw;
+        foreach (Lever lever in levers)
+            likelyKw += lever.LikelyKw(side) + lever.OffsetKw;
+        return side.Past(likelyKw, side.EdgeOf(gridKw));
+    }
+
+    private void Relieve(Side side, double excessKw, bool isCover)
+    {
+        foreach (Sacrifice sacrifice in Sacrifices)
+        {
+            if (excessKw < NothingKw)
+                return;
+            bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
+            double trustLeftKw = movesBatteries ? TrustLeftKw(side) : double.PositiveInfinity;
+            double givenKw = GiveUp(side, sacrifice, Math.Min(excessKw, trustLeftKw), isCover, LimitOn(side));
+            excessKw -= givenKw;
+            if (excessKw < NothingKw || givenKw < trustLeftKw - NothingKw)
+                continue;
+            // The batteries could do more. Trust outranks the connection, since it is the meter that says what the connection needs.
+            IsTrustSpent |= ReachKw(side, sacrifice, isCover) > NothingKw;
+        }
+    }
+
+    private double TrustLeftKw(Side side) => Math.Max(0, side.Past(BatteriesKw, side.Other().EdgeOf(trustedKw)));
+
+    /// <summary>Each gives the same share of what it can. Returns what they gave together.</summary>
+    private double GiveUp(Side side, Sacrifice sacrifice, double wantedKw, bool isCover, Limit limit)
+    {
+        double reachKw = ReachKw(side, sacrifice, isCover);
+        if (reachKw < NothingKw || wantedKw < NothingKw)
+            return 0;
+        double share = Math.Min(1, wantedKw / reachKw);
+        foreach (Lever lever in levers)
+        {
+            double ownReachKw = ReachKw(lever, side, sacrifice, isCover);
+            if (ownReachKw > 0)
+                lever.MoveTo(lever.EquipmentKw.Clamp(lever.LikelyKw(side) - ((int)side * share * ownReachKw)), limit);
+        }
+        return share * reachKw;
+    }
+
+    private double ReachKw(Side side, Sacrifice sacrifice, bool isCover)
+    {
+        double reachKw = 0;
+        foreach (Lever lever in levers)
+            reachKw += ReachKw(lever, side, sacrifice, isCover);
+        return reachKw;
+    }
+
+    private static double ReachKw(Lever lever, Side side, Sacrifice sacrifice, bool isCover)
+    {
+        if (!lever.IsMovable || (isCover && lever.Response.IsBehind) || lever.Farthest(side, sacrifice) is not { } farthestKw)
+            return 0;
+        if (isCover)
+            farthestKw = lever.Response.AbleKw.Clamp(farthestKw);
+        return Math.Max(0, side.Past(lever.LikelyKw(side), farthestKw));
+    }
+
+    /// <summary>
+    /// What PV or a load is allowed but does not take must fit too, since it may take it at any moment. Sun cannot be had later, so
+    /// PV may also count on what the batteries could soon absorb.
+    /// </summary>
+    private void FitAllowances(Side side)
+    {
+        double roomKw = Math.Max(0, -LikelyExcessKw(side));
+        if (side == Side.Export)
+        {
+            double spareKw = 0;
+            foreach (BatteryLever battery in batteries)
+                spareKw += battery.SpareKw;
+            roomKw += Math.Min(spareKw, TrustLeftKw(side));
+        }
+
+        double unusedKw = 0;
+        foreach (CappedLever lever in capped)
+            unusedKw += lever.Side == side ? lever.UnusedKw : 0;
+        if (unusedKw <= roomKw)
+            return;
+        foreach (CappedLever lever in capped)
+        {
+            if (lever.Side == side && lever.UnusedKw > 0)
+                lever.FitUnused(roomKw * lever.UnusedKw / unusedKw, LimitOn(side));
+        }
+    }
+
+    /// <summary>One at a time and the last first, since what it gives up may be enough for the others.</summary>
+    private bool DropOneUnderItsMinimum()
+    {
+        CappedLever? under = Array.FindLast(capped, static lever => lever.IsUnderMinimum);
+        under?.Drop();
+        return under is not null;
+    }
+
+    /// <summary>
+    /// Orders the moves. Any device may be slow, so a move toward a limit gets only the room that is there however the setpoints that
+    /// are on their way turn out.
+    /// </summary>
+    private void WaitForRoom(Side side)
+    {
+        double worstKw = loadKw;
+        foreach (Lever lever in levers)
+            worstKw += side.EdgeOf(lever.Response.PendingKw);
+        double roomKw = Math.Max(0, side.Past(side.EdgeOf(gridKw), worstKw));
+
+        foreach (Lever lever in levers)
+        {
+            double fromKw = side.EdgeOf(lever.Response.PendingKw);
+            double moveKw = lever.IsMovable ? Math.Max(0, side.Past(lever.LikelyKw(side), fromKw)) : 0;
+            if (moveKw > roomKw + NothingKw)
+                lever.MoveTo(lever.EquipmentKw.Clamp(fromKw + ((int)side * roomKw)), Limit.Waiting);
+            roomKw = Math.Max(0, roomKw - moveKw);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+namespace Edge.Guarding;
+
+/// <summary>What is proposed for one resource.</summary>
+/// <param name="Kw">A battery's power, or the cap of PV or a load. Null leaves the device to itself.</param>
+internal readonly record struct Wish(double? Kw)
+{
+    /// <summary>Whether it is a battery that must be sent just this, whatever the connection needs.</summary>
+    public bool MustRest { get; init; }
+
+    /// <summary>A cap that PV or a load may not be raised above.</summary>
+    public double? AtMostKw { get; init; }
+
+    /// <summary>The least that a load must draw to meet its deadline.</summary>
+    public double DueKw { get; init; }
+
+    /// <summary>Whether the proposer plans for the SOC limits to come. If not, the guard keeps them from now on.</summary>
+    public bool LooksAhead { get; init; }
+}

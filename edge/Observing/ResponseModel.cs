@@ -1,0 +1,209 @@
+using Edge.Hardware.Devices;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Observing;
+
+/// <summary>
+/// One resource's answer to its setpoints. From those that were sent and its delay, ramp and dead band, it gives the band in which
+/// the power should be. Inside it the resource is sound, short of it derated, and beyond or against it astray.
+/// </summary>
+/// <remarks>Powers in here have the device's own sign, so PV's are positive. A cap of infinity is none.</remarks>
+internal sealed class ResponseModel
+{
+    // Dead bands where none is declared, as shares of the rating. Inverters and vehicles keep to a cap only roughly.
+    private const double BatteryDeadBandShare = 0.005, CappedDeadBandShare = 0.02;
+
+    // A converter's own measurement and losses can put it off by this share of its power.
+    private const double GainErrorShare = 0.05;
+
+    // Less than this share of the rating beyond its band harms nothing: the others cover it as they do the load.
+    private const double AstrayShare = 0.05;
+
+    // A reading may fall a poll either side of the moment at which it is due.
+    private const int JitterPolls = 2;
+
+    // It may overshoot for two ticks, but for no more than a few seconds and no less than a few polls.
+    private const double PatienceTicks = 2, MostPatienceS = 5;
+    private const int LeastPatiencePolls = 3;
+
+    // A derating that nothing has confirmed for this long has probably passed with the cold or the heat.
+    private static readonly TimeSpan DeratingMemory = TimeSpan.FromMinutes(10);
+
+    private readonly Entry entry;
+    private readonly ControlSettings control;
+    private readonly bool isBattery;
+    private readonly double rampKwPerPoll;
+    private readonly int delayPolls, tickPolls, patiencePolls, memoryPolls;
+    private readonly StepTimer timer;
+
+    // Newest first. Each is a range, because after a failed write it is not known which setpoint is in force.
+    private readonly Bounds[] sentKw;
+    private Bounds bandKw, ableKw = Bounds.All;
+    private double ratedKw, progressFromKw;
+    private double? lastPowerKw;
+    private int closingPolls, shortPolls, astrayPolls, forgetInPolls;
+
+    public ResponseModel(Entry entry, ControlSettings control)
+    {
+        this.entry = entry;
+        this.control = control;
+        isBattery = entry.Role == Role.Battery;
+        ratedKw = entry.RatedKw;
+        rampKwPerPoll = entry.RampKwPerS * control.Poll.TotalSeconds ?? double.PositiveInfinity;
+        delayPolls = control.PollsIn(entry.LongestDelay) + JitterPolls;
+        tickPolls = Math.Max(LeastPatiencePolls, control.PollsIn(control.Tick));
+        double patienceS = Math.Min(MostPatienceS, PatienceTicks * control.Tick.TotalSeconds);
+        patiencePolls = Math.Max(LeastPatiencePolls, control.PollsIn(TimeSpan.FromSeconds(patienceS)));
+        memoryPolls = control.PollsIn(DeratingMemory);
+        timer = new(rampKwPerPoll, delayPolls);
+        bandKw = Bounds.At(isBattery ? 0 : double.PositiveInfinity);
+        sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
+    }
+
+    private double DeadBandKw => entry.DeadBandKw ?? (ratedKw * (isBattery ? BatteryDeadBandShare : CappedDeadBandShare));
+
+    /// <summary>Takes a poll's reading, and the setpoint that was sent after the poll before.</summary>
+    public Response Observe(in Input input, double? setpointKw)
+    {
+        if (input.Reading.PowerKw is not { } powerKw)
+        {
+            sentKw.Push(Unsure(setpointKw ?? 0));
+            lastPowerKw = null;
+            timer.Cancel();
+            return new() { RatedKw = ratedKw, AbleKw = Bounds.All, SafeDelay = entry.LongestDelay };
+        }
+        if (entry is AgentEntry)
+            ratedKw = Math.Max(ratedKw, LargestOffer(input.Reading));
+
+        // A battery that is left to itself may do as it likes.
+        double toldKw = setpointKw ?? (isBattery ? powerKw : double.PositiveInfinity);
+        bool isSure = lastPowerKw is not null && !input.IsUnheard;
+        if (isSure && setpointKw is not null)
+            TimeStep(powerKw, toldKw);
+        else
+            timer.Cancel();
+        sentKw.Push(isSure ? Bounds.At(toldKw) : Unsure(toldKw).Including(isBattery ? powerKw : toldKw));
+        lastPowerKw = powerKw;
+
+        MoveBand(powerKw);
+        NoteProgress(powerKw, toldKw);
+        // A reading that is held through a silence cannot show an answer.
+        if (input.IsFresh)
+            Judge(powerKw);
+        return Describe(powerKw);
+    }
+
+    private static double LargestOffer(in Reading reading) =>
+        Math.Max(Math.Abs(reading.PowerKw ?? 0), Math.Max(reading.ChargeLimitKw ?? 0, reading.DischargeLimitKw ?? 0));
+
+    /// <summary>It has the new setpoint, or the one before, or its revert timer has ended that.</summary>
+    private Bounds Unsure(double toldKw) => sentKw[0].Including(toldKw).Including(isBattery ? 0 : double.PositiveInfinity);
+
+    private void TimeStep(double powerKw, double toldKw)
+    {
+        double fromKw = lastPowerKw!.Value;
+        // What is capped need not follow a cap upward, so only its cuts can be timed.
+        if (toldKw != sentKw[0].Min && (isBattery || toldKw < fromKw))
+        {
+            Bounds earlierKw = sentKw.Hull().Including(fromKw);
+            double stirKw = isBattery ? earlierKw.Width : fromKw - earlierKw.Min;
+            timer.Offer(fromKw, toldKw, stirKw, DeadBandKw);
+        }
+        timer.Observe(powerKw, toldKw);
+    }
+
+    /// <summary>The band takes in every setpoint within the delay at once, and gives up an older one only at the ramp.</summary>
+    private void MoveBand(double powerKw)
+    {
+        Bounds recentKw = sentKw.Hull();
+        double minKw = Math.Min(recentKw.Min, bandKw.Min + rampKwPerPoll);
+        // With no cap, it comes down from where it is.
+        double fromKw = double.IsFinite(bandKw.Max) ? bandKw.Max : Math.Max(powerKw, ratedKw);
+        bandKw = new(minKw, Math.Max(recentKw.Max, fromKw - rampKwPerPoll));
+    }
+
+    /// <summary>One that is closing in on its setpoint is slow, not faulty, whatever was declared.</summary>
+    private void NoteProgress(double powerKw, double toldKw)
+    {
+        closingPolls = Math.Max(0, closingPolls - 1);
+        double movedKw = powerKw - progressFromKw;
+        if (Math.Abs(movedKw) <= DeadBandKw)
+            return;
+        bool isTowardSetpoint = movedKw * (toldKw - progressFromKw) > 0;
+        closingPolls = isTowardSetpoint ? Math.Max(delayPolls, patiencePolls) : 0;
+        progressFromKw = powerKw;
+    }
+
+    private double ToleranceKw(double powerKw) => DeadBandKw + (GainErrorShare * Math.Abs(powerKw));
+
+    private void Judge(double powerKw)
+    {
+        double beyondKw = Math.Abs(bandKw.Including(0).Excess(powerKw));
+        bool isAstray = beyondKw > DeadBandKw + (AstrayShare * ratedKw);
+        astrayPolls = Count(astrayPolls, isAstray);
+
+        // The least that it should be giving, either way. PV owes nothing, since the sun decides.
+        double owedKw = entry.Role == Role.Pv || double.IsInfinity(bandKw.Min) ? 0 : bandKw.Clamp(0);
+        double lackKw = Math.Abs(owedKw) - (Math.Sign(owedKw) * powerKw);
+        shortPolls = Count(shortPolls, lackKw > ToleranceKw(owedKw));
+
+        forgetInPolls = Math.Max(0, forgetInPolls - 1);
+        if (shortPolls >= patiencePolls)
+            Derate(owedKw, powerKw);
+        else if (forgetInPolls == 0 || Math.Abs(ableKw.Excess(powerKw)) > ToleranceKw(powerKw))
+            ableKw = Bounds.All;
+    }
+
+    private int Count(int polls, bool isOutside)
+    {
+        if (!isOutside)
+            return 0;
+        return closingPolls > 0 ? polls : Math.Min(polls + 1, patiencePolls);
+    }
+
+    private void Derate(double owedKw, double powerKw)
+    {
+        ableKw = owedKw > 0 ? ableKw with { Max = Math.Max(0, powerKw) } : ableKw with { Min = Math.Min(0, powerKw) };
+        forgetInPolls = memoryPolls;
+    }
+
+    private Response Describe(double powerKw)
+    {
+        int pendingPolls = entry.Delay is null ? timer.Seen.LongestPolls + JitterPolls ?? delayPolls : delayPolls;
+        Bounds onTheWayKw = sentKw.Hull(pendingPolls);
+        bool isHeld = !isBattery && powerKw >= bandKw.Min - DeadBandKw;
+        if (!isBattery)
+            onTheWayKw = onTheWayKw.Within(new(0, isHeld ? Math.Max(ratedKw, powerKw) : Math.Max(0, powerKw)));
+        Bounds pendingKw = onTheWayKw.Including(powerKw);
+
+        // A late reading misses no more than the setpoints have changed meanwhile.
+        double unreadKw = Math.Min(onTheWayKw.Width, rampKwPerPoll * pendingPolls);
+        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(pendingKw);
+
+        double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
+        double offsetKw = bandKw.Excess(powerKw);
+        return new()
+        {
+            RatedKw = ratedKw,
+            Conduct = Judgement(),
+            PendingKw = AsDraw(pendingKw),
+            PossibleKw = AsDraw(possibleKw),
+            AbleKw = AsDraw(ableKw),
+            OffsetKw = isBattery && Math.Abs(offsetKw) <= ToleranceKw(powerKw) ? offsetKw : 0,
+            IsHeld = isHeld,
+            IsBehind = (isBattery ? Math.Abs(behindKw) : behindKw) > ToleranceKw(powerKw),
+            UsualDelay = entry.Delay ?? (timer.Seen.UsualPolls * control.Poll),
+            SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
+        };
+    }
+
+    private Conduct Judgement()
+    {
+        if (astrayPolls >= patiencePolls)
+            return Conduct.Astray;
+        return ableKw == Bounds.All ? Conduct.Sound : Conduct.Derated;
+    }
+
+    private Bounds AsDraw(Bounds ownKw) => entry.Role == Role.Pv ? new(-ownKw.Max, -ownKw.Min) : ownKw;
+}

@@ -1,0 +1,59 @@
+using Edge.Hardware.Devices;
+using Edge.Hardware.SunSpec;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Observing;
+
+/// <summary>Completes each snapshot with what no device reports: how each resource answers, and the load.</summary>
+internal sealed class SiteObserver(SiteConfig site)
+{
+    private readonly Watched[] resources =
+        [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0).Select(each => new Watched(each.Item, each.Index, site.Control))];
+
+    private readonly LoadObserver load = new(site);
+
+    /// <param name="sentKw">What was sent to the devices after the last poll.</param>
+    public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
+    {
+        double ownKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0;
+        Bounds possibleKw = default;
+        foreach (Watched resource in resources)
+        {
+            ref readonly Input input = ref snapshot.Inputs[resource.Slot];
+            ref Response response = ref snapshot.Responses[resource.Slot];
+            response = resource.Model.Observe(input, sentKw[resource.Slot]);
+
+            // What cannot be read counts as load.
+            double? drawKw = resource.DrawSign * input.Reading.PowerKw;
+            if (drawKw.HasValue != resource.LastDrawKw.HasValue)
+                load.Regroup((drawKw ?? 0) - (resource.LastDrawKw ?? 0));
+            resource.LastDrawKw = drawKw;
+
+            ownKw += drawKw ?? 0;
+            possibleKw += response.PossibleKw;
+            ratedKw += response.RatedKw;
+            if (resource.IsBattery)
+            {
+                batteryKw += drawKw ?? 0;
+                batteriesRatedKw += response.RatedKw;
+            }
+        }
+        double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw);
+        snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
+    }
+
+    private sealed class Watched(Entry entry, int slot, ControlSettings control)
+    {
+        public int Slot => slot;
+
+        public int DrawSign { get; } = entry.DrawSign;
+
+        public bool IsBattery { get; } = entry.Role == Role.Battery;
+
+        public ResponseModel Model { get; } = new(entry, control);
+
+        public double? LastDrawKw { get; set; }
+    }
+}

@@ -1,0 +1,86 @@
+using Edge.Control;
+using Edge.Guarding;
+using Edge.Hardware.Devices;
+using Edge.Site;
+
+namespace Edge.Safety;
+
+/// <summary>Who proposes the setpoints. That is all that the state chooses: every proposal then passes the same guard.</summary>
+internal enum Proposer { Tracker, Operator, Fallback, Rest }
+
+/// <summary>Each resource's proposal, from whoever proposes.</summary>
+internal sealed class Proposals(SiteConfig site)
+{
+    private readonly Entry[] entries = [.. site.Entries];
+    private readonly Wish[] wishes = new Wish[site.Entries.Count];
+    private readonly double batteriesRatedKw = site.Batteries.Sum(battery => battery.PowerKw);
+
+    // By slot: the last setpoints before a hold or a stop, which it may not raise.
+    private readonly double?[] beforeRestKw = [.. site.Entries.Select(entry => entry.RestKw)];
+
+    public static Proposer ProposerIn(State state) => state switch
+    {
+        State.Automatic or State.Degraded => Proposer.Tracker,
+        State.Manual => Proposer.Operator,
+        State.Fallback => Proposer.Fallback,
+        _ => Proposer.Rest,
+    };
+
+    /// <summary>Notes what was sent, so that a later hold or stop frees nothing.</summary>
+    public void NoteSent(Verdict verdict, ReadOnlySpan<double?> sentKw)
+    {
+        if (ProposerIn(verdict.State) != Proposer.Rest)
+            sentKw.CopyTo(beforeRestKw);
+    }
+
+    /// <summary>By slot.</summary>
+    public ReadOnlySpan<Wish> For(Verdict verdict, Situation now, bool hasMeter, double manualKw)
+    {
+        for (int slot = 1; slot < entries.Length; slot++)
+        {
+            Proposer proposer = ProposerIn(verdict.State);
+            if (proposer == Proposer.Tracker && now.Proposal.Unled[slot])
+                proposer = Proposer.Fallback;
+
+            if (!now.Snapshot.Inputs[slot].IsGood)
+                wishes[slot] = new(entries[slot].RestKw);
+            else if (entries[slot].Role == Role.Battery)
+                wishes[slot] = ForBattery(slot, proposer, now, manualKw);
+            else
+                wishes[slot] = ForCapped(slot, proposer, now, hasMeter, verdict.Cause);
+        }
+        return wishes;
+    }
+
+    private Wish ForBattery(int slot, Proposer proposer, Situation now, double manualKw)
+    {
+        Entry entry = entries[slot];
+        // A hold is back in force when a manual power falls back, and so is a coordinator's when its agent does.
+        bool isHeld = now.HeldBy is not null || now.Proposal.MustRest;
+        return proposer switch
+        {
+            Proposer.Tracker => new(now.Proposal.Kw[slot] ?? 0) { LooksAhead = true },
+            Proposer.Operator => new(entry is BatteryEntry ? manualKw * entry.RatedKw / batteriesRatedKw : null),
+            Proposer.Fallback when !isHeld && now.IsMeterTried => new(0),
+            Proposer.Fallback when !isHeld => new((entry as BatteryEntry)?.FallbackKw),
+            _ => new(entry.RestKw) { MustRest = true },
+        };
+    }
+
+    private Wish ForCapped(int slot, Proposer proposer, Situation now, bool hasMeter, Cause cause)
+    {
+        Entry entry = entries[slot];
+        // Only a controller that is running knows what a load still needs.
+        bool isControlRunning = !now.IsControlStalled && now.Proposal.Failure is null;
+        double dueKw = isControlRunning ? now.Proposal.DueKw[slot] : 0;
+        double? fallbackKw = hasMeter ? (entry as CappedEntry)?.FallbackKw : entry.RestKw;
+        return proposer switch
+        {
+            Proposer.Tracker => new(now.Proposal.Kw[slot]) { DueKw = dueKw },
+            // This leaves the devices as edge failsafe would with no controller.
+            Proposer.Rest when cause == Cause.Failsafe => new(entry.RestKw),
+            Proposer.Rest => new(fallbackKw) { AtMostKw = beforeRestKw[slot] },
+            _ => new(fallbackKw) { DueKw = dueKw },
+        };
+    }
+}

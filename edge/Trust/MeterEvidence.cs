@@ -1,0 +1,65 @@
+using Edge.Observing;
+using Edge.Site;
+
+namespace Edge.Trust;
+
+/// <summary>What a meter made of a move of ours.</summary>
+internal enum Showing { Neither, Shown, Mirrored }
+
+/// <summary>
+/// Compares how far the meter and our own draw have moved since each of the last polls. That needs no knowledge of who is late, or by
+/// how much: from before a move until after both have shown it, they agree.
+/// </summary>
+internal sealed class MeterEvidence(SiteConfig site)
+{
+    // The load moves meanwhile, so the meter need match only within this share of our move.
+    private const double MatchShare = 0.3;
+
+    // A reading may fall a poll either side of the moment at which it is due.
+    private const int JitterPolls = 2;
+
+    // Newest first, for two of the meter's delays: one for a move to be made, and one for it to be shown.
+    private readonly (double GridKw, double DrawKw, double BatteryKw)[] past = new (double, double, double)[2 * DelayPolls(site)];
+    private int known;
+
+    public int SpanPolls => past.Length;
+
+    /// <summary>How far the batteries moved in the largest move that the meter has shown. Null if it has shown none.</summary>
+    public double? ShownBatteryKw { get; private set; }
+
+    /// <summary>Whether the meter has gone as far against a move of ours. A change of the load can make a sound one do so.</summary>
+    public bool LooksMirrored { get; private set; }
+
+    public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+
+    public static Showing Compare(double gridMoveKw, double ownMoveKw)
+    {
+        double toleranceKw = MatchShare * Math.Abs(ownMoveKw);
+        if (Math.Abs(gridMoveKw - ownMoveKw) <= toleranceKw)
+            return Showing.Shown;
+        return Math.Abs(gridMoveKw + ownMoveKw) <= toleranceKw ? Showing.Mirrored : Showing.Neither;
+    }
+
+    public void Forget() => known = 0;
+
+    public void Observe(double gridKw, in Totals own, double visibleKw)
+    {
+        ShownBatteryKw = null;
+        LooksMirrored = false;
+        foreach ((double thenGridKw, double thenDrawKw, double thenBatteryKw) in past.AsSpan(0, known))
+        {
+            double moveKw = own.DrawKw - thenDrawKw;
+            if (Math.Abs(moveKw) < visibleKw)
+                continue;
+            Showing showing = Compare(gridKw - thenGridKw, moveKw);
+            LooksMirrored |= showing == Showing.Mirrored;
+            if (showing == Showing.Shown)
+                ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - thenBatteryKw));
+        }
+        // A move is proof only once.
+        if (ShownBatteryKw is not null)
+            Forget();
+        past.Push((gridKw, own.DrawKw, own.BatteryKw));
+        known = Math.Min(known + 1, past.Length);
+    }
+}
