@@ -4,38 +4,49 @@ using Edge.Site;
 namespace Edge.Simulation;
 
 /// <summary>
-/// A simulated battery: losses, a ramp, and the equivalent circuit if its entry has one. It does not know its SOC limits.
+/// A simulated battery: losses, and the equivalent circuit if its entry has one. It does not know its SOC limits.
 /// </summary>
-internal sealed class BatteryModel(BatteryEntry entry, SimulationSettings settings)
+internal sealed class BatteryModel(BatteryEntry entry, SimulationSettings settings, Quirks quirks, TimeSpan step)
+    : ResourceModel(entry.PowerKw, quirks, step)
 {
-    private readonly double rampKwPerS = settings.BatteryRampKwPerS ?? entry.RampKwPerS ?? double.PositiveInfinity;
+    private readonly DelayLine<(double SocPct, double? VoltageV, double? CurrentA)> shown = new();
     private double v1, v2;
+    private bool hasStepped;
 
     public double SocPct { get; set; } = entry.InitialSocPct ?? settings.InitialSocPct;
-
-    /// <summary>The mean over the last step.</summary>
-    public double PowerKw { get; private set; }
 
     public double? VoltageV { get; private set; }
 
     public double? CurrentA { get; private set; }
 
-    public Reading Reading => new() { PowerKw = PowerKw, SocPct = SocPct, VoltageV = VoltageV, CurrentA = CurrentA };
-
-    public void Step(double commandKw, double seconds)
+    public override Reading Reading
     {
-        double hours = seconds / 3600;
-        double wantedKw = Math.Clamp(commandKw, -entry.PowerKw, entry.PowerKw);
-        PowerKw = Math.Clamp(wantedKw, PowerKw - (rampKwPerS * seconds), PowerKw + (rampKwPerS * seconds));
-        double nextPct = SocPct + entry.PctFor(PowerKw * hours);
+        get
+        {
+            (double socPct, double? voltageV, double? currentA) = hasStepped && LagSteps > 0 ? shown.Oldest : (SocPct, VoltageV, CurrentA);
+            return new() { PowerKw = ShownKw, SocPct = socPct, VoltageV = voltageV, CurrentA = currentA };
+        }
+    }
+
+    public void Step(double? setpointKw)
+    {
+        double hours = StepS / 3600;
+        double mostKw = Math.Min(entry.PowerKw, ReachKw);
+        double powerKw = RampedToward(Math.Clamp(Follow(setpointKw) ?? 0, -mostKw, mostKw));
+        double nextPct = SocPct + entry.PctFor(powerKw * hours);
         if (nextPct is < 0 or > 100)
         {
             nextPct = Math.Clamp(nextPct, 0, 100);
-            PowerKw = entry.KwhFor(nextPct - SocPct) / hours;
+            powerKw = entry.KwhFor(nextPct - SocPct) / hours;
         }
         SocPct = nextPct;
+        EndStepAt(powerKw);
         if (entry.Circuit is { } circuit)
-            StepCircuit(circuit, seconds);
+            StepCircuit(circuit, StepS);
+
+        shown.Steps = LagSteps;
+        shown.Pass((SocPct, VoltageV, CurrentA));
+        hasStepped = true;
     }
 
     // The current solves P = (E + Rs i) i, and dv_k/dt = i / C_k - v_k / (R_k C_k).

@@ -1,22 +1,41 @@
 namespace Edge.Simulation;
 
 /// <summary>
-/// Gives back what it was given a number of steps earlier. Until then it gives <paramref name="initial"/>, or else the first value.
+/// Gives back what it was given a number of steps earlier. Until then it gives the first value, or the default if it starts empty.
 /// </summary>
-internal sealed class DelayLine(int steps, double? initial = null)
+internal sealed class DelayLine<T>(bool startsEmpty = false)
 {
-    private readonly double[] values = new double[steps];
-    private int next = -1;
+    private T[] values = new T[1];
+    private int newest;
+    private bool hasStarted = startsEmpty;
 
-    public double Pass(double value)
+    /// <summary>If this grows, the oldest value that is still known is given for longer.</summary>
+    public int Steps
     {
-        if (steps == 0)
-            return value;
-        if (next < 0)
-            Array.Fill(values, initial ?? value);
-        next = (next + 1) % steps;
-        double oldest = values[next];
-        values[next] = value;
-        return oldest;
+        get => values.Length - 1;
+        set
+        {
+            if (value == Steps)
+                return;
+            var resized = new T[value + 1];
+            for (int age = 0; age <= value; age++)
+                resized[value - age] = Before(Math.Min(age, Steps));
+            values = resized;
+            newest = value;
+        }
     }
+
+    public T Oldest => Before(Steps);
+
+    public T Pass(T value)
+    {
+        if (!hasStarted)
+            Array.Fill(values, value);
+        hasStarted = true;
+        newest = newest == Steps ? 0 : newest + 1;
+        values[newest] = value;
+        return Oldest;
+    }
+
+    private T Before(int steps) => values[newest >= steps ? newest - steps : newest - steps + values.Length];
 }

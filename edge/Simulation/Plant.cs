@@ -6,29 +6,29 @@ namespace Edge.Simulation;
 /// <summary>The simulated site. Its properties are the truth; a controller gets only what <see cref="ReadingOf"/> gives.</summary>
 internal sealed class Plant
 {
+    private static readonly TimeSpan UsualBatteryDelay = TimeSpan.FromSeconds(1);
+
     private readonly SiteConfig site;
     private readonly double stepS, peakKw, capacityKwh;
     private readonly Role[] roles;
-    private readonly DelayLine[] commandDelays;
-    private readonly DelayLine meterLag;
-    private readonly Random noise;
-    private readonly double[] plantKw, plantPeakKw, flexibleKw;
-    private double meterKw;
+    private readonly MeterModel meter;
+    private readonly PvPlantModel[] plants;
+    private readonly LoadModel[] loads;
+    private readonly ResourceModel[] resources;
 
     public Plant(SiteConfig site, TimeSpan step)
     {
         this.site = site;
         stepS = step.TotalSeconds;
-        noise = new(site.Simulation.Seed);
         roles = [.. site.Entries.Select(entry => entry.Role)];
-        Batteries = [.. site.Batteries.Select(battery => new BatteryModel(battery, site.Simulation))];
-        double delayS = site.Simulation.BatteryDelay?.TotalSeconds ?? Math.Min(1, site.Control.Poll.TotalSeconds);
-        commandDelays = [.. site.Batteries.Select(_ => new DelayLine((int)Math.Round(delayS / stepS), initial: 0))];
-        meterLag = new((int)Math.Round(site.Simulation.MeterLag / step));
-        plantKw = new double[site.Plants.Count];
-        plantPeakKw = [.. site.Plants.Select(plant => plant.PeakKw)];
-        flexibleKw = new double[site.Loads.Count];
-        peakKw = plantPeakKw.Sum();
+        SimulationSettings settings = site.Simulation;
+        var usualBattery = new Quirks { Delay = site.Control.Poll < UsualBatteryDelay ? site.Control.Poll : UsualBatteryDelay };
+        meter = new(settings, step);
+        Batteries = [.. site.Batteries.Select(each => new BatteryModel(each, settings, settings.QuirksOf(each).Over(usualBattery), step))];
+        plants = [.. site.Plants.Select(plant => new PvPlantModel(plant, settings.QuirksOf(plant), step))];
+        loads = [.. site.Loads.Select(load => new LoadModel(load, settings.QuirksOf(load), step))];
+        resources = [.. Batteries, .. plants, .. loads];
+        peakKw = site.Plants.Sum(plant => plant.PeakKw);
         capacityKwh = site.Batteries.Sum(battery => battery.CapacityKwh);
     }
 
@@ -60,21 +60,21 @@ internal sealed class Plant
     {
         StepBatteries(commandsKw[1..]);
         StepPlants(pvAvailableKw, commandsKw[(1 + Batteries.Length)..]);
-        StepLoads(commandsKw[(1 + Batteries.Length + plantKw.Length)..]);
+        StepLoads(commandsKw[(1 + Batteries.Length + plants.Length)..]);
 
         GridKw = loadKw + FlexibleKw + BatteryKw - PvKw;
         ImportKwh += Math.Max(GridKw, 0) * stepS / 3600;
         ExportKwh += Math.Max(-GridKw, 0) * stepS / 3600;
-        double noiseKw = site.Simulation.MeterNoiseKw > 0 ? site.Simulation.MeterNoiseKw * noise.NextGaussian() : 0;
-        meterKw = meterLag.Pass(GridKw) + noiseKw;
+        meter.Step(GridKw, ImportKwh - ExportKwh);
     }
+
+    /// <summary>The battery, PV plant or load in a slot.</summary>
+    public ResourceModel ResourceAt(int slot) => resources[slot - 1];
 
     public Reading ReadingOf(int slot) => roles[slot] switch
     {
-        Role.Meter => new() { PowerKw = meterKw, NetImportKwh = ImportKwh - ExportKwh },
-        Role.Battery => Batteries[slot - 1].Reading,
-        Role.Pv => new() { PowerKw = plantKw[slot - 1 - Batteries.Length] },
-        Role.Load => new() { PowerKw = flexibleKw[slot - 1 - Batteries.Length - plantKw.Length] },
+        Role.Meter => meter.Reading,
+        Role.Battery or Role.Pv or Role.Load => ResourceAt(slot).Reading,
         Role.Bms => BatteryOf(slot).Reading with { PowerKw = null },
         _ => new() { IrradianceWM2 = 1000 * PvAvailableKw / peakKw },
     };
@@ -87,8 +87,7 @@ internal sealed class Plant
         BatteryKw = 0;
         for (int b = 0; b < Batteries.Length; b++)
         {
-            double delayedKw = commandDelays[b].Pass(commandsKw[b] ?? 0);
-            Batteries[b].Step(delayedKw, stepS);
+            Batteries[b].Step(commandsKw[b]);
             BatteryKw += Batteries[b].PowerKw;
         }
     }
@@ -96,16 +95,15 @@ internal sealed class Plant
     private void StepPlants(double pvAvailableKw, ReadOnlySpan<double?> limitsKw)
     {
         PvKw = 0;
-        PvAvailableKw = plantKw.Length > 0 ? Math.Max(0, pvAvailableKw) : 0;
+        PvAvailableKw = plants.Length > 0 ? Math.Max(0, pvAvailableKw) : 0;
         double allowedKw = 0;
         bool isLimited = false;
-        for (int p = 0; p < plantKw.Length; p++)
+        for (int p = 0; p < plants.Length; p++)
         {
-            double availableKw = PvAvailableKw * plantPeakKw[p] / peakKw;
-            double limitKw = limitsKw[p] ?? availableKw;
-            plantKw[p] = Math.Min(availableKw, limitKw);
-            PvKw += plantKw[p];
-            allowedKw += limitKw;
+            double availableKw = PvAvailableKw * plants[p].PeakKw / peakKw;
+            plants[p].Step(limitsKw[p], availableKw);
+            PvKw += plants[p].PowerKw;
+            allowedKw += limitsKw[p] ?? availableKw;
             isLimited |= limitsKw[p] is not null;
         }
         PvLimitKw = isLimited ? allowedKw : null;
@@ -114,10 +112,10 @@ internal sealed class Plant
     private void StepLoads(ReadOnlySpan<double?> commandsKw)
     {
         FlexibleKw = 0;
-        for (int f = 0; f < flexibleKw.Length; f++)
+        for (int f = 0; f < loads.Length; f++)
         {
-            flexibleKw[f] = Math.Clamp(commandsKw[f] ?? 0, 0, site.Loads[f].PowerKw.Max);
-            FlexibleKw += flexibleKw[f];
+            loads[f].Step(commandsKw[f]);
+            FlexibleKw += loads[f].PowerKw;
         }
     }
 }

@@ -43,11 +43,12 @@ internal static class SiteFile
             Forecast = Source(root, "forecast", "file", zone),
             Mqtt = MqttSection.Read(root, control),
             Gpio = Gpio(root.Table("gpio")),
-            Simulation = Simulation(root.Table("simulation")) with { Measured = Source(root, "simulation", "measured", zone) },
         };
         // A misspelt timezone must be named as that, not as the errors that follow from it.
         site.RejectUnknownKeys();
         config = new EntryReader(config, read).AddEntries(root);
+        SeriesSource? measured = Source(root, "simulation", "measured", zone);
+        config = config with { Simulation = SimulationSection.Read(root.Table("simulation"), measured, config) };
         root.RejectUnknownKeys();
         return config;
     }
@@ -176,21 +177,6 @@ internal static class SiteFile
             EmergencyStop = Line("stop_pin"),
             Led = Line("led_pin"),
             StopPullUp = section.Flag("stop_pull_up") ?? true,
-        };
-    }
-
-    private static SimulationSettings Simulation(TomlTable section)
-    {
-        var defaults = new SimulationSettings();
-        return new()
-        {
-            InitialSocPct = section.Number("initial_soc_pct", 0, 100) ?? defaults.InitialSocPct,
-            BatteryDelay = section.Seconds("battery_delay_s", 0, 120),
-            BatteryRampKwPerS = section.Number("battery_ramp_kw_per_s", 0.001, MaxKw),
-            MeterLag = section.Seconds("meter_lag_s", 0, 120) ?? defaults.MeterLag,
-            MeterNoiseKw = section.Number("meter_noise_kw", 0, MaxKw) ?? 0,
-            Seed = (int)(section.Integer("seed", 0, int.MaxValue) ?? defaults.Seed),
-            ResistanceFactor = section.Number("resistance_factor", 0.1, 10) ?? 1,
         };
     }
 
