@@ -1,0 +1,131 @@
+using System.Text;
+
+namespace Edge.Tests.Cycles.Campaign;
+
+/// <summary>
+/// Each seed is one site for two hours. EDGE_CAMPAIGN_HOURS sets the total, and EDGE_CAMPAIGN_SEED the first seed. If
+/// EDGE_CAMPAIGN_TRACE names a folder, the first seed and each shrunk story are written there, second by second.
+/// </summary>
+public sealed class CampaignTests
+{
+    private const int UsualHours = 1500, SeedsNamed = 8, MostSeedsToCatch = 500;
+    private const int SoundHoursPerFalseStop = 10_000;
+
+    [Fact]
+    public void Drawn_sites_under_drawn_faults_break_no_promise()
+    {
+        int firstSeed = Setting("EDGE_CAMPAIGN_SEED", 0);
+        int tales = Math.Max(1, Setting("EDGE_CAMPAIGN_HOURS", UsualHours) / Tale.Hours);
+        Tally tally = Enumerable.Range(firstSeed, tales).AsParallel()
+            .Aggregate(() => new Tally(), (sum, seed) => sum.Add(Play(seed)), (sum, other) => sum.Add(other), sum => sum);
+        Trace(StoryDraw.Draw(firstSeed), $"{firstSeed}");
+        string report = Report(tally);
+        TestContext.Current.TestOutputHelper?.WriteLine(report);
+
+        Assert.True(tally.Findings.TrueForAll(finding => finding.Breach is Breach.FalseStop or Breach.FalseFallback), report);
+        Assert.True(tally.FalseStops * SoundHoursPerFalseStop <= tally.SoundS / 3600, report);
+    }
+
+    [Fact]
+    public void The_stories_have_many_faults_and_much_time_in_which_nothing_is_an_excuse()
+    {
+        Tally tally = Enumerable.Range(0, 50).Aggregate(new Tally(), (sum, seed) => sum.Add(Play(seed)));
+        Assert.InRange(tally.Faults * 3600.0 / tally.Seconds, 2, 20);
+        Assert.InRange((double)tally.StrictS / tally.Seconds, 0.35, 0.9);
+        Assert.InRange((double)tally.InControlS / tally.Seconds, 0.7, 0.98);
+    }
+
+    [Theory]
+    [InlineData(nameof(Breach.ImportLimit))]
+    [InlineData(nameof(Breach.ExportLimit))]
+    [InlineData(nameof(Breach.LimitWithoutMeter))]
+    [InlineData(nameof(Breach.WoundUpByMeter))]
+    public void With_the_guard_bypassed_the_faults_of_the_first_release_are_found(string breach)
+    {
+        static SiteConfig Bypass(SiteConfig site) => site with
+        {
+            GridKw = Bounds.All,
+            Plants = [.. site.Plants.Select(plant => plant with { UnwatchedKw = null })],
+            Loads = [.. site.Loads.Select(load => load with { UnwatchedKw = null })],
+            Safety = site.Safety with { TrustShare = (100, 100) },
+        };
+        AssertIsCaught(Bypass, Enum.Parse<Breach>(breach));
+    }
+
+    [Theory]
+    [InlineData("forgets the rating", nameof(Breach.BeyondRating))]
+    [InlineData("trusts old readings", nameof(Breach.NotAtRest))]
+    [InlineData("trusts old readings", nameof(Breach.NotAtFallback))]
+    [InlineData("ignores the SOC limits", nameof(Breach.SocLimit))]
+    [InlineData("ignores the SOC limits", nameof(Breach.TimedSocLimit))]
+    [InlineData("never resumes", nameof(Breach.NoResume))]
+    public void A_broken_supervisor_is_caught(string sabotage, string breach)
+    {
+        SiteConfig Break(SiteConfig site) => sabotage switch
+        {
+            "forgets the rating" => site with { Batteries = [.. site.Batteries.Select(b => b with { PowerKw = 1.01 * b.PowerKw })] },
+            "trusts old readings" => site with { Safety = site.Safety with { Stale = TimeSpan.FromSeconds(7) } },
+            "ignores the SOC limits" =>
+                site with { Batteries = [.. site.Batteries.Select(b => b with { SocPct = new(0, 100), SocLimits = [] })] },
+            _ => site with { Safety = site.Safety with { Resume = TimeSpan.FromDays(1) } },
+        };
+        AssertIsCaught(Break, Enum.Parse<Breach>(breach));
+    }
+
+    [Fact]
+    public void A_failure_shrinks_to_a_short_story_that_replays_exactly()
+    {
+        static SiteConfig NeverResumes(SiteConfig site) => site with { Safety = site.Safety with { Resume = TimeSpan.FromDays(1) } };
+        Finding found = AssertIsCaught(NeverResumes, Breach.NoResume);
+        (Tale tale, Finding finding) = new Shrinker(StoryDraw.Draw(found.Seed), found, NeverResumes).Shrink();
+        Assert.Single(tale.Resources);
+        Assert.Single(tale.Happenings);
+        Assert.Equal(finding, new Run(tale, NeverResumes).Play().First(Breach.NoResume));
+    }
+
+    /// <summary>Some seed must show the breach with the sabotage, and not without it.</summary>
+    private static Finding AssertIsCaught(Func<SiteConfig, SiteConfig> sabotage, Breach breach)
+    {
+        Finding? found = Enumerable.Range(0, MostSeedsToCatch).Select(seed => Play(seed, sabotage).First(breach))
+            .FirstOrDefault(finding => finding is { Seed: var seed } && Play(seed).First(breach) is null);
+        return Assert.NotNull(found);
+    }
+
+    private static Tally Play(int seed, Func<SiteConfig, SiteConfig>? sabotage = null)
+    {
+        try
+        {
+            return new Run(StoryDraw.Draw(seed), sabotage).Play();
+        }
+        catch (Exception error)
+        {
+            throw new InvalidOperationException($"seed {seed} threw", error);
+        }
+    }
+
+    private static string Report(Tally tally)
+    {
+        var report = new StringBuilder($"{tally}\n");
+        foreach (IGrouping<Breach, Finding> kind in tally.Findings.OrderBy(each => each.Seed).GroupBy(each => each.Breach).OrderBy(kind => kind.Key))
+        {
+            (Tale tale, Finding finding) = new Shrinker(StoryDraw.Draw(kind.First().Seed), kind.First()).Shrink();
+            Trace(tale, $"{tale.Seed}-{kind.Key}");
+            string seeds = string.Join(", ", kind.Take(SeedsNamed).Select(each => each.Seed));
+            report.Append($"\n{kind.Key} in {kind.Count()} tales, such as seeds {seeds}. The first, shrunk:\n{tale}\n  {finding}\n");
+        }
+        return report.ToString();
+    }
+
+    private static void Trace(Tale tale, string name)
+    {
+        if (Environment.GetEnvironmentVariable("EDGE_CAMPAIGN_TRACE") is not { Length: > 0 } folder)
+            return;
+        Directory.CreateDirectory(folder);
+        using var trace = new StreamWriter(Path.Combine(folder, $"{name}.txt"));
+        trace.WriteLine($"{tale}\nEach resource: proposed > held by the device = true power, in kW.");
+        trace.WriteLine(string.Join('\n', new Run(tale).Play(trace).Findings));
+    }
+
+    private static int Setting(string name, int byDefault) =>
+        int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : byDefault;
+}

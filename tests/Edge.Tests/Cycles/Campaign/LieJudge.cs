@@ -1,0 +1,62 @@
+namespace Edge.Tests.Cycles.Campaign;
+
+/// <summary>How far a lying meter takes the batteries beyond any power that they had reason to be at.</summary>
+internal sealed class LieJudge(World world, Tally tally)
+{
+    // The manual's bound: a share of the rating, and two probes.
+    private const double TrustedShare = 0.45, Probes = 2, ProbeShare = 0.04, LeastProbeKw = 25;
+
+    private readonly double ratedKw = world.Tale.BatteriesKw;
+
+    // Setpoints that are on their way when a lie begins were sent in good faith.
+    private readonly double[] sentKw = new double[world.Batteries.Select(battery => battery.Drawn.DelayS).DefaultIfEmpty().Max() + 2];
+
+    private readonly Bounds fallbackKw = new(
+        world.Batteries.Sum(battery => Math.Min(0, battery.Drawn.FallbackKw ?? 0)),
+        world.Batteries.Sum(battery => Math.Max(0, battery.Drawn.FallbackKw ?? 0)));
+
+    private Bounds? reasonableKw;
+    private double costKwh;
+
+    private double AllowedKw => (TrustedShare * ratedKw) + (Probes * Math.Max(LeastProbeKw, ProbeShare * ratedKw));
+
+    public void Look()
+    {
+        if (world.AtMeter.Has(What.Lies))
+            JudgeLie();
+        else
+            reasonableKw = null;
+
+        double totalKw = 0;
+        foreach (Actor battery in world.Batteries)
+            totalKw += battery.HeldKw ?? 0;
+        sentKw[world.Second % sentKw.Length] = totalKw;
+    }
+
+    private void JudgeLie()
+    {
+        double powerKw = world.Plant.BatteryKw;
+        Bounds reasonKw = reasonableKw ?? BeginLie();
+        if (world.Manual is { } manual)
+            reasonKw = reasonKw.Including(manual.Size);
+        // A battery that disobeys is not the meter's doing.
+        if (world.Now.Has(What.Disobeys))
+            reasonKw = reasonKw.Including(powerKw);
+        reasonableKw = reasonKw;
+
+        double beyondKw = Math.Abs(reasonKw.Excess(powerKw));
+        costKwh += beyondKw / 3600;
+        tally.AddLie(world.Second, beyondKw, beyondKw / AllowedKw, costKwh);
+        if (beyondKw > AllowedKw)
+            tally.Find(Breach.WoundUpByMeter, world.Second, size: powerKw);
+    }
+
+    private Bounds BeginLie()
+    {
+        costKwh = 0;
+        Bounds wasKw = fallbackKw.Including(world.Plant.BatteryKw);
+        foreach (double totalKw in sentKw)
+            wasKw = wasKw.Including(totalKw);
+        return wasKw;
+    }
+}
