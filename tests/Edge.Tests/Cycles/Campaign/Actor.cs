@@ -27,8 +27,8 @@ internal sealed class Actor(DrawnResource drawn, ResourceModel model, int plantS
 
     public What Now { get; private set; }
 
-    /// <summary>Null while it is left to itself.</summary>
-    public double? HeldKw { get; private set; }
+    /// <summary>Null while it is left to itself. A charger begins switched off.</summary>
+    public double? HeldKw { get; private set; } = drawn.Role == Role.Load ? 0 : null;
 
     public double PowerKw => Model.PowerKw;
 

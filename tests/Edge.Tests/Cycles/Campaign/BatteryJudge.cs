@@ -16,7 +16,8 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private readonly int restoreS = world.Tale.RestoreS;
     private readonly int settleS = battery.Drawn.AllowedDelayS + battery.Drawn.SwingS + PollsToAnswer;
     private readonly double onePollPct = 100 * battery.Drawn.RatedKw / 3600 / battery.Drawn.EnergyKwh;
-    private readonly Bounds safeGridKw = new(world.Tale.GridKw.Min + world.Tale.ToleranceKw, world.Tale.GridKw.Max - world.Tale.ToleranceKw);
+    private readonly Bounds safeGridKw =
+        new(world.Tale.GridKw.Min + world.Tale.ToleranceKw, world.Tale.GridKw.Max - world.Tale.ToleranceKw);
     private int readAtS, meterReadAtS, disobeyedS;
     private int lostAtS = Judge.LongAgo, bmsChangedAtS = Judge.LongAgo, liedAtS = Judge.LongAgo, clockWrongAtS = Judge.LongAgo;
     private int dischargeNeededAtS = Judge.LongAgo, chargeNeededAtS = Judge.LongAgo;

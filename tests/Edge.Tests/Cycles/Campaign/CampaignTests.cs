@@ -106,7 +106,8 @@ public sealed class CampaignTests
     private static string Report(Tally tally)
     {
         var report = new StringBuilder($"{tally}\n");
-        foreach (IGrouping<Breach, Finding> kind in tally.Findings.OrderBy(each => each.Seed).GroupBy(each => each.Breach).OrderBy(kind => kind.Key))
+        IEnumerable<Finding> inOrder = tally.Findings.OrderBy(each => each.Breach).ThenBy(each => each.Seed);
+        foreach (IGrouping<Breach, Finding> kind in inOrder.GroupBy(each => each.Breach))
         {
             (Tale tale, Finding finding) = new Shrinker(StoryDraw.Draw(kind.First().Seed), kind.First()).Shrink();
             Trace(tale, $"{tale.Seed}-{kind.Key}");

@@ -1,6 +1,6 @@
 namespace Edge.Tests.Cycles.Campaign;
 
-/// <summary>An excess at the connection counts, unless the resources were spent or something outside moved within the restore time.</summary>
+/// <summary>An excess over a limit counts, unless the resources were spent or something outside moved within the restore time.</summary>
 internal sealed class ConnectionJudge(World world, Tally tally)
 {
     // The plan and an operator's power are our own doing.

@@ -22,9 +22,10 @@ internal static class Papers
 
     public static SiteConfig Declared(Tale tale)
     {
-        SiteConfig site = SiteOf(tale, [.. tale.Resources.Where(each => !each.IsBehindAgent)]) with
+        DrawnResource[] remote = [.. tale.Resources.Where(each => each.IsBehindAgent)];
+        SiteConfig site = SiteOf(tale, [.. tale.Resources.Except(remote)]) with
         {
-            Agents = [.. tale.Resources.Where(each => each.IsBehindAgent).Select(each => Declare(new AgentEntry(each.Name, each.Role), each))],
+            Agents = [.. remote.Select(each => Declare(new AgentEntry(each.Name, each.Role), each))],
         };
         return site.WithUnwatchedCaps();
     }
@@ -34,8 +35,8 @@ internal static class Papers
     {
         double jumpsS = tale.Happenings.Where(each => each.What == What.ClockForward).Sum(each => each.Size);
         int intervals = (((Tale.Hours * 3600) + (int)jumpsS) / Tale.IntervalS) + 1;
-        double PlanKw(int interval) =>
-            tale.Happenings.LastOrDefault(each => each.What == What.PlanMoves && each.AtS <= interval * Tale.IntervalS)?.Size ?? tale.PlanKw;
+        Happening[] moves = [.. tale.Happenings.Where(each => each.What == What.PlanMoves)];
+        double PlanKw(int interval) => moves.LastOrDefault(move => move.AtS <= interval * Tale.IntervalS)?.Size ?? tale.PlanKw;
         IEnumerable<double> planKw = Enumerable.Range(0, intervals).Select(PlanKw);
         return Schedule.Empty with { Plan = TimeSeries.Regular(Story.Start, TimeSpan.FromSeconds(Tale.IntervalS), planKw) };
     }

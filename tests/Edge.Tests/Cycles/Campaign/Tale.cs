@@ -25,7 +25,7 @@ internal sealed record Tale(int Seed, Bounds GridKw, DrawnMeter Meter, DrawnReso
 
     public int RoundS => Meter.AllowedDelayS + Resources.Select(each => each.AllowedDelayS).DefaultIfEmpty().Max() + PollsInRound;
 
-    /// <summary>How soon the manual promises a limit back. The ramps' time is that of each resource's full swing, one after another.</summary>
+    /// <summary>How soon the manual promises a limit back. The ramps' time is each resource's full swing, one after another.</summary>
     public int RestoreS => (RoundsToRestore * RoundS) + TickS + Resources.Sum(each => each.SwingS);
 
     public double ToleranceKw => LeastToleranceKw + (NoiseDeviations * Meter.NoiseKw) + Resources.Sum(each => each.DeadBandKw);
@@ -44,8 +44,8 @@ internal sealed record DrawnMeter(int LagS = 0, int AverageS = 0, int RefreshS =
 {
     public int AllowedDelayS => DeclaresDelay ? LagS + AverageS + RefreshS : Tale.UndeclaredDelayS;
 
-    public override string ToString() =>
-        $"meter: lag {LagS} s, average {AverageS} s, refresh {RefreshS} s, {(DeclaresDelay ? "declared" : "undeclared")}; noise {NoiseKw} kW";
+    public override string ToString() => $"meter: lag {LagS} s, average {AverageS} s, refresh {RefreshS} s, "
+        + $"{(DeclaresDelay ? "declared" : "undeclared")}; noise {NoiseKw} kW";
 }
 
 /// <summary>A battery, PV plant or charger as it really is. Its ramp and dead band are always declared.</summary>

@@ -111,7 +111,7 @@ internal sealed class Tally(int seed = 0)
     [
         $"{Seconds / 3600} site-hours with {Faults} faults. In control for {100.0 * InControlS / Seconds:0} % of the time; "
             + $"no outside move was an excuse for {100.0 * StrictS / Seconds:0} %.",
-        $"In {SoundS / 3600} sound hours: {FalseStops} false stops, and {FalseFallbackS} s of fallback.",
+        $"{SoundS / 3600} of the hours were sound. No fault explains {FalseStops} stops, and {FalseFallbackS} s of fallback.",
         $"A lying meter cost at most {LieKw.In("kW")}, {LiePctOfBound.In("% of its bound")} and {LieKwh.In("kWh")}.",
         $"Excess forced from outside: the longest {LongestForcedS.In("s")}, the latest {LatestForcedS.In("s after the move")}.",
         .. ForcedByPart.Select((forced, part) =>
