@@ -170,16 +170,16 @@ internal sealed class ResponseModel
 
     private Response Describe(double powerKw)
     {
-        int pendingPolls = entry.Delay is null ? timer.Seen.LongestPolls + JitterPolls ?? delayPolls : delayPolls;
-        Bounds onTheWayKw = sentKw.Hull(pendingPolls);
+        int? knownPolls = entry.Delay is null ? timer.Seen.LongestPolls + JitterPolls : delayPolls;
         bool isHeld = !isBattery && powerKw >= bandKw.Min - DeadBandKw;
-        if (!isBattery)
-            onTheWayKw = onTheWayKw.Within(new(0, isHeld ? Math.Max(ratedKw, powerKw) : Math.Max(0, powerKw)));
+        Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls ?? delayPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
 
-        // A late reading misses no more than the setpoints have changed meanwhile.
-        double unreadKw = Math.Min(onTheWayKw.Width, rampKwPerPoll * pendingPolls);
-        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(pendingKw);
+        // A late reading misses no more than the setpoints have changed meanwhile. Until a delay has been seen, one that shows the
+        // newest setpoint is believed.
+        double unreadKw = Math.Min(onTheWayKw.Width, rampKwPerPoll * (knownPolls ?? delayPolls));
+        Bounds headingKw = Reachable(sentKw.Hull(knownPolls ?? JitterPolls), powerKw, isHeld).Including(powerKw);
+        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(headingKw);
 
         double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
         double offsetKw = bandKw.Excess(powerKw);
@@ -197,6 +197,10 @@ internal sealed class ResponseModel
             SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
         };
     }
+
+    /// <summary>Where some setpoints take it. One that is not up against its cap does not follow a higher one.</summary>
+    private Bounds Reachable(Bounds setpointsKw, double powerKw, bool isHeld) =>
+        isBattery ? setpointsKw : setpointsKw.Within(new(0, Math.Max(powerKw, isHeld ? ratedKw : 0)));
 
     private Conduct Judgement()
     {

@@ -85,19 +85,19 @@ public sealed class SlowDeviceTests
     [Fact]
     public void A_meter_that_is_read_seldom_is_found_frozen_as_soon()
     {
-        var watch = new ResponseWatch(new() { Batteries = [Story.Bess] });
-        for (int second = -30; second <= 16; second++)
-            watch.Observe(gridKw: 100, drawKw: second < 0 ? 0 : 50, isFresh: second % 4 == 0);
-        Assert.True(watch.IsFrozen);
+        Rig rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterNoiseKw = 0.1 } }) { LoadKw = 100 }.Run(99);
+        rig.Reads = (slot, reading) => slot != Meter ? reading : rig.Uptime.Seconds % 4 == 0 ? new() { PowerKw = 150 } : null;
+        rig.RunUntil(r => r.Plant.BatteryKw < -40);
+        Assert.InRange(rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen), 1, 16);
     }
 
     [Fact]
     public void A_meter_that_freezes_just_after_a_step_of_the_load_is_found_by_our_answer_to_it()
     {
-        var watch = new ResponseWatch(new() { Batteries = [Story.Bess] });
-        for (int second = -30; second < 20; second++)
-            watch.Observe(gridKw: second < 0 ? 50 : 100, drawKw: second < 3 ? 0 : -50);
-        Assert.True(watch.IsFrozen);
+        Rig rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterNoiseKw = 0.1 } }) { LoadKw = 100 }.Run(99);
+        rig.Reads = (slot, reading) => slot == Meter ? new() { PowerKw = 150 } : reading;
+        rig.RunUntil(r => r.Plant.BatteryKw < -40);
+        Assert.InRange(((double)rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen)).Noted("to the fallback, s"), 1, 14);
     }
 
     [Fact]

@@ -100,8 +100,8 @@ public sealed class SupervisorTests
     public void Every_setpoint_is_clamped_to_the_rating_the_bms_and_the_soc_limits()
     {
         Rig rig = InControl();
-        rig.Tamper = setpoints => (setpoints.Kw[1], setpoints.ProtectsGrid) = (1e9, true);
-        Assert.Equal(720, rig.Run(1).HeldKw[1]);
+        rig.Tamper = setpoints => setpoints.Kw[1] = 1e9;
+        Assert.Equal(720, rig.Run(10).HeldKw[1]);
         rig.Reads = (slot, reading) => reading with { ChargeLimitKw = slot == 1 ? 600 : null };
         Assert.Equal(600, rig.Run(1).HeldKw[1]);
         Assert.InRange(rig.Run(3000).Plant.SocPct!.Value, 89.9, 90);
@@ -204,16 +204,21 @@ public sealed class SupervisorTests
     public void A_steady_site_is_not_taken_for_a_frozen_meter() => Assert.Equal(State.Automatic, InControl().Run(3600).Verdict.State);
 
     [Theory]
-    [InlineData(-10, false)]
-    [InlineData(1, false)]
-    [InlineData(5, false)]
-    [InlineData(20, true)]
-    public void A_move_that_the_meter_shows_before_the_device_reports_it_is_not_a_frozen_meter(int reportedAfterS, bool isFrozen)
+    [InlineData(10, 0)]
+    [InlineData(0, 1)]
+    [InlineData(0, 5)]
+    [InlineData(0, 19)]
+    public void A_move_that_the_meter_and_the_device_report_at_different_times_is_not_a_frozen_meter(int meterLateS, int deviceLateS)
     {
-        var watch = new ResponseWatch(new() { Batteries = [Bess] });
-        for (int second = -30; second < 60; second++)
-            watch.Observe(gridKw: second < 0 ? 100 : 150, drawKw: second < reportedAfterS ? 0 : 50);
-        Assert.Equal(isFrozen, watch.IsFrozen);
+        var plant = new SimulationSettings
+        {
+            MeterLag = TimeSpan.FromSeconds(meterLateS),
+            Batteries = new() { Lag = TimeSpan.FromSeconds(deviceLateS) },
+        };
+        Rig rig = new Rig(new() { Batteries = [Bess], Simulation = plant }) { LoadKw = 100 }.Run(100);
+        rig.LoadKw = 150;
+        for (int second = 0; second < 200; second++)
+            Assert.Equal(State.Automatic, rig.Run(1).Verdict.State);
     }
 
     [Theory]

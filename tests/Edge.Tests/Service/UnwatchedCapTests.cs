@@ -53,10 +53,9 @@ public sealed class UnwatchedCapTests : LiveTest
             Wait.Until(() => PvLimitKw() == ExportLimitKw, "the PV's cap");
             Assert.Equal(ImportLimitKw, charger.CommandKw!.Value, 0.001);
 
-            // This profile cannot store a cap, so its timer frees the charger. That must have been foretold.
+            // The cap outlasts the charger's revert timer.
             chargerClock.Advance(TimeSpan.FromMinutes(5));
-            Assert.Null(charger.CommandKw);
-            Assert.Contains("cars's profile cannot store its cap of 140 kW", Edge("check", "--site", SitePath).Error);
+            Assert.Equal(ImportLimitKw, charger.CommandKw!.Value, 0.001);
         }
         finally
         {

@@ -1,4 +1,5 @@
 using Edge.Cycles;
+using Edge.Guarding;
 using Edge.Observing;
 using Edge.Safety;
 

@@ -5,6 +5,7 @@ namespace Edge.Tests.Cycles.Campaign;
 /// <summary>
 /// Each seed is one site for two hours. EDGE_CAMPAIGN_HOURS sets the total, and EDGE_CAMPAIGN_SEED the first seed. If
 /// EDGE_CAMPAIGN_TRACE names a folder, the first seed and each shrunk story are written there, second by second.
+/// EDGE_CAMPAIGN_STORIES is how many failures of each kind are shrunk.
 /// </summary>
 public sealed class CampaignTests
 {
@@ -109,10 +110,14 @@ public sealed class CampaignTests
         IEnumerable<Finding> inOrder = tally.Findings.OrderBy(each => each.Breach).ThenBy(each => each.Seed);
         foreach (IGrouping<Breach, Finding> kind in inOrder.GroupBy(each => each.Breach))
         {
-            (Tale tale, Finding finding) = new Shrinker(StoryDraw.Draw(kind.First().Seed), kind.First()).Shrink();
-            Trace(tale, $"{tale.Seed}-{kind.Key}");
             string seeds = string.Join(", ", kind.Take(SeedsNamed).Select(each => each.Seed));
-            report.Append($"\n{kind.Key} in {kind.Count()} tales, such as seeds {seeds}. The first, shrunk:\n{tale}\n  {finding}\n");
+            report.Append($"\n{kind.Key} in {kind.Count()} tales, such as seeds {seeds}.\n");
+            foreach (Finding found in kind.Take(Setting("EDGE_CAMPAIGN_STORIES", 1)))
+            {
+                (Tale tale, Finding finding) = new Shrinker(StoryDraw.Draw(found.Seed), found).Shrink();
+                Trace(tale, $"{tale.Seed}-{kind.Key}");
+                report.Append($"Seed {tale.Seed}, shrunk:\n{tale}\n  {finding}\n");
+            }
         }
         return report.ToString();
     }
