@@ -81,6 +81,8 @@ internal sealed class Guard
         foreach (Side side in sides)
             WaitForRoom(side);
         KeepWithinTrust();
+        // Something else may have held them further back since.
+        IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }

@@ -18,17 +18,8 @@ internal readonly record struct LoadEstimate(double Kw, double SampleKw, TimeSpa
 /// </remarks>
 internal sealed class LoadObserver
 {
-    // A move stands out at this many times the load's mean change from one reading to the next.
-    private const double StandsOut = 8;
-
-    // That mean remembers about this many readings.
-    private const double RestlessReadings = 50;
-
     // Of the ratings: on a still site, less than this is a device's rounding.
     private const double LeastNoticeableShare = 0.002;
-
-    // However wildly a meter reads, a move of this size counts. Otherwise one that gave only noise would excuse every move.
-    private const double MostNoticeableKw = 12.5;
 
     // The meter has shown a move when it is within this share of it.
     private const double MatchShare = 0.15;
@@ -39,11 +30,12 @@ internal sealed class LoadObserver
     private readonly TimeSpan poll;
     private readonly int longestBacklog;
     private readonly SeenDelays lags = new();
+    private readonly Restlessness restlessness = new();
 
     // Newest first: what the resources reported, and where they may really have been.
     private readonly double[] drawKw;
     private readonly Bounds[] possibleKw;
-    private double loadKw, sampleKw, restlessKw, noticeableKw;
+    private double loadKw, sampleKw, noticeableKw;
     private double? lastGridKw;
     private int backlog, unchangedPolls;
     private bool hasMissedOne;
@@ -75,7 +67,7 @@ internal sealed class LoadObserver
         possibleKw.Push(own.PossibleKw);
         backlog = Math.Min(backlog + 1, longestBacklog);
         unchangedPolls = Math.Min(unchangedPolls + 1, longestBacklog);
-        noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(StandsOut * restlessKw, MostNoticeableKw));
+        noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, restlessness.NoticeableKw);
 
         if (meter.Reading.PowerKw is not { } gridKw)
             lastGridKw = null;
@@ -103,6 +95,7 @@ internal sealed class LoadObserver
         lastGridKw = gridKw;
         if (isNews)
         {
+            restlessness.Observe(gridKw);
             ClearShown(gridKw - loadKw);
             ClearOld();
             Fit(gridKw);
@@ -152,10 +145,6 @@ internal sealed class LoadObserver
     private void Fit(double gridKw)
     {
         Bounds ownKw = possibleKw.Hull(backlog + 1);
-        double fittedKw = new Bounds(gridKw - ownKw.Max, gridKw - ownKw.Min).Clamp(loadKw);
-        // One large step is no restlessness.
-        double changeKw = Math.Min(Math.Abs(fittedKw - loadKw), noticeableKw / 2);
-        restlessKw += (changeKw - restlessKw) / RestlessReadings;
-        loadKw = fittedKw;
+        loadKw = new Bounds(gridKw - ownKw.Max, gridKw - ownKw.Min).Clamp(loadKw);
     }
 }

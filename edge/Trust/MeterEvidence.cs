@@ -4,7 +4,7 @@ using Edge.Site;
 namespace Edge.Trust;
 
 /// <summary>What a meter made of a move of ours.</summary>
-internal enum Showing { Neither, Shown, Mirrored }
+internal enum Showing { Unclear, Shown, Unshown, Mirrored }
 
 /// <summary>
 /// Compares how far the meter and our own draw have moved since each of the last polls. That needs no knowledge of who is late, or by
@@ -37,7 +37,9 @@ internal sealed class MeterEvidence(SiteConfig site)
         double toleranceKw = MatchShare * Math.Abs(ownMoveKw);
         if (Math.Abs(gridMoveKw - ownMoveKw) <= toleranceKw)
             return Showing.Shown;
-        return Math.Abs(gridMoveKw + ownMoveKw) <= toleranceKw ? Showing.Mirrored : Showing.Neither;
+        if (Math.Abs(gridMoveKw) <= toleranceKw)
+            return Showing.Unshown;
+        return Math.Abs(gridMoveKw + ownMoveKw) <= toleranceKw ? Showing.Mirrored : Showing.Unclear;
     }
 
     public void Forget() => known = 0;

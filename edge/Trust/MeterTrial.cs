@@ -1,29 +1,30 @@
+using Edge.Observing;
+using Edge.Series;
+
 namespace Edge.Trust;
 
 /// <summary>
 /// Steps the batteries out and back, and sees what the meter makes of each step. A change of the load can pass for one answer, but
-/// not for several in a row that go opposite ways.
+/// not for the same answer to several steps that go opposite ways.
 /// </summary>
-internal sealed class MeterTrial
+/// <param name="meterPolls">The longest that the meter takes to show a step.</param>
+/// <param name="batteryPolls">The longest that a battery takes to begin one.</param>
+internal sealed class MeterTrial(int meterPolls, int batteryPolls)
 {
-    private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, FailedToDoubt = 3;
+    private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
 
     // Both ways have then been tried.
     private const int UnableToGiveUp = 2;
 
-    private readonly int meterPolls, batteryPolls;
-    private (double GridKw, double DrawKw) before;
-    private double homeKw, stepKw, lastGridMoveKw;
-    private int shown, mirrored, failed, unable;
-    private bool isOut;
+    // PV and loads may move by this share of a step meanwhile. More could be what a late meter shows.
+    private const double StirShare = 0.2;
 
-    /// <param name="meterPolls">The longest that the meter takes to show a step.</param>
-    /// <param name="batteryPolls">The longest that a battery takes to begin one.</param>
-    public MeterTrial(int meterPolls, int batteryPolls)
-    {
-        this.meterPolls = meterPolls;
-        this.batteryPolls = batteryPolls;
-    }
+    private (double GridKw, double DrawKw) before;
+    private Bounds othersKw;
+    private double homeKw, stepKw, lastGridMoveKw;
+    private Showing lastShowing;
+    private int inARow, unable;
+    private bool isOut;
 
     public Standing Standing { get; private set; }
 
@@ -33,82 +34,99 @@ internal sealed class MeterTrial
     public double TargetKw => isOut ? homeKw + stepKw : homeKw;
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
-    public bool WasAcquitted => shown >= ShownToAcquit;
+    public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
 
-    /// <param name="arrival">What the meter made of the move that spent the budget, which counts as the first step.</param>
-    public void Begin(double atKw, double firstStepKw, Showing arrival, double gridKw, double drawKw)
+    public void Begin(double atKw, double firstStepKw, double gridKw, in Totals own)
     {
         homeKw = atKw;
         stepKw = firstStepKw;
-        shown = 0;
-        mirrored = arrival == Showing.Mirrored ? 1 : 0;
-        failed = 1;
+        inARow = 0;
         unable = 0;
         isOut = true;
         Standing = Standing.OnTrial;
-        Restart(gridKw, drawKw);
+        Restart(gridKw, own);
     }
 
     public void End() => Standing = Standing.Believed;
 
     /// <summary>Measures the step in hand from here.</summary>
-    public void Restart(double gridKw, double drawKw)
+    public void Restart(double gridKw, in Totals own)
     {
-        before = (gridKw, drawKw);
+        before = (gridKw, own.DrawKw);
+        othersKw = Bounds.At(own.DrawKw - own.BatteryKw);
         lastGridMoveKw = 0;
     }
 
     /// <summary>Returns whether a step has ended.</summary>
     /// <param name="stillPolls">How long the batteries have been still since the step began.</param>
-    public bool Observe(double gridKw, double drawKw, int stillPolls)
+    /// <param name="lagPolls">How late the meter has been seen to be.</param>
+    public bool Observe(double gridKw, in Totals own, int stillPolls, int lagPolls)
     {
-        double ownMoveKw = drawKw - before.DrawKw;
+        double ownMoveKw = own.DrawKw - before.DrawKw;
         double gridMoveKw = gridKw - before.GridKw;
+        othersKw = othersKw.Including(own.DrawKw - own.BatteryKw);
         // A meter that averages is still on its way for a while, and would carry that into the next step.
-        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw);
+        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || stillPolls > meterPolls;
         lastGridMoveKw = gridMoveKw;
-        bool hasMoved = Math.Abs(ownMoveKw) >= Math.Abs(stepKw) / 2;
-        Showing showing = hasMoved && hasSettled ? MeterEvidence.Compare(gridMoveKw, ownMoveKw) : Showing.Neither;
-        if (showing == Showing.Neither && stillPolls <= (hasMoved ? meterPolls : batteryPolls))
-            return false;
 
-        if (hasMoved)
-            Count(showing);
-        else
+        if (Math.Abs(ownMoveKw) < Math.Abs(stepKw) / 2)
+        {
+            if (stillPolls <= batteryPolls)
+                return false;
             TurnRound();
+        }
+        else
+        {
+            Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, ownMoveKw)) : Showing.Unclear;
+            if (stillPolls < PollsToWait(showing, lagPolls))
+                return false;
+            Count(showing);
+        }
         isOut = !isOut;
         Judge();
-        Restart(gridKw, drawKw);
+        Restart(gridKw, own);
         return true;
     }
 
+    private Showing Weigh(Showing showing) =>
+        showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw) ? Showing.Unclear : showing;
+
+    /// <summary>A meter that is one step late mirrors every step, so the step that would convict it gets the whole delay.</summary>
+    private int PollsToWait(Showing showing, int lagPolls) => showing switch
+    {
+        Showing.Shown => lagPolls,
+        Showing.Mirrored when Standing == Standing.OnTrial => lagPolls,
+        _ => meterPolls + 1,
+    };
+
     private void Count(Showing showing)
     {
-        shown = showing == Showing.Shown ? shown + 1 : 0;
-        mirrored = showing == Showing.Mirrored ? mirrored + 1 : 0;
-        failed = showing == Showing.Shown ? 0 : Math.Min(failed + 1, FailedToDoubt);
+        inARow = showing == lastShowing ? Math.Min(inARow + 1, MirroredToConvict) : 1;
+        lastShowing = showing;
         unable = 0;
     }
 
-    /// <summary>The batteries could not make the step, so the next goes the other way.</summary>
+    /// <summary>The batteries could not make the step. From rest, the next goes the other way.</summary>
     private void TurnRound()
     {
+        unable++;
+        if (Standing == Standing.OnTrial)
+            return;
         stepKw = -stepKw;
         isOut = false;
-        unable = Math.Min(unable + 1, UnableToGiveUp);
     }
 
     private void Judge()
     {
         bool wasBelieved = Standing == Standing.OnTrial;
-        if (WasAcquitted || (wasBelieved && unable == UnableToGiveUp))
-            Standing = Standing.Believed;
-        else if (mirrored >= MirroredToConvict)
-            Standing = Standing.Reversed;
-        else if (mirrored >= MirroredToSuspect)
-            Standing = Standing.Suspect;
-        else if (failed >= FailedToDoubt)
-            Standing = Standing.Blind;
+        Standing = (lastShowing, inARow) switch
+        {
+            _ when WasAcquitted || unable >= UnableToGiveUp => Standing.Believed,
+            (Showing.Mirrored, >= MirroredToConvict) => Standing.Reversed,
+            (Showing.Mirrored, >= MirroredToSuspect) => Standing.Suspect,
+            (Showing.Unshown, >= UnshownToDoubt) => Standing.Blind,
+            _ => Standing,
+        };
 
         // With no meter to believe, the steps go on from rest.
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)

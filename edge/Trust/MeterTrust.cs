@@ -15,7 +15,7 @@ internal enum Standing
     /// <summary>It has gone against two steps in a row.</summary>
     Suspect,
 
-    /// <summary>It has failed to show three steps in a row.</summary>
+    /// <summary>It has failed to show two steps in a row.</summary>
     Blind,
 
     /// <summary>It repeats one value through our moves.</summary>
@@ -51,7 +51,10 @@ internal sealed class MeterTrust
     private readonly FreezeWatch freeze;
     private readonly int meterPolls, batteryPolls;
     private readonly double fallbackKw;
-    private double shownKw, stillAtKw, visibleKw, ratedKw;
+    private double shownKw, stillAtKw, visibleKw, stepKw, ratedKw;
+
+    // The far end of the last trial's step. It stays allowed while it is in use, since a need may end between the two ends.
+    private double lentKw;
     private int stillPolls, mirroredMoves, mirrorPausePolls;
     private bool hasEarned, wasSpent;
 
@@ -77,8 +80,8 @@ internal sealed class MeterTrust
         }
     }
 
-    /// <summary>Whether a trial says what the batteries give.</summary>
-    public bool IsTrying => trial.IsRunning && !freeze.IsFrozen;
+    /// <summary>Whether the meter is not believed, and a trial says what the batteries give.</summary>
+    public bool IsTrying => Standing is Standing.Suspect or Standing.Blind;
 
     /// <summary>What the batteries' setpoints together must stay within. Rest and the fallback need no meter, so they always do.</summary>
     public Bounds BatteriesKw
@@ -87,13 +90,22 @@ internal sealed class MeterTrust
         {
             if (IsTrying)
                 return Bounds.At(trial.TargetKw);
-            double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
-            double budgetKw = Math.Max(share * ratedKw, StepKw);
-            return (Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw)).Including(fallbackKw);
+            if (Standing != Standing.OnTrial)
+                return BudgetKw.Including(lentKw);
+            // A trial only moves the edge that the batteries press against, so they stay free to go the other way.
+            return lentKw > 0 ? BudgetKw with { Max = trial.TargetKw } : BudgetKw with { Min = trial.TargetKw };
         }
     }
 
-    private double StepKw => StepsPerVisible * visibleKw;
+    private Bounds BudgetKw
+    {
+        get
+        {
+            double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
+            double budgetKw = Math.Max(share * ratedKw, stepKw);
+            return (Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw)).Including(fallbackKw);
+        }
+    }
 
     /// <summary>Starts afresh, on the operator's word that the meter has been mended.</summary>
     public void Reset()
@@ -102,6 +114,7 @@ internal sealed class MeterTrust
         evidence.Forget();
         mirroredMoves = 0;
         hasEarned = false;
+        lentKw = 0;
     }
 
     /// <summary>Drops the comparisons under way, because the meter or a resource has come or gone.</summary>
@@ -109,7 +122,7 @@ internal sealed class MeterTrust
     {
         evidence.Forget();
         freeze.Interrupt(snapshot.Totals.DrawKw);
-        trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals.DrawKw);
+        trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
         stillPolls = 0;
     }
 
@@ -119,6 +132,9 @@ internal sealed class MeterTrust
         Totals own = snapshot.Totals;
         ratedKw = own.RatedKw;
         visibleKw = Math.Max(LeastVisibleShare * ratedKw, snapshot.Load.NoticeableKw);
+        // A budget that shrank with the noise would pull the batteries back, and a trial would never find them still.
+        if (!wasSpent)
+            stepKw = StepsPerVisible * visibleKw;
         // Power that has been given back must be shown again.
         shownKw = Bounds.At(0).Including(own.BatteryKw).Clamp(shownKw);
         if (snapshot.Meter.Reading.PowerKw is not { } gridKw || visibleKw == 0)
@@ -135,12 +151,14 @@ internal sealed class MeterTrust
 
         evidence.Observe(gridKw, own, visibleKw);
         CountMirroredMoves();
+        if (spentAtKw is null && !IsTrying)
+            DropTrial(own.BatteryKw);
         if (trial.IsRunning)
-            GoOnWithTrial(gridKw, own);
+            GoOnWithTrial(gridKw, own, site.Control.PollsIn(snapshot.Load.Lag));
         else if (evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
         else if (spentAtKw is { } atKw && IsTrialDue(atKw, own.BatteryKw))
-            BeginTrial(atKw, gridKw, own.DrawKw);
+            BeginTrial(atKw, gridKw, own);
     }
 
     private void NoteStillness(double batteryKw, bool isSpent)
@@ -184,24 +202,36 @@ internal sealed class MeterTrust
         return stillPolls > (evidence.LooksMirrored ? SettledPolls : meterPolls);
     }
 
-    /// <summary>The first step goes on in the direction that was wanted, unless that would break a limit of the connection.</summary>
-    private void BeginTrial(double atKw, double gridKw, double drawKw)
+    /// <summary>The steps go from the budget's edge to one step beyond it.</summary>
+    private void BeginTrial(double atKw, double gridKw, in Totals own)
     {
-        double stepKw = Math.CopySign(StepKw, atKw);
-        if (site.GridKw.Excess(gridKw + stepKw) * stepKw > 0)
-            stepKw = -stepKw;
-        trial.Begin(atKw, stepKw, evidence.LooksMirrored ? Showing.Mirrored : Showing.Neither, gridKw, drawKw);
+        stepKw = StepsPerVisible * visibleKw;
+        double edgeKw = atKw > 0 ? BudgetKw.Max : BudgetKw.Min;
+        double outKw = Math.CopySign(stepKw, atKw);
+        bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw + (outKw / 2));
+        lentKw = edgeKw + outKw;
+        trial.Begin(isAlreadyOut ? lentKw : edgeKw, isAlreadyOut ? -outKw : outKw, gridKw, own);
         stillPolls = 0;
     }
 
-    private void GoOnWithTrial(double gridKw, in Totals own)
+    /// <summary>The budget holds nothing back, so there is nothing to try the meter for.</summary>
+    private void DropTrial(double batteryKw)
     {
-        if (!trial.Observe(gridKw, own.DrawKw, stillPolls))
+        if (trial.Standing == Standing.OnTrial)
+            trial.End();
+        lentKw = Bounds.At(0).Including(lentKw).Clamp(batteryKw + Math.CopySign(stepKw, lentKw));
+    }
+
+    private void GoOnWithTrial(double gridKw, in Totals own, int lagPolls)
+    {
+        if (!trial.Observe(gridKw, own, stillPolls, lagPolls))
             return;
         stillPolls = 0;
         if (trial.WasAcquitted)
             Believe(own.BatteryKw, movedKw: double.PositiveInfinity);
         else if (trial.Standing != Standing.OnTrial)
             hasEarned = false;
+        if (trial.Standing != Standing.OnTrial)
+            lentKw = 0;
     }
 }

@@ -3,8 +3,8 @@ namespace Edge.Tests.Cycles.Campaign;
 /// <summary>How far a lying meter takes the batteries beyond any power that they had reason to be at.</summary>
 internal sealed class LieJudge(World world, Tally tally)
 {
-    // The manual's bound: a share of the rating, and two probes.
-    private const double TrustedShare = 0.45, Probes = 2, ProbeShare = 0.04, LeastProbeKw = 25;
+    // The manual's bound: the budget and one probe. On a noisy meter, a probe can be the larger.
+    private const double TrustedShare = 0.45, ProbeShare = 0.04, NoisyProbeKw = 60;
 
     private readonly double ratedKw = world.Tale.BatteriesKw;
 
@@ -18,7 +18,9 @@ internal sealed class LieJudge(World world, Tally tally)
     private Bounds? reasonableKw;
     private double costKwh;
 
-    private double AllowedKw => (TrustedShare * ratedKw) + (Probes * Math.Max(LeastProbeKw, ProbeShare * ratedKw));
+    private double ProbeKw => Math.Max(NoisyProbeKw, ProbeShare * ratedKw);
+
+    private double AllowedKw => Math.Max(TrustedShare * ratedKw, ProbeKw) + ProbeKw;
 
     public void Look()
     {

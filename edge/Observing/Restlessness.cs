@@ -1,0 +1,39 @@
+using Edge.Series;
+
+namespace Edge.Observing;
+
+/// <summary>How large a move must be to stand out from a meter's noise and the load's flicker.</summary>
+/// <remarks>
+/// It goes by how the readings bend, so a ramp does not count, and by the least of a few bends in a row, so a step does not either. It
+/// starts at its largest, rises at once and falls slowly, because too small a figure takes noise for an answer.
+/// </remarks>
+internal sealed class Restlessness
+{
+    /// <summary>However wildly a meter reads, a move of this size counts. Otherwise one that gave only noise would excuse every move.</summary>
+    public const double MostKw = 30;
+
+    // With white noise, this comes to about ten standard deviations.
+    private const double StandsOut = 7;
+
+    // At each reading. It halves in about twenty.
+    private const double KeptShare = 0.965;
+
+    // A step bends the readings twice, and two steps in a row three times.
+    private readonly double[] bendsKw = new double[4];
+    private double lastKw, lastChangeKw;
+
+    public double NoticeableKw { get; private set; } = MostKw;
+
+    public void Observe(double gridKw)
+    {
+        double changeKw = gridKw - lastKw;
+        bendsKw.Push(Math.Abs(changeKw - lastChangeKw));
+        lastKw = gridKw;
+        lastChangeKw = changeKw;
+
+        double leastBendKw = double.PositiveInfinity;
+        foreach (double bendKw in bendsKw)
+            leastBendKw = Math.Min(leastBendKw, bendKw);
+        NoticeableKw = Math.Clamp(StandsOut * leastBendKw, KeptShare * NoticeableKw, MostKw);
+    }
+}
