@@ -54,7 +54,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         StartFrom(sign * (wish.Kw ?? freeKw));
         EquipmentKw = Bounds.All;
         Narrow(UpTo(freeKw), Limit.Rating);
-        Narrow(UpTo(wish.AtMostKw ?? freeKw), Limit.Stop);
+        Narrow(UpTo(wish.AtMostKw ?? freeKw), wish.KeptBy);
         if (isDropped || snapshot.Uptime < pausedUntil)
             Narrow(UpTo(0), Limit.Minimum);
     }

@@ -79,10 +79,12 @@ internal sealed class Guard
         while (DropOneUnderItsMinimum());
 
         foreach (Side side in sides)
-            WaitForRoom(side);
+            WaitForRoom(side, levers, side.EdgeOf(gridKw) - loadKw, Limit.Waiting);
         KeepWithinTrust();
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
+        foreach (Side side in BothSides)
+            WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
@@ -191,15 +193,7 @@ internal sealed class Guard
     /// </summary>
     private void FitAllowances(Side side)
     {
-        double roomKw = Math.Max(0, -LikelyExcessKw(side));
-        if (side == Side.Export)
-        {
-            double spareKw = 0;
-            foreach (BatteryLever battery in batteries)
-                spareKw += battery.SpareKw;
-            roomKw += Math.Min(spareKw, TrustLeftKw(side));
-        }
-
+        double roomKw = side == Side.Import ? SureImportRoomKw() : SoonExportRoomKw();
         double unusedKw = 0;
         foreach (CappedLever lever in capped)
             unusedKw += lever.Side == side ? lever.UnusedKw : 0;
@@ -212,6 +206,22 @@ internal sealed class Guard
         }
     }
 
+    private double SureImportRoomKw()
+    {
+        double worstKw = loadKw;
+        foreach (Lever lever in levers)
+            worstKw += Math.Max(lever.LikelyKw(Side.Import) + lever.OffsetKw, lever.Response.PendingKw.Max);
+        return Math.Max(0, gridKw.Max - worstKw);
+    }
+
+    private double SoonExportRoomKw()
+    {
+        double spareKw = 0;
+        foreach (BatteryLever battery in batteries)
+            spareKw += battery.SpareKw;
+        return Math.Max(0, -LikelyExcessKw(Side.Export)) + Math.Min(spareKw, TrustLeftKw(Side.Export));
+    }
+
     /// <summary>One at a time and the last first, since what it gives up may be enough for the others.</summary>
     private bool DropOneUnderItsMinimum()
     {
@@ -222,22 +232,25 @@ internal sealed class Guard
 
     /// <summary>
     /// Orders the moves. Any device may be slow, so a move toward a limit gets only the room that is there however the setpoints that
-    /// are on their way turn out.
+    /// are on their way turn out. Where those could already break it, none is repeated.
     /// </summary>
-    private void WaitForRoom(Side side)
+    /// <param name="limitKw">What these levers may draw together.</param>
+    private static void WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
     {
-        double worstKw = loadKw;
+        double worstKw = 0;
         foreach (Lever lever in levers)
             worstKw += side.EdgeOf(lever.Response.PendingKw);
-        double roomKw = Math.Max(0, side.Past(side.EdgeOf(gridKw), worstKw));
+        double roomKw = side.Past(limitKw, worstKw);
 
         foreach (Lever lever in levers)
         {
-            double fromKw = side.EdgeOf(lever.Response.PendingKw);
-            double moveKw = lever.IsMovable ? Math.Max(0, side.Past(lever.LikelyKw(side), fromKw)) : 0;
-            if (moveKw > roomKw + NothingKw)
-                lever.MoveTo(lever.EquipmentKw.Clamp(fromKw + ((int)side * roomKw)), Limit.Waiting);
-            roomKw = Math.Max(0, roomKw - moveKw);
+            if (!lever.IsMovable)
+                continue;
+            double pendingKw = side.EdgeOf(lever.Response.PendingKw);
+            double allowedKw = side.Nearer(pendingKw + ((int)side * roomKw), side.EdgeOf(lever.Response.HeadingKw));
+            if (side.Past(lever.LikelyKw(side), allowedKw) > NothingKw)
+                lever.MoveTo(lever.EquipmentKw.Clamp(allowedKw), limit);
+            roomKw -= Math.Max(0, side.Past(lever.LikelyKw(side), pendingKw));
         }
     }
 }

@@ -10,6 +10,9 @@ internal readonly record struct Wish(double? Kw)
     /// <summary>A cap that PV or a load may not be raised above.</summary>
     public double? AtMostKw { get; init; }
 
+    /// <summary>Why it may not.</summary>
+    public Limit KeptBy { get; init; }
+
     /// <summary>The least that a load must draw to meet its deadline.</summary>
     public double DueKw { get; init; }
 

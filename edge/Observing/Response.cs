@@ -25,6 +25,9 @@ internal readonly record struct Response
     /// <summary>Where the setpoints already sent may yet take it.</summary>
     public Bounds PendingKw { get; init; }
 
+    /// <summary>Where the newest of them takes it.</summary>
+    public Bounds HeadingKw { get; init; }
+
     /// <summary>Where it may really be now, since its reading can be late.</summary>
     public Bounds PossibleKw { get; init; }
 

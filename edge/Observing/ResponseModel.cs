@@ -20,6 +20,9 @@ internal sealed class ResponseModel
     // Less than this share of the rating beyond its band harms nothing: the others cover it as they do the load.
     private const double AstrayShare = 0.05;
 
+    // A reading is late if it misses the newer setpoints by this share of how far the setpoints have ranged.
+    private const double LateShare = 0.25;
+
     // A reading may fall a poll either side of the moment at which it is due.
     private const int JitterPolls = 2;
 
@@ -42,7 +45,7 @@ internal sealed class ResponseModel
     private Bounds bandKw, ableKw = Bounds.All;
     private double ratedKw, progressFromKw;
     private double? lastPowerKw;
-    private int closingPolls, shortPolls, astrayPolls, forgetInPolls;
+    private int closingPolls, shortPolls, astrayPolls, forgetInPolls, lateForPolls;
 
     public ResponseModel(Entry entry, ControlSettings control)
     {
@@ -66,12 +69,12 @@ internal sealed class ResponseModel
     /// <summary>Takes a poll's reading, and the setpoint that was sent after the poll before.</summary>
     public Response Observe(in Input input, double? setpointKw)
     {
-        if (input.Reading.PowerKw is not { } powerKw)
+        if ((input.Reading.PowerKw ?? input.ReportedKw) is not { } powerKw)
         {
             sentKw.Push(Unsure(setpointKw ?? 0));
             lastPowerKw = null;
             timer.Cancel();
-            return new() { RatedKw = ratedKw, AbleKw = Bounds.All, SafeDelay = entry.LongestDelay };
+            return Unusable(Conduct.Sound);
         }
         if (entry is AgentEntry)
             ratedKw = Math.Max(ratedKw, LargestOffer(input.Reading));
@@ -83,7 +86,9 @@ internal sealed class ResponseModel
             TimeStep(powerKw, toldKw);
         else
             timer.Cancel();
-        sentKw.Push(isSure ? Bounds.At(toldKw) : Unsure(toldKw).Including(isBattery ? powerKw : toldKw));
+        Bounds inForceKw = isSure ? Bounds.At(toldKw) : Unsure(toldKw);
+        // A battery that has just been found may have been told anything.
+        sentKw.Push(isBattery && lastPowerKw is null ? inForceKw.Including(powerKw) : inForceKw);
         lastPowerKw = powerKw;
 
         MoveBand(powerKw);
@@ -91,8 +96,11 @@ internal sealed class ResponseModel
         // A reading that is held through a silence cannot show an answer.
         if (input.IsFresh)
             Judge(powerKw);
-        return Describe(powerKw);
+        return input.IsGood ? Describe(powerKw) : Unusable(Judgement());
     }
+
+    private Response Unusable(Conduct conduct) =>
+        new() { RatedKw = ratedKw, Conduct = conduct, AbleKw = Bounds.All, SafeDelay = entry.LongestDelay };
 
     private static double LargestOffer(in Reading reading) =>
         Math.Max(Math.Abs(reading.PowerKw ?? 0), Math.Max(reading.ChargeLimitKw ?? 0, reading.DischargeLimitKw ?? 0));
@@ -170,16 +178,15 @@ internal sealed class ResponseModel
 
     private Response Describe(double powerKw)
     {
-        int? knownPolls = entry.Delay is null ? timer.Seen.LongestPolls + JitterPolls : delayPolls;
         bool isHeld = !isBattery && powerKw >= bandKw.Min - DeadBandKw;
+        int? knownPolls = KnownDelayPolls(powerKw, isHeld);
         Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls ?? delayPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
 
-        // A late reading misses no more than the setpoints have changed meanwhile. Until a delay has been seen, one that shows the
-        // newest setpoint is believed.
+        // A late reading misses no more than the setpoints have changed meanwhile. One that has never been late is believed.
         double unreadKw = Math.Min(onTheWayKw.Width, rampKwPerPoll * (knownPolls ?? delayPolls));
-        Bounds headingKw = Reachable(sentKw.Hull(knownPolls ?? JitterPolls), powerKw, isHeld).Including(powerKw);
-        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(headingKw);
+        Bounds lateKw = Reachable(sentKw.Hull(knownPolls ?? JitterPolls), powerKw, isHeld).Including(powerKw);
+        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(lateKw);
 
         double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
         double offsetKw = bandKw.Excess(powerKw);
@@ -188,6 +195,7 @@ internal sealed class ResponseModel
             RatedKw = ratedKw,
             Conduct = Judgement(),
             PendingKw = AsDraw(pendingKw),
+            HeadingKw = AsDraw(Reachable(sentKw[0], powerKw, isHeld)),
             PossibleKw = AsDraw(possibleKw),
             AbleKw = AsDraw(ableKw),
             OffsetKw = isBattery && Math.Abs(offsetKw) <= ToleranceKw(powerKw) ? offsetKw : 0,
@@ -196,6 +204,18 @@ internal sealed class ResponseModel
             UsualDelay = entry.Delay ?? (timer.Seen.UsualPolls * control.Poll),
             SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
         };
+    }
+
+    /// <summary>The declared delay, or the one seen. A reading that is later than that brings the whole delay back for a while.</summary>
+    private int? KnownDelayPolls(double powerKw, bool isHeld)
+    {
+        if (entry.Delay is not null)
+            return delayPolls;
+        int? seenPolls = timer.Seen.LongestPolls + JitterPolls;
+        double missKw = Math.Abs(Reachable(sentKw.Hull(seenPolls ?? JitterPolls), powerKw, isHeld).Excess(powerKw));
+        double stirKw = Reachable(sentKw.Hull(), powerKw, isHeld).Width;
+        lateForPolls = stirKw > 0 && missKw > LateShare * stirKw ? delayPolls : Math.Max(0, lateForPolls - 1);
+        return lateForPolls > 0 ? delayPolls : seenPolls;
     }
 
     /// <summary>Where some setpoints take it. One that is not up against its cap does not follow a higher one.</summary>

@@ -9,6 +9,9 @@ internal struct Input
     /// <summary>Empty whenever there is a fault.</summary>
     public Reading Reading;
 
+    /// <summary>The power that it reports, even if it has an alarm or takes no commands.</summary>
+    public double? ReportedKw;
+
     /// <summary>The uptime at which it was true.</summary>
     public TimeSpan At;
 

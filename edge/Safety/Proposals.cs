@@ -2,6 +2,7 @@ using Edge.Control;
 using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Site;
+using Edge.Trust;
 
 namespace Edge.Safety;
 
@@ -15,7 +16,7 @@ internal sealed class Proposals(SiteConfig site)
     private readonly Wish[] wishes = new Wish[site.Entries.Count];
     private readonly double batteriesRatedKw = site.Batteries.Sum(battery => battery.PowerKw);
 
-    // By slot: the last setpoints before a hold or a stop, which it may not raise.
+    // By slot: the last setpoints outside a hold or a stop.
     private readonly double?[] beforeRestKw = [.. site.Entries.Select(entry => entry.RestKw)];
 
     public static Proposer ProposerIn(State state) => state switch
@@ -74,13 +75,16 @@ internal sealed class Proposals(SiteConfig site)
         bool isControlRunning = !now.IsControlStalled && now.Proposal.Failure is null;
         double dueKw = isControlRunning ? now.Proposal.DueKw[slot] : 0;
         double? fallbackKw = hasMeter ? (entry as CappedEntry)?.FallbackKw : entry.RestKw;
-        return proposer switch
+        Wish wish = proposer switch
         {
             Proposer.Tracker => new(now.Proposal.Kw[slot]) { DueKw = dueKw },
             // This leaves the devices as edge failsafe would with no controller.
             Proposer.Rest when cause == Cause.Failsafe => new(entry.RestKw),
-            Proposer.Rest => new(fallbackKw) { AtMostKw = beforeRestKw[slot] },
+            Proposer.Rest => new(fallbackKw) { AtMostKw = beforeRestKw[slot], KeptBy = Limit.Stop },
             _ => new(fallbackKw) { DueKw = dueKw },
         };
+        // If they took up the room that a trial's step makes, the meter would have nothing to show.
+        bool isKept = proposer != Proposer.Rest && now.MeterStanding == Standing.OnTrial;
+        return isKept ? wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.MeterTrust } : wish;
     }
 }

@@ -71,6 +71,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
             input.IsUnheard = slot.WritesFailSince is not null;
             input.Fault = FaultOf(ref slot, snapshot);
             input.Reading = input.IsGood ? slot.Reading : default;
+            input.ReportedKw = uptime - slot.At <= safety.Stale ? slot.Reading.PowerKw : null;
             if (slot.BmsSlot is { } bms)
                 JoinBms(ref input, snapshot.Inputs[bms]);
             input.IsFresh = input.At != lastAt;

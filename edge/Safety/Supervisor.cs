@@ -49,6 +49,8 @@ internal sealed class Supervisor(SiteConfig site)
         {
             if (Verdict.State != State.Fallback || HeldBy is not null)
                 return Verdict.InControl;
+            if (Verdict.Cause == Cause.Device)
+                return false;
             return (hasMeter && hasGridLimits) || trust.IsTrying || IsABatteryRunning();
         }
     }
@@ -84,7 +86,7 @@ internal sealed class Supervisor(SiteConfig site)
                 trust.Interrupt(snapshot);
             wasGood[slot] = snapshot.Inputs[slot].IsGood;
         }
-        trust.Observe(snapshot, guard.IsTrustSpent ? guard.BatteriesKw : null);
+        trust.Observe(snapshot, guard.BatteriesKw, guard.IsTrustSpent);
     }
 
     public void Decide(Snapshot snapshot, Setpoints proposal, in Conditions conditions)

@@ -11,6 +11,9 @@ internal sealed class FreezeWatch(SiteConfig site)
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(10);
 
     private readonly int marginPolls = site.Control.PollsIn(Margin), delayPolls = MeterEvidence.DelayPolls(site);
+
+    // Newest first: the meter less our draw. A change in it may be a move that a resource has yet to report.
+    private readonly double[] unownedKw = new double[MeterEvidence.ResourcePolls(site) + 2];
     private double gridKw = double.NaN;
     private Bounds explainedKw;
     private int unchangedPolls, movedPolls, longestPausePolls, changes;
@@ -31,6 +34,9 @@ internal sealed class FreezeWatch(SiteConfig site)
     public void Observe(in Input meter, double drawKw, Bounds possibleKw, double visibleKw)
     {
         double newGridKw = meter.Reading.PowerKw!.Value;
+        if (double.IsNaN(gridKw))
+            Array.Fill(unownedKw, newGridKw - drawKw);
+        unownedKw.Push(newGridKw - drawKw);
         if (newGridKw != gridKw)
         {
             if (!IsFrozen)
@@ -38,6 +44,8 @@ internal sealed class FreezeWatch(SiteConfig site)
             changes = Math.Min(changes + 1, delayPolls + 1);
             gridKw = newGridKw;
             explainedKw = possibleKw;
+            foreach (double thenKw in unownedKw)
+                explainedKw = explainedKw.Including(gridKw - thenKw);
             unchangedPolls = 0;
             movedPolls = 0;
             IsFrozen = false;

@@ -18,11 +18,10 @@ internal sealed class MeterEvidence(SiteConfig site)
     // A reading may fall a poll either side of the moment at which it is due.
     private const int JitterPolls = 2;
 
-    // Newest first, for two of the meter's delays: one for a move to be made, and one for it to be shown.
-    private readonly (double GridKw, double DrawKw, double BatteryKw)[] past = new (double, double, double)[2 * DelayPolls(site)];
+    // Newest first, for as long as a move takes to be made, reported and shown.
+    private readonly (double GridKw, double DrawKw, double BatteryKw)[] past =
+        new (double, double, double)[(2 * DelayPolls(site)) + ResourcePolls(site)];
     private int known;
-
-    public int SpanPolls => past.Length;
 
     /// <summary>How far the batteries moved in the largest move that the meter has shown. Null if it has shown none.</summary>
     public double? ShownBatteryKw { get; private set; }
@@ -31,6 +30,10 @@ internal sealed class MeterEvidence(SiteConfig site)
     public bool LooksMirrored { get; private set; }
 
     public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+
+    /// <summary>The longest that a resource may take to report a move, which the meter can show sooner.</summary>
+    public static int ResourcePolls(SiteConfig site) =>
+        site.Control.PollsIn(site.Entries.Where(entry => entry.DrawSign != 0).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max());
 
     public static Showing Compare(double gridMoveKw, double ownMoveKw)
     {

@@ -42,20 +42,18 @@ internal sealed class MeterTrust
     // A move is over once they have been still for this long.
     private const int SettledPolls = 2;
 
-    // With no battery to try it, a meter is reversed once it has gone against this many moves in a row, well apart.
-    private const int MirroredMovesToConvict = 6;
-
     private readonly SiteConfig site;
     private readonly MeterEvidence evidence;
     private readonly MeterTrial trial;
     private readonly FreezeWatch freeze;
+    private readonly MirrorWatch mirror;
     private readonly int meterPolls, batteryPolls;
     private readonly double fallbackKw;
-    private double shownKw, stillAtKw, visibleKw, stepKw, ratedKw;
+    private double shownKw, stillAtKw, visibleKw, leastBudgetKw, ratedKw;
 
     // The far end of the last trial's step. It stays allowed while it is in use, since a need may end between the two ends.
     private double lentKw;
-    private int stillPolls, mirroredMoves, mirrorPausePolls;
+    private int stillPolls;
     private bool hasEarned, wasSpent;
 
     public MeterTrust(SiteConfig site)
@@ -68,13 +66,14 @@ internal sealed class MeterTrust
         evidence = new(site);
         trial = new(meterPolls, batteryPolls);
         freeze = new(site);
+        mirror = new(meterPolls + MeterEvidence.ResourcePolls(site));
     }
 
     public Standing Standing
     {
         get
         {
-            if (mirroredMoves >= MirroredMovesToConvict)
+            if (mirror.IsConvicted)
                 return Standing.Reversed;
             return freeze.IsFrozen ? Standing.Frozen : trial.Standing;
         }
@@ -102,17 +101,19 @@ internal sealed class MeterTrust
         get
         {
             double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
-            double budgetKw = Math.Max(share * ratedKw, stepKw);
+            double budgetKw = Math.Max(share * ratedKw, leastBudgetKw);
             return (Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw)).Including(fallbackKw);
         }
     }
+
+    private double StepKw => StepsPerVisible * visibleKw;
 
     /// <summary>Starts afresh, on the operator's word that the meter has been mended.</summary>
     public void Reset()
     {
         trial.End();
         evidence.Forget();
-        mirroredMoves = 0;
+        mirror.Acquit();
         hasEarned = false;
         lentKw = 0;
     }
@@ -121,26 +122,29 @@ internal sealed class MeterTrust
     public void Interrupt(Snapshot snapshot)
     {
         evidence.Forget();
+        mirror.Interrupt();
         freeze.Interrupt(snapshot.Totals.DrawKw);
         trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
         stillPolls = 0;
     }
 
-    /// <param name="spentAtKw">The batteries' setpoints together after the last poll, if the budget held them back.</param>
-    public void Observe(Snapshot snapshot, double? spentAtKw)
+    /// <param name="sentKw">The batteries' setpoints together after the last poll.</param>
+    /// <param name="isSpent">Whether the budget held them back.</param>
+    public void Observe(Snapshot snapshot, double sentKw, bool isSpent)
     {
         Totals own = snapshot.Totals;
         ratedKw = own.RatedKw;
         visibleKw = Math.Max(LeastVisibleShare * ratedKw, snapshot.Load.NoticeableKw);
-        // A budget that shrank with the noise would pull the batteries back, and a trial would never find them still.
-        if (!wasSpent)
-            stepKw = StepsPerVisible * visibleKw;
         // Power that has been given back must be shown again.
         shownKw = Bounds.At(0).Including(own.BatteryKw).Clamp(shownKw);
-        if (snapshot.Meter.Reading.PowerKw is not { } gridKw || visibleKw == 0)
+        // The budget follows the noise, but takes back nothing that is in use, and stands still while it binds.
+        double inUseKw = Math.Abs(Bounds.At(0).Including(shownKw).Excess(sentKw));
+        if (!isSpent)
+            leastBudgetKw = Math.Max(StepKw, Math.Min(leastBudgetKw, inUseKw));
+        if (snapshot.Meter.Reading.PowerKw is not { } gridKw)
             return;
 
-        NoteStillness(own.BatteryKw, isSpent: spentAtKw is not null);
+        NoteStillness(own.BatteryKw, isSpent);
         freeze.Observe(snapshot.Meter, own.DrawKw, own.PossibleKw, visibleKw);
         if (freeze.IsFrozen)
         {
@@ -150,15 +154,15 @@ internal sealed class MeterTrust
         }
 
         evidence.Observe(gridKw, own, visibleKw);
-        CountMirroredMoves();
-        if (spentAtKw is null && !IsTrying)
-            DropTrial(own.BatteryKw);
-        if (trial.IsRunning)
-            GoOnWithTrial(gridKw, own, site.Control.PollsIn(snapshot.Load.Lag));
-        else if (evidence.ShownBatteryKw is { } movedKw)
+        mirror.Observe(gridKw, own.DrawKw, visibleKw);
+        if (!isSpent && !IsTrying)
+            DropTrial(sentKw);
+        if (!trial.HasTurned && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
-        else if (spentAtKw is { } atKw && IsTrialDue(atKw, own.BatteryKw))
-            BeginTrial(atKw, gridKw, own);
+        else if (trial.IsRunning)
+            GoOnWithTrial(gridKw, own, site.Control.PollsIn(snapshot.Load.Lag));
+        else if (isSpent && IsTrialDue(sentKw, own.BatteryKw))
+            BeginTrial(sentKw, gridKw, own);
     }
 
     private void NoteStillness(double batteryKw, bool isSpent)
@@ -171,25 +175,14 @@ internal sealed class MeterTrust
         stillPolls = hasMoved || isNewlySpent ? 0 : Math.Min(stillPolls + 1, meterPolls + batteryPolls + 1);
     }
 
-    private void CountMirroredMoves()
-    {
-        mirrorPausePolls = Math.Max(0, mirrorPausePolls - 1);
-        if (evidence.ShownBatteryKw is not null)
-        {
-            mirroredMoves = 0;
-        }
-        else if (evidence.LooksMirrored && mirrorPausePolls == 0)
-        {
-            mirroredMoves++;
-            mirrorPausePolls = evidence.SpanPolls;
-        }
-    }
-
     /// <summary>The meter has shown the batteries move this far, so that much more of their power is shown.</summary>
     private void Believe(double batteryKw, double movedKw)
     {
         shownKw = new Bounds(shownKw - movedKw, shownKw + movedKw).Clamp(batteryKw);
         hasEarned |= movedKw >= visibleKw;
+        mirror.Acquit();
+        if (trial.Standing == Standing.OnTrial && movedKw >= visibleKw)
+            trial.End();
     }
 
     /// <summary>Once the batteries have gone as far as they may, and the meter has had its time to show it or has gone against it.</summary>
@@ -205,9 +198,8 @@ internal sealed class MeterTrust
     /// <summary>The steps go from the budget's edge to one step beyond it.</summary>
     private void BeginTrial(double atKw, double gridKw, in Totals own)
     {
-        stepKw = StepsPerVisible * visibleKw;
         double edgeKw = atKw > 0 ? BudgetKw.Max : BudgetKw.Min;
-        double outKw = Math.CopySign(stepKw, atKw);
+        double outKw = Math.CopySign(StepKw, atKw);
         bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw + (outKw / 2));
         lentKw = edgeKw + outKw;
         trial.Begin(isAlreadyOut ? lentKw : edgeKw, isAlreadyOut ? -outKw : outKw, gridKw, own);
@@ -215,11 +207,11 @@ internal sealed class MeterTrust
     }
 
     /// <summary>The budget holds nothing back, so there is nothing to try the meter for.</summary>
-    private void DropTrial(double batteryKw)
+    private void DropTrial(double sentKw)
     {
         if (trial.Standing == Standing.OnTrial)
             trial.End();
-        lentKw = Bounds.At(0).Including(lentKw).Clamp(batteryKw + Math.CopySign(stepKw, lentKw));
+        lentKw = Bounds.At(0).Including(lentKw).Clamp(sentKw + Math.CopySign(StepKw, lentKw));
     }
 
     private void GoOnWithTrial(double gridKw, in Totals own, int lagPolls)

@@ -1,0 +1,55 @@
+using Edge.Series;
+
+namespace Edge.Observing;
+
+/// <summary>How many polls behind our own readings the meter is, by how well its changes go with ours at each lag.</summary>
+/// <param name="mostPolls">The longest that it may be.</param>
+internal sealed class MeterLag(int mostPolls)
+{
+    // The fit remembers about this many polls. Large moves count by their square, so a new lag takes over with the first of them.
+    private const double MemoryPolls = 900;
+
+    // A lag is known once it accounts for this share of our moves. Any other that does this well beside it is possible too.
+    private const double FitShare = 0.6;
+
+    // Newest first.
+    private readonly double[] ownChangesKw = new double[mostPolls + 1];
+
+    // By lag, the sum of the meter's changes times ours. The right lag comes to the sum of ours squared.
+    private readonly double[] fits = new double[mostPolls + 1];
+    private double perfectFit;
+
+    /// <summary>The lag that last fitted best.</summary>
+    public int UsualPolls { get; private set; }
+
+    /// <summary>The longest that cannot be ruled out. A meter that averages or refreshes seldom has no one lag, and gets them all.</summary>
+    public int LongestPolls { get; private set; } = mostPolls;
+
+    public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw)
+    {
+        const double KeptShare = 1 - (1 / MemoryPolls);
+        ownChangesKw.Push(ownChangeKw);
+        perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
+        int best = 0;
+        for (int lag = 0; lag < fits.Length; lag++)
+        {
+            fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
+            if (fits[lag] > fits[best])
+                best = lag;
+        }
+
+        LongestPolls = fits.Length - 1;
+        if (perfectFit <= noticeableKw * noticeableKw || WithNeighbour(best) < FitShare * perfectFit)
+            return;
+        UsualPolls = best;
+        while (fits[LongestPolls] < RivalFit(LongestPolls, best))
+            LongestPolls--;
+    }
+
+    // A meter that is read out of step with the resources divides its changes between two lags.
+    private double WithNeighbour(int lag) => fits[lag] + Math.Max(0, Math.Max(FitAt(lag - 1), FitAt(lag + 1)));
+
+    private double RivalFit(int lag, int best) => fits[best] * (lag == best + 1 ? 1 - FitShare : FitShare);
+
+    private double FitAt(int lag) => lag >= 0 && lag < fits.Length ? fits[lag] : 0;
+}

@@ -1,0 +1,40 @@
+namespace Edge.Trust;
+
+/// <summary>Finds a reversed meter where no battery is ever held back to try it, from moves that are made anyway.</summary>
+/// <param name="settlePolls">How long our draw must have been still for the meter and the resources to tell of the same moment.</param>
+internal sealed class MirrorWatch(int settlePolls)
+{
+    // A load that moves twice as far as we answer looks the same, but not this often in a row.
+    private const int MirroredToConvict = 6;
+
+    // Our draw is still while it keeps within this share of a visible move.
+    private const double StillShare = 0.25;
+
+    private (double GridKw, double DrawKw)? settled;
+    private double stillAtKw;
+    private int stillPolls, mirrored;
+
+    public bool IsConvicted => mirrored >= MirroredToConvict;
+
+    public void Acquit() => mirrored = 0;
+
+    public void Interrupt()
+    {
+        settled = null;
+        stillPolls = 0;
+    }
+
+    public void Observe(double gridKw, double drawKw, double visibleKw)
+    {
+        bool hasMoved = Math.Abs(drawKw - stillAtKw) > StillShare * visibleKw;
+        if (hasMoved)
+            stillAtKw = drawKw;
+        stillPolls = hasMoved ? 0 : Math.Min(stillPolls + 1, settlePolls);
+        if (stillPolls < settlePolls)
+            return;
+
+        if (settled is var (thenGridKw, thenDrawKw) && Math.Abs(drawKw - thenDrawKw) >= visibleKw)
+            mirrored = MeterEvidence.Compare(gridKw - thenGridKw, drawKw - thenDrawKw) == Showing.Mirrored ? mirrored + 1 : 0;
+        settled = (gridKw, drawKw);
+    }
+}
