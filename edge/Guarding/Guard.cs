@@ -79,7 +79,7 @@ internal sealed class Guard
         while (DropOneUnderItsMinimum());
 
         foreach (Side side in sides)
-            WaitForRoom(side, levers, side.EdgeOf(gridKw) - loadKw, Limit.Waiting);
+            WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(snapshot.Load.RangeKw), Limit.Waiting);
         KeepWithinTrust();
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;

@@ -5,10 +5,11 @@ namespace Edge.Observing;
 
 /// <summary>What is known of the load at one poll.</summary>
 /// <param name="Kw">The estimate. None of our own moves can change it, however late the meter shows them.</param>
+/// <param name="RangeKw">Every load that fits the meter's last reading.</param>
 /// <param name="SampleKw">The meter less our draw of <paramref name="Lag"/> ago. Summed over time, these lose no energy.</param>
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
 /// <param name="NoticeableKw">The smallest move of ours that stands out from the load's own.</param>
-internal readonly record struct LoadEstimate(double Kw, double SampleKw, TimeSpan Lag, double NoticeableKw);
+internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, double NoticeableKw);
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
 /// <remarks>
@@ -24,7 +25,7 @@ internal sealed class LoadObserver
     private const int JitterPolls = 2;
 
     private readonly TimeSpan poll;
-    private readonly int mostLagPolls;
+    private readonly int mostLagPolls, declaredPolls;
     private readonly MeterLag lag;
     private readonly Restlessness restlessness = new();
 
@@ -32,6 +33,7 @@ internal sealed class LoadObserver
     private readonly double[] drawKw;
     private readonly Bounds[] possibleKw;
     private double loadKw, sampleKw;
+    private Bounds rangeKw;
     private double? lastGridKw;
     private int unchangedPolls;
 
@@ -39,6 +41,7 @@ internal sealed class LoadObserver
     {
         poll = site.Control.Poll;
         mostLagPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+        declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         lag = new(mostLagPolls);
         drawKw = new double[mostLagPolls + 1];
         possibleKw = new Bounds[mostLagPolls + 1];
@@ -53,6 +56,7 @@ internal sealed class LoadObserver
             possibleKw[age] += passedKw;
         }
         loadKw -= passedKw;
+        rangeKw += -passedKw;
         sampleKw -= passedKw;
     }
 
@@ -65,7 +69,7 @@ internal sealed class LoadObserver
         if (meter.Reading.PowerKw is { } gridKw)
             TakeReading(gridKw, meter.IsFresh, noticeableKw);
         lastGridKw = meter.Reading.PowerKw;
-        return new(loadKw, sampleKw, lag.UsualPolls * poll, noticeableKw);
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, noticeableKw);
     }
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
@@ -83,7 +87,8 @@ internal sealed class LoadObserver
         if (unchangedPolls > 0 && unchangedPolls < mostLagPolls)
             return;
         restlessness.Observe(gridKw);
-        Bounds ownKw = possibleKw.Hull(lag.LongestPolls + 1);
-        loadKw = new Bounds(gridKw - ownKw.Max, gridKw - ownKw.Min).Clamp(loadKw);
+        Bounds ownKw = possibleKw.Hull(Math.Max(lag.LongestPolls, declaredPolls) + 1);
+        rangeKw = new(gridKw - ownKw.Max, gridKw - ownKw.Min);
+        loadKw = rangeKw.Clamp(loadKw);
     }
 }

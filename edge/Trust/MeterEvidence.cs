@@ -50,17 +50,24 @@ internal sealed class MeterEvidence(SiteConfig site)
     public void Observe(double gridKw, in Totals own, double visibleKw)
     {
         ShownBatteryKw = null;
-        LooksMirrored = false;
+        double shownKw = 0, mirroredKw = 0;
         foreach ((double thenGridKw, double thenDrawKw, double thenBatteryKw) in past.AsSpan(0, known))
         {
             double moveKw = own.DrawKw - thenDrawKw;
             if (Math.Abs(moveKw) < visibleKw)
                 continue;
             Showing showing = Compare(gridKw - thenGridKw, moveKw);
-            LooksMirrored |= showing == Showing.Mirrored;
-            if (showing == Showing.Shown)
-                ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - thenBatteryKw));
+            if (showing == Showing.Mirrored)
+                mirroredKw = Math.Max(mirroredKw, Math.Abs(moveKw));
+            if (showing != Showing.Shown)
+                continue;
+            shownKw = Math.Max(shownKw, Math.Abs(moveKw));
+            ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - thenBatteryKw));
         }
+        // Among many moves, a reversed meter that is late will seem to show some small one.
+        LooksMirrored = shownKw < (1 - MatchShare) * mirroredKw;
+        if (LooksMirrored)
+            ShownBatteryKw = null;
         // A move is proof only once.
         if (ShownBatteryKw is not null)
             Forget();
