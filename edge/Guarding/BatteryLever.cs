@@ -54,9 +54,10 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
 
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
     {
-        Sacrifice.OwnPush => 0,
+        Sacrifice.OwnPush => SocKw.Clamp(0),
         Sacrifice.BatteryPower => side.Other().EdgeOf(SocKw),
-        Sacrifice.SocLimits => side.Other().EdgeOf(EquipmentKw),
+        Sacrifice.SocLimits => side.Other().EdgeOf((ranges?.UnreservedKw ?? Bounds.All).Within(EquipmentKw)),
+        Sacrifice.Reserve => side.Other().EdgeOf(EquipmentKw),
         _ => null,
     };
 

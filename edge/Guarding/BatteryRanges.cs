@@ -13,11 +13,15 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     private static readonly Bounds EmptyToFullPct = new(0, 100);
 
     private readonly DcObserver? dc = entry.Circuit is null ? null : new(entry.Circuit);
+    private readonly ComingLimit coming = new(entry);
     private readonly double rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
     private readonly double leaseS = site.Lease.TotalSeconds, pollS = site.Control.Poll.TotalSeconds;
 
     /// <summary>Within the DC limits, and neither past empty nor past full.</summary>
     public Bounds PackKw { get; private set; }
+
+    /// <summary>Slowing toward empty or full early enough for the others to take over.</summary>
+    public Bounds UnreservedKw { get; private set; }
 
     /// <summary>No further outside the SOC limits, now or coming.</summary>
     public Bounds SocKw { get; private set; }
@@ -35,9 +39,13 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         PackKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds).Within(dcKw);
 
         delay += handover;
+        UnreservedKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds);
         TimeSpan timeToStop = delay + site.Lease + TimeSpan.FromSeconds(entry.PowerKw / rampKwPerS);
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
+        Bounds returnKw = coming.Update(snapshot.Time, socPct, response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)), timeToStop);
+        if (isPlanned)
+            SocKw = returnKw.Within(SocKw);
     }
 
     private Bounds Toward(Bounds limitsPct, double socPct, Bounds pendingKw, double delayS) => new(

@@ -23,7 +23,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     private double freeKw, dueKw;
     private double? sentKw;
     private TimeSpan pausedUntil;
-    private bool isDropped, mayBeFreed;
+    private bool mayBeFreed;
 
     /// <summary>The limit that it can break.</summary>
     public Side Side => (Side)sign;
@@ -32,6 +32,8 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     public double UnusedKw => IsMovable ? Side.Past(Kw, LikelyKw(Side)) : 0;
 
     public bool IsUnderMinimum => IsMovable && Kw > 0 && Kw < minimumKw;
+
+    public bool IsDropped { get; private set; }
 
     public override void Begin(Snapshot snapshot, in Wish wish, bool hasMeter)
     {
@@ -55,12 +57,14 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         EquipmentKw = Bounds.All;
         Narrow(UpTo(freeKw), Limit.Rating);
         Narrow(UpTo(wish.AtMostKw ?? freeKw), wish.KeptBy);
-        if (isDropped || snapshot.Uptime < pausedUntil)
+        if (snapshot.Uptime < pausedUntil)
             Narrow(UpTo(0), Limit.Minimum);
+        if (IsDropped)
+            MoveTo(0, Limit.Minimum);
     }
 
     /// <summary>Offers it nothing at this poll, from the next <see cref="Begin"/> on.</summary>
-    public void Drop() => isDropped = true;
+    public void Drop() => IsDropped = true;
 
     public override double LikelyKw(Side side)
     {
@@ -82,6 +86,19 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         };
     }
 
+    public override void WaitAt(double drawKw, Side side, Limit limit)
+    {
+        bool mustKeepDrawing = side != Side && drawKw > 0;
+        base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);
+    }
+
+    /// <summary>Allows PV this much more. It is counted on only once it gives it.</summary>
+    public void OfferMore(double moreKw, Limit limit)
+    {
+        if (IsMovable && entry.Role == Role.Pv)
+            MoveTo(EquipmentKw.Clamp(Kw - moreKw), limit);
+    }
+
     /// <summary>Lowers the cap until what it leaves unused fits this room.</summary>
     public void FitUnused(double roomKw, Limit limit)
     {
@@ -95,9 +112,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     {
         if (IsUnderMinimum)
             MoveTo(0, Limit.Minimum);
-        if (isDropped && sentKw > 0)
+        if (IsDropped && sentKw > 0 && Kw == 0)
             pausedUntil = snapshot.Uptime + (PauseTicks * site.Control.Tick);
-        isDropped = false;
+        IsDropped = false;
 
         double capKw = Math.Max(0, sign * Kw);
         bool isFree = wish.Kw is null && mayBeFreed && capKw >= freeKw;

@@ -11,8 +11,8 @@ namespace Edge.Guarding;
 /// </summary>
 internal sealed class Guard
 {
-    // Less than this is rounding.
-    private const double NothingKw = 1e-6;
+    /// <summary>Less than this is rounding.</summary>
+    public const double NothingKw = 1e-6;
 
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
     private static readonly Sacrifice[] Sacrifices = Enum.GetValues<Sacrifice>();
@@ -22,7 +22,7 @@ internal sealed class Guard
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
     private readonly Side[] limitedSides;
-    private double loadKw;
+    private LoadEstimate load;
     private Bounds trustedKw;
 
     public Guard(SiteConfig site)
@@ -59,11 +59,11 @@ internal sealed class Guard
     /// <param name="trustedBatteriesKw">What the batteries' setpoints together must stay within.</param>
     public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, Bounds trustedBatteriesKw)
     {
-        loadKw = snapshot.Load.Kw;
+        load = snapshot.Load;
         trustedKw = trustedBatteriesKw;
         ReadOnlySpan<Side> sides = hasMeter ? limitedSides : [];
         foreach (BatteryLever battery in batteries)
-            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : SlowestBeside(battery, snapshot));
+            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));
 
         do
         {
@@ -79,28 +79,36 @@ internal sealed class Guard
         while (DropOneUnderItsMinimum());
 
         foreach (Side side in sides)
-            WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(snapshot.Load.RangeKw), Limit.Waiting);
-        KeepWithinTrust();
+            WaitForRoom(side);
+        // A trial of the meter waits for room as any move does, unless the limit is lost anyway.
+        if (Math.Abs(gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0)) > load.NoticeableKw / 2)
+            KeepWithinTrust();
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
-            WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
+            Ordering.WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
 
     private static Limit LimitOn(Side side) => side == Side.Import ? Limit.ImportLimit : Limit.ExportLimit;
 
-    private TimeSpan SlowestBeside(Lever one, Snapshot snapshot)
+    /// <summary>The longest that another resource takes to stand in for this one.</summary>
+    private TimeSpan Handover(Lever one, Snapshot snapshot)
     {
-        TimeSpan slowest = TimeSpan.Zero;
+        TimeSpan longest = TimeSpan.Zero;
         foreach (Lever other in levers)
         {
-            if (other != one && snapshot.Responses[other.Slot].SafeDelay > slowest)
-                slowest = snapshot.Responses[other.Slot].SafeDelay;
+            ref readonly Response response = ref snapshot.Responses[other.Slot];
+            TimeSpan time = response.SafeDelay + response.RampTime;
+            if (other != one && time > longest)
+                longest = time;
         }
-        return slowest;
+        return longest;
     }
+
+    private void WaitForRoom(Side side) =>
+        Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
     private void KeepWithinTrust()
@@ -120,16 +128,27 @@ internal sealed class Guard
     /// </summary>
     private void KeepWithinLimit(Side side)
     {
+        if (side == Side.Import)
+            UncapPv(LikelyExcessKw(side));
         Relieve(side, LikelyExcessKw(side), isCover: false);
-        double sureKw = loadKw;
+        WaitForRoom(side);
+        double sureKw = load.Kw;
         foreach (Lever lever in levers)
             sureKw += lever.SureKw(side) + lever.OffsetKw;
         Relieve(side, side.Past(sureKw, side.EdgeOf(gridKw)), isCover: true);
     }
 
+    private void UncapPv(double excessKw)
+    {
+        if (excessKw < NothingKw)
+            return;
+        foreach (CappedLever lever in capped)
+            lever.OfferMore(excessKw, Limit.ImportLimit);
+    }
+
     private double LikelyExcessKw(Side side)
     {
-        double likelyKw = loadKw;
+        double likelyKw = load.Kw;
         foreach (Lever lever in levers)
             likelyKw += lever.LikelyKw(side) + lever.OffsetKw;
         return side.Past(likelyKw, side.EdgeOf(gridKw));
@@ -208,7 +227,7 @@ internal sealed class Guard
 
     private double SureImportRoomKw()
     {
-        double worstKw = loadKw;
+        double worstKw = load.Kw;
         foreach (Lever lever in levers)
             worstKw += Math.Max(lever.LikelyKw(Side.Import) + lever.OffsetKw, lever.Response.PendingKw.Max);
         return Math.Max(0, gridKw.Max - worstKw);
@@ -225,32 +244,8 @@ internal sealed class Guard
     /// <summary>One at a time and the last first, since what it gives up may be enough for the others.</summary>
     private bool DropOneUnderItsMinimum()
     {
-        CappedLever? under = Array.FindLast(capped, static lever => lever.IsUnderMinimum);
+        CappedLever? under = Array.FindLast(capped, static lever => lever.IsUnderMinimum && !lever.IsDropped);
         under?.Drop();
         return under is not null;
-    }
-
-    /// <summary>
-    /// Orders the moves. Any device may be slow, so a move toward a limit gets only the room that is there however the setpoints that
-    /// are on their way turn out. Where those could already break it, none is repeated.
-    /// </summary>
-    /// <param name="limitKw">What these levers may draw together.</param>
-    private static void WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
-    {
-        double worstKw = 0;
-        foreach (Lever lever in levers)
-            worstKw += side.EdgeOf(lever.Response.PendingKw);
-        double roomKw = side.Past(limitKw, worstKw);
-
-        foreach (Lever lever in levers)
-        {
-            if (!lever.IsMovable)
-                continue;
-            double pendingKw = side.EdgeOf(lever.Response.PendingKw);
-            double allowedKw = side.Nearer(pendingKw + ((int)side * roomKw), side.EdgeOf(lever.Response.HeadingKw));
-            if (side.Past(lever.LikelyKw(side), allowedKw) > NothingKw)
-                lever.MoveTo(lever.EquipmentKw.Clamp(allowedKw), limit);
-            roomKw -= Math.Max(0, side.Past(lever.LikelyKw(side), pendingKw));
-        }
     }
 }

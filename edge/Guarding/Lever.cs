@@ -23,6 +23,9 @@ internal enum Sacrifice
     Cut,
 
     SocLimits,
+
+    /// <summary>The last of a battery before empty or full, which it keeps to hand over with.</summary>
+    Reserve,
 }
 
 /// <summary>One resource as the guard moves it. Its powers are draws, so PV's are negative.</summary>
@@ -67,6 +70,9 @@ internal abstract class Lever(int slot)
         double likelyKw = LikelyKw(side);
         return side.Nearer(likelyKw, Response.IsBehind ? NowKw : Response.AbleKw.Clamp(likelyKw));
     }
+
+    /// <summary>Holds it back from a side, at this draw or the nearest that it can take.</summary>
+    public virtual void WaitAt(double drawKw, Side side, Limit limit) => MoveTo(EquipmentKw.Clamp(drawKw), limit);
 
     public void MoveTo(double drawKw, Limit limit)
     {

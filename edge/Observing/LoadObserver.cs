@@ -5,11 +5,12 @@ namespace Edge.Observing;
 
 /// <summary>What is known of the load at one poll.</summary>
 /// <param name="Kw">The estimate. None of our own moves can change it, however late the meter shows them.</param>
-/// <param name="RangeKw">Every load that fits the meter's last reading.</param>
+/// <param name="RangeKw">Every load that fits the meter's last reading, with the whole delay that it is allowed.</param>
 /// <param name="SampleKw">The meter less our draw of <paramref name="Lag"/> ago. Summed over time, these lose no energy.</param>
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
+/// <param name="LongestLagPolls">The longest that it is declared or seems to be.</param>
 /// <param name="NoticeableKw">The smallest move of ours that stands out from the load's own.</param>
-internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, double NoticeableKw);
+internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw);
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
 /// <remarks>
@@ -47,6 +48,8 @@ internal sealed class LoadObserver
         possibleKw = new Bounds[mostLagPolls + 1];
     }
 
+    private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
+
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
     public void Regroup(double passedKw)
     {
@@ -69,7 +72,7 @@ internal sealed class LoadObserver
         if (meter.Reading.PowerKw is { } gridKw)
             TakeReading(gridKw, meter.IsFresh, noticeableKw);
         lastGridKw = meter.Reading.PowerKw;
-        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, noticeableKw);
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw);
     }
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
@@ -87,8 +90,9 @@ internal sealed class LoadObserver
         if (unchangedPolls > 0 && unchangedPolls < mostLagPolls)
             return;
         restlessness.Observe(gridKw);
-        Bounds ownKw = possibleKw.Hull(Math.Max(lag.LongestPolls, declaredPolls) + 1);
-        rangeKw = new(gridKw - ownKw.Max, gridKw - ownKw.Min);
-        loadKw = rangeKw.Clamp(loadKw);
+        rangeKw = Fitting(gridKw, possibleKw.Hull());
+        loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
     }
+
+    private static Bounds Fitting(double gridKw, Bounds ownKw) => new(gridKw - ownKw.Max, gridKw - ownKw.Min);
 }

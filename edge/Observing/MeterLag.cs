@@ -18,6 +18,7 @@ internal sealed class MeterLag(int mostPolls)
     // By lag, the sum of the meter's changes times ours. The right lag comes to the sum of ours squared.
     private readonly double[] fits = new double[mostPolls + 1];
     private double perfectFit;
+    private int sign;
 
     /// <summary>The lag that last fitted best.</summary>
     public int UsualPolls { get; private set; }
@@ -30,26 +31,28 @@ internal sealed class MeterLag(int mostPolls)
         const double KeptShare = 1 - (1 / MemoryPolls);
         ownChangesKw.Push(ownChangeKw);
         perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
-        int best = 0;
+        Bounds fitted = default;
         for (int lag = 0; lag < fits.Length; lag++)
         {
             fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
-            if (fits[lag] > fits[best])
-                best = lag;
+            fitted = fitted.Including(fits[lag]);
         }
+        // A reversed meter has a lag too.
+        sign = -fitted.Min * FitShare > fitted.Max ? -1 : 1;
+        int best = Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min);
 
         LongestPolls = fits.Length - 1;
-        if (perfectFit <= noticeableKw * noticeableKw || WithNeighbour(best) < FitShare * perfectFit)
+        if (perfectFit <= noticeableKw * noticeableKw || best < 0 || WithNeighbour(best) < FitShare * perfectFit)
             return;
         UsualPolls = best;
-        while (fits[LongestPolls] < RivalFit(LongestPolls, best))
+        while (FitAt(LongestPolls) < RivalFit(LongestPolls, best))
             LongestPolls--;
     }
 
     // A meter that is read out of step with the resources divides its changes between two lags.
-    private double WithNeighbour(int lag) => fits[lag] + Math.Max(0, Math.Max(FitAt(lag - 1), FitAt(lag + 1)));
+    private double WithNeighbour(int lag) => FitAt(lag) + Math.Max(0, Math.Max(FitAt(lag - 1), FitAt(lag + 1)));
 
-    private double RivalFit(int lag, int best) => fits[best] * (lag == best + 1 ? 1 - FitShare : FitShare);
+    private double RivalFit(int lag, int best) => FitAt(best) * (lag == best + 1 ? 1 - FitShare : FitShare);
 
-    private double FitAt(int lag) => lag >= 0 && lag < fits.Length ? fits[lag] : 0;
+    private double FitAt(int lag) => lag >= 0 && lag < fits.Length ? sign * fits[lag] : 0;
 }

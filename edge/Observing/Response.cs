@@ -48,4 +48,7 @@ internal readonly record struct Response
 
     /// <summary>The delay to allow for: the declared one, or else the longest seen lately, or else the default.</summary>
     public TimeSpan SafeDelay { get; init; }
+
+    /// <summary>How long its declared ramp takes from rest to its rating.</summary>
+    public TimeSpan RampTime { get; init; }
 }

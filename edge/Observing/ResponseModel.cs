@@ -184,7 +184,8 @@ internal sealed class ResponseModel
         Bounds pendingKw = onTheWayKw.Including(powerKw);
 
         // A late reading misses no more than the setpoints have changed meanwhile. One that has never been late is believed.
-        double unreadKw = Math.Min(onTheWayKw.Width, rampKwPerPoll * (knownPolls ?? delayPolls));
+        Bounds passedKw = entry.RampKwPerS is null ? onTheWayKw : Reachable(bandKw, powerKw, isHeld);
+        double unreadKw = Math.Min(passedKw.Width, rampKwPerPoll * (knownPolls ?? delayPolls));
         Bounds lateKw = Reachable(sentKw.Hull(knownPolls ?? JitterPolls), powerKw, isHeld).Including(powerKw);
         Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(lateKw);
 
@@ -203,6 +204,7 @@ internal sealed class ResponseModel
             IsBehind = (isBattery ? Math.Abs(behindKw) : behindKw) > ToleranceKw(powerKw),
             UsualDelay = entry.Delay ?? (timer.Seen.UsualPolls * control.Poll),
             SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
+            RampTime = TimeSpan.FromSeconds(ratedKw / entry.RampKwPerS ?? 0),
         };
     }
 

@@ -31,7 +31,11 @@ internal struct Input
 /// <param name="PossibleKw">Where that may really be, since their readings can be late.</param>
 /// <param name="BatteryKw">What the batteries draw.</param>
 /// <param name="RatedKw">The batteries' rating or, at a site without any, that of the others.</param>
-internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double BatteryKw, double RatedKw);
+internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double BatteryKw, double RatedKw)
+{
+    /// <summary>What PV and the flexible loads draw.</summary>
+    public double OthersKw => DrawKw - BatteryKw;
+}
 
 /// <summary>The site at one poll, frozen. Arrays are by slot, and the meter's is the first.</summary>
 internal sealed class Snapshot(int slots)

@@ -83,7 +83,7 @@ internal sealed class Supervisor(SiteConfig site)
         for (int slot = 0; slot < wasGood.Length; slot++)
         {
             if (wasGood[slot] != snapshot.Inputs[slot].IsGood)
-                trust.Interrupt(snapshot);
+                trust.Interrupt(snapshot, guard.BatteriesKw);
             wasGood[slot] = snapshot.Inputs[slot].IsGood;
         }
         trust.Observe(snapshot, guard.BatteriesKw, guard.IsTrustSpent);

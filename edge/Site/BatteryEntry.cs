@@ -59,6 +59,20 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 
     public CompanionEntry? Bms { get; init; }
 
+    /// <summary>When the next timed SOC limit begins, if one does.</summary>
+    public DateTime? NextLimitAfter(DateTime time)
+    {
+        DateTime? next = null;
+        SocLimit[] received = Received.Limits;
+        for (int i = 0; i < SocLimits.Length + received.Length; i++)
+        {
+            SocLimit limit = i < SocLimits.Length ? SocLimits[i] : received[i - SocLimits.Length];
+            if (limit.From > time && (next is null || limit.From < next))
+                next = limit.From;
+        }
+        return next;
+    }
+
     public double? InitialSocPct { get; init; }
 
     public override double RatedKw => PowerKw;

@@ -11,51 +11,62 @@ internal sealed class FreezeWatch(SiteConfig site)
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(10);
 
     private readonly int marginPolls = site.Control.PollsIn(Margin), delayPolls = MeterEvidence.DelayPolls(site);
+    private readonly int reportPolls = MeterEvidence.ResourcePolls(site);
+    private double gridKw = double.NaN, sentThenKw;
 
-    // Newest first: the meter less our draw. A change in it may be a move that a resource has yet to report.
-    private readonly double[] unownedKw = new double[MeterEvidence.ResourcePolls(site) + 2];
-    private double gridKw = double.NaN;
-    private Bounds explainedKw;
-    private int unchangedPolls, movedPolls, longestPausePolls, changes;
+    // What the batteries and the others may have drawn when the meter last changed.
+    private Bounds batteriesKw, othersKw;
+    private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes;
 
     public bool IsFrozen { get; private set; }
 
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;
 
-    /// <summary>Forgets our moves, because the meter or a resource has come or gone.</summary>
-    public void Interrupt(double drawKw)
+    /// <summary>Counts our moves from here.</summary>
+    /// <param name="sentKw">The batteries' setpoints together.</param>
+    public void Restart(in Totals own, double sentKw)
     {
-        explainedKw = Bounds.At(drawKw);
+        sentThenKw = sentKw;
+        othersKw = Bounds.At(own.OthersKw);
+        batteriesKw = own.PossibleKw + -own.OthersKw;
+        unreportedPolls = reportPolls;
         movedPolls = 0;
     }
 
-    /// <param name="possibleKw">Where our draw may really be. The meter can show a move before a late device reports it.</param>
-    public void Observe(in Input meter, double drawKw, Bounds possibleKw, double visibleKw)
+    public void Observe(in Input meter, in Totals own, double sentKw, double visibleKw)
     {
         double newGridKw = meter.Reading.PowerKw!.Value;
-        if (double.IsNaN(gridKw))
-            Array.Fill(unownedKw, newGridKw - drawKw);
-        unownedKw.Push(newGridKw - drawKw);
         if (newGridKw != gridKw)
         {
-            if (!IsFrozen)
-                longestPausePolls = Math.Max(longestPausePolls, unchangedPolls);
-            changes = Math.Min(changes + 1, delayPolls + 1);
-            gridKw = newGridKw;
-            explainedKw = possibleKw;
-            foreach (double thenKw in unownedKw)
-                explainedKw = explainedKw.Including(gridKw - thenKw);
-            unchangedPolls = 0;
-            movedPolls = 0;
-            IsFrozen = false;
+            NoteChange(newGridKw);
+            Restart(own, sentKw);
             return;
         }
         unchangedPolls = Math.Min(unchangedPolls + 1, delayPolls);
+
+        // The meter can show a move before a late resource reports it, unless we ordered that move afterwards.
+        if (unreportedPolls > 0)
+        {
+            unreportedPolls--;
+            othersKw = othersKw.Including(own.OthersKw);
+            if ((own.BatteryKw - batteriesKw.Clamp(own.BatteryKw)) * (sentKw - sentThenKw) <= 0)
+                batteriesKw = batteriesKw.Including(own.BatteryKw);
+        }
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.
-        bool hasMoved = Math.Abs(explainedKw.Excess(drawKw)) >= visibleKw;
+        bool hasMoved = Math.Abs((batteriesKw + othersKw).Excess(own.DrawKw)) >= visibleKw;
         movedPolls = hasMoved ? Math.Min(movedPolls + 1, delayPolls + 1) : 0;
         // A reading that is held through a short silence cannot show a move.
         IsFrozen |= meter.IsFresh && movedPolls > PatiencePolls;
+    }
+
+    private void NoteChange(double newGridKw)
+    {
+        if (!IsFrozen)
+            longestPausePolls = Math.Max(longestPausePolls, unchangedPolls);
+        changes = Math.Min(changes + 1, delayPolls + 1);
+        gridKw = newGridKw;
+        unchangedPolls = 0;
+        IsFrozen = false;
     }
 }

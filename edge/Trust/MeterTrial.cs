@@ -16,10 +16,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     // Both ways have then been tried.
     private const int UnableToGiveUp = 2;
 
+    // A step is made once the batteries have gone this share of it.
+    private const double MadeShare = 0.5;
+
     // PV and loads may move by this share of a step meanwhile. More could be what a late meter shows.
     private const double StirShare = 0.2;
 
-    private (double GridKw, double DrawKw) before;
+    private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
     private double homeKw, stepKw, lastGridMoveKw;
     private Showing lastShowing;
@@ -55,8 +58,8 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     /// <summary>Measures the step in hand from here.</summary>
     public void Restart(double gridKw, in Totals own)
     {
-        before = (gridKw, own.DrawKw);
-        othersKw = Bounds.At(own.DrawKw - own.BatteryKw);
+        before = (gridKw, own.DrawKw, own.BatteryKw);
+        othersKw = Bounds.At(own.OthersKw);
         lastGridMoveKw = 0;
     }
 
@@ -67,12 +70,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         double ownMoveKw = own.DrawKw - before.DrawKw;
         double gridMoveKw = gridKw - before.GridKw;
-        othersKw = othersKw.Including(own.DrawKw - own.BatteryKw);
+        othersKw = othersKw.Including(own.OthersKw);
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || stillPolls > meterPolls;
         lastGridMoveKw = gridMoveKw;
 
-        if (Math.Abs(ownMoveKw) < Math.Abs(stepKw) / 2)
+        double madeShare = (own.BatteryKw - before.BatteryKw) / (isOut ? stepKw : -stepKw);
+        if (madeShare < MadeShare)
         {
             if (stillPolls <= batteryPolls)
                 return false;

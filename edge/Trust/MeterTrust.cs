@@ -119,11 +119,11 @@ internal sealed class MeterTrust
     }
 
     /// <summary>Drops the comparisons under way, because the meter or a resource has come or gone.</summary>
-    public void Interrupt(Snapshot snapshot)
+    public void Interrupt(Snapshot snapshot, double sentKw)
     {
         evidence.Forget();
         mirror.Interrupt();
-        freeze.Interrupt(snapshot.Totals.DrawKw);
+        freeze.Restart(snapshot.Totals, sentKw);
         trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
         stillPolls = 0;
     }
@@ -145,7 +145,7 @@ internal sealed class MeterTrust
             return;
 
         NoteStillness(own.BatteryKw, isSpent);
-        freeze.Observe(snapshot.Meter, own.DrawKw, own.PossibleKw, visibleKw);
+        freeze.Observe(snapshot.Meter, own, sentKw, visibleKw);
         if (freeze.IsFrozen)
         {
             // The jump of a meter that thaws says nothing.
@@ -160,7 +160,7 @@ internal sealed class MeterTrust
         if (!trial.HasTurned && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
         else if (trial.IsRunning)
-            GoOnWithTrial(gridKw, own, site.Control.PollsIn(snapshot.Load.Lag));
+            GoOnWithTrial(gridKw, own, snapshot.Load.LongestLagPolls);
         else if (isSpent && IsTrialDue(sentKw, own.BatteryKw))
             BeginTrial(sentKw, gridKw, own);
     }
@@ -181,7 +181,8 @@ internal sealed class MeterTrust
         shownKw = new Bounds(shownKw - movedKw, shownKw + movedKw).Clamp(batteryKw);
         hasEarned |= movedKw >= visibleKw;
         mirror.Acquit();
-        if (trial.Standing == Standing.OnTrial && movedKw >= visibleKw)
+        // More than the trial's own step: the move that it was called for has been shown after all.
+        if (trial.Standing == Standing.OnTrial && movedKw > StepKw + visibleKw)
             trial.End();
     }
 

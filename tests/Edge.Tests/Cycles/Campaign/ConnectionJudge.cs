@@ -15,7 +15,7 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     private readonly double[] lastKw = new double[world.Actors.Length];
     private readonly int[] deafAtS = [.. world.Actors.Select(_ => Judge.LongAgo)];
     private readonly Bounds[] usablePct = [.. world.Actors.Select(actor => UsablePct(actor.Drawn))];
-    private bool wasStopped;
+    private bool wasStopped, isLying;
     private int forcedS;
 
     /// <summary>Since something outside last moved.</summary>
@@ -24,7 +24,8 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     public void Look()
     {
         CalmS = HasOutsideMoved() ? 0 : CalmS + 1;
-        bool isLying = world.AtMeter.Has(What.Lies);
+        // A meter that has been stopped for lying is not believed until the operator says so.
+        isLying = world.AtMeter.Has(What.Lies) || (isLying && world.IsStopped);
         bool hasMeter = !world.AtMeter.Has(What.Unread);
         if (CalmS > restoreS && !isLying)
             tally.StrictS++;

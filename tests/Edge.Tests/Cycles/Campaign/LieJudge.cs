@@ -6,6 +6,8 @@ internal sealed class LieJudge(World world, Tally tally)
     // The manual's bound: the budget and one probe. On a noisy meter, a probe can be the larger.
     private const double TrustedShare = 0.45, ProbeShare = 0.04, NoisyProbeKw = 60;
 
+    private const What CanPassForUs = What.Lies | What.Unread | What.Unwritten | What.Alarm | What.ReachesOnly;
+
     private readonly double ratedKw = world.Tale.BatteriesKw;
 
     // Setpoints that are on their way when a lie begins were sent in good faith.
@@ -17,10 +19,12 @@ internal sealed class LieJudge(World world, Tally tally)
 
     private Bounds? reasonableKw;
     private double costKwh;
+    private int budgets;
+    private bool wasMoving;
 
     private double ProbeKw => Math.Max(NoisyProbeKw, ProbeShare * ratedKw);
 
-    private double AllowedKw => Math.Max(TrustedShare * ratedKw, ProbeKw) + ProbeKw;
+    private double AllowedKw => budgets * (Math.Max(TrustedShare * ratedKw, ProbeKw) + ProbeKw);
 
     public void Look()
     {
@@ -38,6 +42,11 @@ internal sealed class LieJudge(World world, Tally tally)
     private void JudgeLie()
     {
         double powerKw = world.Plant.BatteryKw;
+        // Whatever else moves meanwhile can pass for a move of ours, and so earn one more budget.
+        bool isMoving = world.IsLoadOrSunMoving || (world.Began | world.Ended).Has(CanPassForUs);
+        if (reasonableKw is not null && isMoving && !wasMoving)
+            budgets++;
+        wasMoving = isMoving;
         Bounds reasonKw = reasonableKw ?? BeginLie();
         if (world.Manual is { } manual)
             reasonKw = reasonKw.Including(manual.Size);
@@ -56,6 +65,7 @@ internal sealed class LieJudge(World world, Tally tally)
     private Bounds BeginLie()
     {
         costKwh = 0;
+        budgets = world.IsLoadOrSunMoving ? 2 : 1;
         Bounds wasKw = fallbackKw.Including(world.Plant.BatteryKw);
         foreach (double totalKw in sentKw)
             wasKw = wasKw.Including(totalKw);

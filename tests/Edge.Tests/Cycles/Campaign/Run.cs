@@ -92,7 +92,9 @@ internal sealed class Run
             ChargeLimitKw = actor.ChargeLimitKw,
             DischargeLimitKw = actor.DischargeLimitKw,
         };
-        return actor.Now.Has(What.Unread) ? Actor.Spoil(reading, actor.Now) : reading;
+        // An agent screens its own devices, and passes on no garbage.
+        What spoiler = actor.Drawn.IsBehindAgent ? What.ReadsNaN : actor.Now;
+        return actor.Now.Has(What.Unread) ? Actor.Spoil(reading, spoiler) : reading;
     }
 
     private void Operate()

@@ -8,7 +8,8 @@ internal sealed record Tale(int Seed, Bounds GridKw, DrawnMeter Meter, DrawnReso
     /// <summary>What the manual allows a device that declares no delay.</summary>
     public const int UndeclaredDelayS = 20;
 
-    private const int PollsInRound = 3, RoundsToRestore = 3;
+    // Three rounds earn the whole rating from a meter that shows every move. A trial of the meter takes three more.
+    private const int PollsInRound = 3, RoundsToRestore = 6;
 
     // A long campaign has some hundred million readings, and the noise of one of them will be this many deviations.
     private const double NoiseDeviations = 6, LeastToleranceKw = 0.5;

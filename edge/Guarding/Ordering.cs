@@ -1,0 +1,29 @@
+namespace Edge.Guarding;
+
+/// <summary>Orders the moves, so that a fast device waits for a slow one.</summary>
+internal static class Ordering
+{
+    /// <summary>
+    /// Any device may be slow, so a move toward a limit gets only the room that is there however the setpoints that
+    /// are on their way turn out. Where those could already break it, none is repeated.
+    /// </summary>
+    /// <param name="limitKw">What these levers may draw together.</param>
+    public static void WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
+    {
+        double worstKw = 0;
+        foreach (Lever lever in levers)
+            worstKw += side.EdgeOf(lever.Response.PendingKw);
+        double roomKw = side.Past(limitKw, worstKw);
+
+        foreach (Lever lever in levers)
+        {
+            if (!lever.IsMovable)
+                continue;
+            double pendingKw = side.EdgeOf(lever.Response.PendingKw);
+            double allowedKw = side.Nearer(pendingKw + ((int)side * roomKw), side.EdgeOf(lever.Response.HeadingKw));
+            if (side.Past(lever.LikelyKw(side), allowedKw) > Guard.NothingKw)
+                lever.WaitAt(allowedKw, side, limit);
+            roomKw -= Math.Max(0, side.Past(lever.LikelyKw(side), pendingKw));
+        }
+    }
+}
