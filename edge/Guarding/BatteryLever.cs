@@ -14,12 +14,12 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
     private readonly bool hasGridLimits = site.GridKw != Bounds.All;
 
-    /// <summary>The part of the equipment's range that keeps the SOC limits.</summary>
-    public Bounds SocKw { get; private set; }
+    // The part of the equipment's range that keeps the SOC limits, and the part of that which gets back to a coming one.
+    private Bounds socKw, onCourseKw;
 
     /// <summary>How much more it could be counted on to charge within a tick.</summary>
     public double SpareKw =>
-        IsMovable && !Response.IsBehind ? Math.Clamp(Response.AbleKw.Clamp(SocKw.Max) - Kw, 0, kwPerTick) : 0;
+        IsMovable && !Response.IsBehind ? Math.Clamp(Response.AbleKw.Clamp(onCourseKw.Max) - Kw, 0, kwPerTick) : 0;
 
     public void Observe(Snapshot snapshot, in Wish wish, TimeSpan handover)
     {
@@ -46,16 +46,18 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Narrow(new(-input.Reading.DischargeLimitKw ?? -ratedKw, input.Reading.ChargeLimitKw ?? ratedKw), Limit.Bms);
         Narrow(ranges?.PackKw ?? Bounds.All, Limit.Dc);
         Narrow(Response.AbleKw + new Bounds(-retryKw, retryKw), Limit.Derated);
-        SocKw = (ranges?.SocKw ?? Bounds.All).Within(EquipmentKw);
-        MoveTo(SocKw.Clamp(Kw), Kw > SocKw.Max ? Limit.SocCeiling : Limit.SocFloor);
+        socKw = (ranges?.SocKw ?? Bounds.All).Within(EquipmentKw);
+        onCourseKw = (ranges?.ReturnKw ?? Bounds.All).Within(socKw);
+        MoveTo(onCourseKw.Clamp(Kw), Kw > onCourseKw.Max ? Limit.SocCeiling : Limit.SocFloor);
     }
 
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
     {
-        Sacrifice.OwnPush => SocKw.Clamp(0),
-        Sacrifice.BatteryPower => side.Other().EdgeOf(SocKw),
+        Sacrifice.OwnPush => onCourseKw.Clamp(0),
+        Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
+        Sacrifice.Return => side.Other().EdgeOf(socKw),
         Sacrifice.SocLimits => side.Other().EdgeOf((ranges?.UnreservedKw ?? Bounds.All).Within(EquipmentKw)),
         Sacrifice.Reserve => side.Other().EdgeOf(EquipmentKw),
         _ => null,
@@ -65,7 +67,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     {
         if (!IsMovable)
             return new(wish.Kw, wish.Kw);
-        bool isPastSocLimit = SocKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
+        bool isPastSocLimit = socKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
         return new(wish.Kw, Kw, BoundBy, isPastSocLimit);
     }
 }

@@ -26,6 +26,9 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     /// <summary>No further outside the SOC limits, now or coming.</summary>
     public Bounds SocKw { get; private set; }
 
+    /// <summary>Back inside a coming SOC limit in time, if a plan has led it out.</summary>
+    public Bounds ReturnKw { get; private set; }
+
     /// <param name="handover">How long it may have to wait for the others to make room before it can stop.</param>
     public void Update(Snapshot snapshot, int slot, bool isPlanned, TimeSpan handover)
     {
@@ -44,8 +47,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         Bounds returnKw = coming.Update(snapshot.Time, socPct, response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)), timeToStop);
-        if (isPlanned)
-            SocKw = returnKw.Within(SocKw);
+        ReturnKw = isPlanned ? returnKw : Bounds.All;
     }
 
     private Bounds Toward(Bounds limitsPct, double socPct, Bounds pendingKw, double delayS) => new(

@@ -80,9 +80,7 @@ internal sealed class Guard
 
         foreach (Side side in sides)
             WaitForRoom(side);
-        // A trial of the meter waits for room as any move does, unless the limit is lost anyway.
-        if (Math.Abs(gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0)) > load.NoticeableKw / 2)
-            KeepWithinTrust();
+        StopWaitingIfOver(gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0));
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
@@ -110,6 +108,19 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
+    /// <summary>A trial of the meter, and a charger that must stop altogether, wait for room only while the limits are held.</summary>
+    private void StopWaitingIfOver(double meteredExcessKw)
+    {
+        if (Math.Abs(meteredExcessKw) <= load.NoticeableKw / 2)
+            return;
+        KeepWithinTrust();
+        foreach (CappedLever lever in capped)
+        {
+            if (lever.IsDropped && meteredExcessKw > 0)
+                lever.MoveTo(0, Limit.Minimum);
+        }
+    }
+
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
     private void KeepWithinTrust()
     {
@@ -124,18 +135,17 @@ internal sealed class Guard
     }
 
     /// <summary>
-    /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are not.
+    /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are derated, and
+    /// for those that are behind, unless waiting for them is enough.
     /// </summary>
     private void KeepWithinLimit(Side side)
     {
         if (side == Side.Import)
             UncapPv(LikelyExcessKw(side));
         Relieve(side, LikelyExcessKw(side), isCover: false);
+        Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), isCover: true);
         WaitForRoom(side);
-        double sureKw = load.Kw;
-        foreach (Lever lever in levers)
-            sureKw += lever.SureKw(side) + lever.OffsetKw;
-        Relieve(side, side.Past(sureKw, side.EdgeOf(gridKw)), isCover: true);
+        Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true);
     }
 
     private void UncapPv(double excessKw)
@@ -146,12 +156,14 @@ internal sealed class Guard
             lever.OfferMore(excessKw, Limit.ImportLimit);
     }
 
-    private double LikelyExcessKw(Side side)
+    private double LikelyExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.LikelyKw(side));
+
+    private double ExcessKw(Side side, Func<Lever, Side, double> drawKw)
     {
-        double likelyKw = load.Kw;
+        double totalKw = load.Kw;
         foreach (Lever lever in levers)
-            likelyKw += lever.LikelyKw(side) + lever.OffsetKw;
-        return side.Past(likelyKw, side.EdgeOf(gridKw));
+            totalKw += drawKw(lever, side) + lever.OffsetKw;
+        return side.Past(totalKw, side.EdgeOf(gridKw));
     }
 
     private void Relieve(Side side, double excessKw, bool isCover)

@@ -22,6 +22,9 @@ internal enum Sacrifice
     /// <summary>Loads' deadlines, and PV's yield.</summary>
     Cut,
 
+    /// <summary>A battery's return to a SOC limit that is coming.</summary>
+    Return,
+
     SocLimits,
 
     /// <summary>The last of a battery before empty or full, which it keeps to hand over with.</summary>
@@ -64,12 +67,11 @@ internal abstract class Lever(int slot)
 
     public abstract Decision Finish(Snapshot snapshot, in Wish wish);
 
-    /// <summary>The same as <see cref="LikelyKw"/>, but counting on no more than it has been seen to do.</summary>
-    public double SureKw(Side side)
-    {
-        double likelyKw = LikelyKw(side);
-        return side.Nearer(likelyKw, Response.IsBehind ? NowKw : Response.AbleKw.Clamp(likelyKw));
-    }
+    /// <summary>The same as <see cref="LikelyKw"/>, but counting on no more than it is able to give.</summary>
+    public double AbleKw(Side side) => side.Nearer(LikelyKw(side), Response.AbleKw.Clamp(LikelyKw(side)));
+
+    /// <summary>The same, and counting on no move from one that is behind.</summary>
+    public double SureKw(Side side) => Response.IsBehind ? side.Nearer(LikelyKw(side), NowKw) : AbleKw(side);
 
     /// <summary>Holds it back from a side, at this draw or the nearest that it can take.</summary>
     public virtual void WaitAt(double drawKw, Side side, Limit limit) => MoveTo(EquipmentKw.Clamp(drawKw), limit);

@@ -16,12 +16,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     // Both ways have then been tried.
     private const int UnableToGiveUp = 2;
 
-    // A step is made once the batteries have gone this share of it.
-    private const double MadeShare = 0.5;
+    // A step is whole at the first share. Short of it, a slower battery gets its time, and then the second share will do.
+    private const double WholeShare = 0.85, LeastShare = 0.5;
 
     // PV and loads may move by this share of a step meanwhile. More could be what a late meter shows.
     private const double StirShare = 0.2;
 
+    private readonly Stillness still = new();
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
     private double homeKw, stepKw, lastGridMoveKw;
@@ -53,6 +54,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         Restart(gridKw, own);
     }
 
+    /// <summary>Makes the next step from rest at least this large, since the noise may have grown.</summary>
+    public void Enlarge(double leastStepKw)
+    {
+        if (isOut && Standing != Standing.OnTrial && leastStepKw > Math.Abs(stepKw))
+            stepKw = Math.CopySign(leastStepKw, stepKw);
+    }
+
     public void End() => Standing = Standing.Believed;
 
     /// <summary>Measures the step in hand from here.</summary>
@@ -61,31 +69,31 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         before = (gridKw, own.DrawKw, own.BatteryKw);
         othersKw = Bounds.At(own.OthersKw);
         lastGridMoveKw = 0;
+        still.Restart();
     }
 
     /// <summary>Returns whether a step has ended.</summary>
-    /// <param name="stillPolls">How long the batteries have been still since the step began.</param>
-    /// <param name="lagPolls">How late the meter has been seen to be.</param>
-    public bool Observe(double gridKw, in Totals own, int stillPolls, int lagPolls)
+    /// <param name="lagPolls">How late the meter is declared or seems to be.</param>
+    public bool Observe(double gridKw, in Totals own, int lagPolls)
     {
-        double ownMoveKw = own.DrawKw - before.DrawKw;
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
+        still.Observe(own.BatteryKw, stepKw);
         // A meter that averages is still on its way for a while, and would carry that into the next step.
-        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || stillPolls > meterPolls;
+        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > meterPolls;
         lastGridMoveKw = gridMoveKw;
 
         double madeShare = (own.BatteryKw - before.BatteryKw) / (isOut ? stepKw : -stepKw);
-        if (madeShare < MadeShare)
+        if (madeShare < WholeShare && still.Polls <= batteryPolls)
+            return false;
+        if (madeShare < LeastShare)
         {
-            if (stillPolls <= batteryPolls)
-                return false;
             TurnRound();
         }
         else
         {
-            Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, ownMoveKw)) : Showing.Unclear;
-            if (stillPolls < PollsToWait(showing, lagPolls))
+            Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, own.DrawKw - before.DrawKw)) : Showing.Unclear;
+            if (still.Polls < PollsToWait(showing, lagPolls))
                 return false;
             Count(showing);
         }

@@ -36,10 +36,7 @@ internal sealed class MeterTrust
     // A trial's step, and the least budget, are this many times the smallest move that is evidence.
     private const double StepsPerVisible = 2;
 
-    // The batteries are still while they keep within this share of such a move.
-    private const double StillShare = 0.25;
-
-    // A move is over once they have been still for this long.
+    // A move is over once the batteries have been still for this long.
     private const int SettledPolls = 2;
 
     private readonly SiteConfig site;
@@ -47,14 +44,14 @@ internal sealed class MeterTrust
     private readonly MeterTrial trial;
     private readonly FreezeWatch freeze;
     private readonly MirrorWatch mirror;
+    private readonly Stillness still = new();
     private readonly int meterPolls, batteryPolls;
     private readonly double fallbackKw;
-    private double shownKw, stillAtKw, visibleKw, leastBudgetKw, ratedKw;
+    private double shownKw, visibleKw, leastBudgetKw, ratedKw;
 
     // The far end of the last trial's step. It stays allowed while it is in use, since a need may end between the two ends.
     private double lentKw;
-    private int stillPolls;
-    private bool hasEarned, wasSpent;
+    private bool hasEarned, wasSpent, isDoubted;
 
     public MeterTrust(SiteConfig site)
     {
@@ -125,7 +122,7 @@ internal sealed class MeterTrust
         mirror.Interrupt();
         freeze.Restart(snapshot.Totals, sentKw);
         trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
-        stillPolls = 0;
+        still.Restart();
     }
 
     /// <param name="sentKw">The batteries' setpoints together after the last poll.</param>
@@ -144,7 +141,10 @@ internal sealed class MeterTrust
         if (snapshot.Meter.Reading.PowerKw is not { } gridKw)
             return;
 
-        NoteStillness(own.BatteryKw, isSpent);
+        still.Observe(own.BatteryKw, visibleKw);
+        if (isSpent && !wasSpent)
+            still.Restart();
+        wasSpent = isSpent;
         freeze.Observe(snapshot.Meter, own, sentKw, visibleKw);
         if (freeze.IsFrozen)
         {
@@ -157,7 +157,9 @@ internal sealed class MeterTrust
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
         if (!isSpent && !IsTrying)
             DropTrial(sentKw);
-        if (!trial.HasTurned && evidence.ShownBatteryKw is { } movedKw)
+        // Once it has gone against the move that spent the budget, only a trial clears it.
+        isDoubted = isSpent && (isDoubted || evidence.LooksMirrored);
+        if (!isDoubted && !trial.HasTurned && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
         else if (trial.IsRunning)
             GoOnWithTrial(gridKw, own, snapshot.Load.LongestLagPolls);
@@ -165,21 +167,12 @@ internal sealed class MeterTrust
             BeginTrial(sentKw, gridKw, own);
     }
 
-    private void NoteStillness(double batteryKw, bool isSpent)
-    {
-        bool hasMoved = Math.Abs(batteryKw - stillAtKw) > StillShare * visibleKw;
-        bool isNewlySpent = isSpent && !wasSpent && !trial.IsRunning;
-        wasSpent = isSpent;
-        if (hasMoved)
-            stillAtKw = batteryKw;
-        stillPolls = hasMoved || isNewlySpent ? 0 : Math.Min(stillPolls + 1, meterPolls + batteryPolls + 1);
-    }
-
     /// <summary>The meter has shown the batteries move this far, so that much more of their power is shown.</summary>
     private void Believe(double batteryKw, double movedKw)
     {
         shownKw = new Bounds(shownKw - movedKw, shownKw + movedKw).Clamp(batteryKw);
         hasEarned |= movedKw >= visibleKw;
+        isDoubted = false;
         mirror.Acquit();
         // More than the trial's own step: the move that it was called for has been shown after all.
         if (trial.Standing == Standing.OnTrial && movedKw > StepKw + visibleKw)
@@ -192,8 +185,8 @@ internal sealed class MeterTrust
         if (trial.Standing == Standing.Reversed)
             return false;
         if (Math.Abs(batteryKw - atKw) > visibleKw)
-            return stillPolls > batteryPolls + meterPolls;
-        return stillPolls > (evidence.LooksMirrored ? SettledPolls : meterPolls);
+            return still.Polls > batteryPolls + meterPolls;
+        return still.Polls > (evidence.LooksMirrored ? SettledPolls : meterPolls);
     }
 
     /// <summary>The steps go from the budget's edge to one step beyond it.</summary>
@@ -204,7 +197,6 @@ internal sealed class MeterTrust
         bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw + (outKw / 2));
         lentKw = edgeKw + outKw;
         trial.Begin(isAlreadyOut ? lentKw : edgeKw, isAlreadyOut ? -outKw : outKw, gridKw, own);
-        stillPolls = 0;
     }
 
     /// <summary>The budget holds nothing back, so there is nothing to try the meter for.</summary>
@@ -217,9 +209,10 @@ internal sealed class MeterTrust
 
     private void GoOnWithTrial(double gridKw, in Totals own, int lagPolls)
     {
-        if (!trial.Observe(gridKw, own, stillPolls, lagPolls))
+        if (!trial.Observe(gridKw, own, lagPolls))
             return;
-        stillPolls = 0;
+        trial.Enlarge(StepKw);
+        still.Restart();
         if (trial.WasAcquitted)
             Believe(own.BatteryKw, movedKw: double.PositiveInfinity);
         else if (trial.Standing != Standing.OnTrial)

@@ -7,12 +7,9 @@ internal sealed class MirrorWatch(int settlePolls)
     // A load that moves twice as far as we answer looks the same, but not this often in a row.
     private const int MirroredToConvict = 6;
 
-    // Our draw is still while it keeps within this share of a visible move.
-    private const double StillShare = 0.25;
-
+    private readonly Stillness still = new();
     private (double GridKw, double DrawKw)? settled;
-    private double stillAtKw;
-    private int stillPolls, mirrored;
+    private int mirrored;
 
     public bool IsConvicted => mirrored >= MirroredToConvict;
 
@@ -21,16 +18,13 @@ internal sealed class MirrorWatch(int settlePolls)
     public void Interrupt()
     {
         settled = null;
-        stillPolls = 0;
+        still.Restart();
     }
 
     public void Observe(double gridKw, double drawKw, double visibleKw)
     {
-        bool hasMoved = Math.Abs(drawKw - stillAtKw) > StillShare * visibleKw;
-        if (hasMoved)
-            stillAtKw = drawKw;
-        stillPolls = hasMoved ? 0 : Math.Min(stillPolls + 1, settlePolls);
-        if (stillPolls < settlePolls)
+        still.Observe(drawKw, visibleKw);
+        if (still.Polls < settlePolls)
             return;
 
         if (settled is var (thenGridKw, thenDrawKw) && Math.Abs(drawKw - thenDrawKw) >= visibleKw)

@@ -1,0 +1,23 @@
+namespace Edge.Trust;
+
+/// <summary>Counts the polls for which a power has stayed where it is.</summary>
+internal sealed class Stillness
+{
+    // It is still while it keeps within this share of the move that matters.
+    private const double StillShare = 0.25;
+
+    private double atKw;
+
+    public long Polls { get; private set; }
+
+    public void Restart() => Polls = 0;
+
+    public void Observe(double powerKw, double moveKw)
+    {
+        Polls++;
+        if (Math.Abs(powerKw - atKw) <= StillShare * Math.Abs(moveKw))
+            return;
+        atKw = powerKw;
+        Polls = 0;
+    }
+}
