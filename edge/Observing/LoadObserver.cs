@@ -10,7 +10,11 @@ namespace Edge.Observing;
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
 /// <param name="LongestLagPolls">The longest that it is declared or seems to be.</param>
 /// <param name="NoticeableKw">The smallest move of ours that stands out from the load's own.</param>
-internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw);
+internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw)
+{
+    /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
+    public bool LooksReversed { get; init; }
+}
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
 /// <remarks>
@@ -28,7 +32,9 @@ internal sealed class LoadObserver
     private readonly TimeSpan poll;
     private readonly int mostLagPolls, declaredPolls;
     private readonly MeterLag lag;
-    private readonly Restlessness restlessness = new();
+
+    // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
+    private readonly Restlessness ofMeter = new(), ofLoad = new();
 
     // Newest first: what the resources reported, and where they may really have been.
     private readonly double[] drawKw;
@@ -43,7 +49,7 @@ internal sealed class LoadObserver
         poll = site.Control.Poll;
         mostLagPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
-        lag = new(mostLagPolls);
+        lag = new(mostLagPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
         drawKw = new double[mostLagPolls + 1];
         possibleKw = new Bounds[mostLagPolls + 1];
     }
@@ -68,11 +74,11 @@ internal sealed class LoadObserver
     {
         drawKw.Push(own.DrawKw);
         possibleKw.Push(own.PossibleKw);
-        double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, restlessness.NoticeableKw);
+        double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
         if (meter.Reading.PowerKw is { } gridKw)
             TakeReading(gridKw, meter.IsFresh, noticeableKw);
         lastGridKw = meter.Reading.PowerKw;
-        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw);
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
     }
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
@@ -89,7 +95,8 @@ internal sealed class LoadObserver
         // A value that has not changed may be one that the meter has not refreshed.
         if (unchangedPolls > 0 && unchangedPolls < mostLagPolls)
             return;
-        restlessness.Observe(gridKw);
+        ofMeter.Observe(gridKw);
+        ofLoad.Observe(sampleKw);
         rangeKw = Fitting(gridKw, possibleKw.Hull());
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
     }

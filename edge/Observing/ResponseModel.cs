@@ -179,15 +179,14 @@ internal sealed class ResponseModel
     private Response Describe(double powerKw)
     {
         bool isHeld = !isBattery && powerKw >= bandKw.Min - DeadBandKw;
-        int? knownPolls = KnownDelayPolls(powerKw, isHeld);
-        Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls ?? delayPolls), powerKw, isHeld);
+        int knownPolls = KnownDelayPolls(powerKw, isHeld);
+        Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
 
-        // A late reading misses no more than the setpoints have changed meanwhile. One that has never been late is believed.
+        // A late reading misses no more than the setpoints have changed meanwhile.
         Bounds passedKw = entry.RampKwPerS is null ? onTheWayKw : Reachable(bandKw, powerKw, isHeld);
-        double unreadKw = Math.Min(passedKw.Width, rampKwPerPoll * (knownPolls ?? delayPolls));
-        Bounds lateKw = Reachable(sentKw.Hull(knownPolls ?? JitterPolls), powerKw, isHeld).Including(powerKw);
-        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(lateKw);
+        double unreadKw = Math.Min(passedKw.Width, rampKwPerPoll * knownPolls);
+        Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(pendingKw);
 
         double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
         double offsetKw = bandKw.Excess(powerKw);
@@ -209,12 +208,12 @@ internal sealed class ResponseModel
     }
 
     /// <summary>The declared delay, or the one seen. A reading that is later than that brings the whole delay back for a while.</summary>
-    private int? KnownDelayPolls(double powerKw, bool isHeld)
+    private int KnownDelayPolls(double powerKw, bool isHeld)
     {
         if (entry.Delay is not null)
             return delayPolls;
-        int? seenPolls = timer.Seen.LongestPolls + JitterPolls;
-        double missKw = Math.Abs(Reachable(sentKw.Hull(seenPolls ?? JitterPolls), powerKw, isHeld).Excess(powerKw));
+        int seenPolls = (timer.Seen.LongestPolls ?? 0) + JitterPolls;
+        double missKw = Math.Abs(Reachable(sentKw.Hull(seenPolls), powerKw, isHeld).Excess(powerKw));
         double stirKw = Reachable(sentKw.Hull(), powerKw, isHeld).Width;
         lateForPolls = stirKw > 0 && missKw > LateShare * stirKw ? delayPolls : Math.Max(0, lateForPolls - 1);
         return lateForPolls > 0 ? delayPolls : seenPolls;

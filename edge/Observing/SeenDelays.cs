@@ -1,5 +1,3 @@
-using Edge.Hardware.Lines;
-
 namespace Edge.Observing;
 
 /// <summary>The last three delays that were timed, so that one that was a coincidence decides nothing.</summary>

@@ -93,6 +93,10 @@ internal sealed record SiteConfig
 
     public static bool IsPlausibleYear(int year) => year is >= FirstYear and <= LastYear;
 
+    /// <summary>The longest that any resource may take to carry out a setpoint and report it.</summary>
+    public TimeSpan LongestResourceDelay =>
+        Entries.Where(entry => entry.DrawSign != 0).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max();
+
     public int SlotOf(Entry entry) => Entries.TakeWhile(other => !ReferenceEquals(other, entry)).Count();
 
     /// <summary>Why a plan cannot be meant, if it cannot: one in W would run the batteries flat out.</summary>

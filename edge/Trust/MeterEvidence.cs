@@ -32,8 +32,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
 
     /// <summary>The longest that a resource may take to report a move, which the meter can show sooner.</summary>
-    public static int ResourcePolls(SiteConfig site) =>
-        site.Control.PollsIn(site.Entries.Where(entry => entry.DrawSign != 0).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max());
+    public static int ResourcePolls(SiteConfig site) => site.Control.PollsIn(site.LongestResourceDelay);
 
     public static Showing Compare(double gridMoveKw, double ownMoveKw)
     {

@@ -27,8 +27,8 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     private Bounds othersKw;
     private double homeKw, stepKw, lastGridMoveKw;
     private Showing lastShowing;
-    private int inARow, unable;
-    private bool isOut;
+    private int inARow, unable, mirroredToConvict;
+    private bool isOut, isWhole;
 
     public Standing Standing { get; private set; }
 
@@ -43,8 +43,10 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     /// <summary>Until a step has come back, the batteries have moved only one way, and no lag can make a wrong meter look right.</summary>
     public bool HasTurned => IsRunning && inARow + unable > 0;
 
-    public void Begin(double atKw, double firstStepKw, double gridKw, in Totals own)
+    /// <param name="isAccused">Whether the meter has been going against our moves, which counts as one step.</param>
+    public void Begin(double atKw, double firstStepKw, bool isAccused, double gridKw, in Totals own)
     {
+        mirroredToConvict = isAccused ? MirroredToSuspect : MirroredToConvict;
         homeKw = atKw;
         stepKw = firstStepKw;
         inARow = 0;
@@ -69,22 +71,25 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         before = (gridKw, own.DrawKw, own.BatteryKw);
         othersKw = Bounds.At(own.OthersKw);
         lastGridMoveKw = 0;
+        isWhole = false;
         still.Restart();
     }
 
     /// <summary>Returns whether a step has ended.</summary>
-    /// <param name="lagPolls">How late the meter is declared or seems to be.</param>
-    public bool Observe(double gridKw, in Totals own, int lagPolls)
+    public bool Observe(double gridKw, in Totals own, in LoadEstimate load)
     {
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
+        double madeShare = (own.BatteryKw - before.BatteryKw) / (isOut ? stepKw : -stepKw);
         still.Observe(own.BatteryKw, stepKw);
+        if (!isWhole && madeShare >= WholeShare)
+            still.Restart();
+        isWhole = madeShare >= WholeShare;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > meterPolls;
         lastGridMoveKw = gridMoveKw;
 
-        double madeShare = (own.BatteryKw - before.BatteryKw) / (isOut ? stepKw : -stepKw);
-        if (madeShare < WholeShare && still.Polls <= batteryPolls)
+        if (!isWhole && still.Polls <= batteryPolls)
             return false;
         if (madeShare < LeastShare)
         {
@@ -93,7 +98,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         else
         {
             Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, own.DrawKw - before.DrawKw)) : Showing.Unclear;
-            if (still.Polls < PollsToWait(showing, lagPolls))
+            if (still.Polls < PollsToWait(showing, load))
                 return false;
             Count(showing);
         }
@@ -106,13 +111,16 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     private Showing Weigh(Showing showing) =>
         showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw) ? Showing.Unclear : showing;
 
-    /// <summary>A meter that is one step late mirrors every step, so the step that would convict it gets the whole delay.</summary>
-    private int PollsToWait(Showing showing, int lagPolls) => showing switch
+    /// <summary>
+    /// A meter that is one step late mirrors every step. So the step that would convict it gets the whole delay, unless it has been
+    /// going against us at a steady lag.
+    /// </summary>
+    private int PollsToWait(Showing showing, in LoadEstimate load)
     {
-        Showing.Shown => lagPolls,
-        Showing.Mirrored when Standing == Standing.OnTrial => lagPolls,
-        _ => meterPolls + 1,
-    };
+        int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
+        bool isMirrorPlain = load.LooksReversed || mirrored + 1 < mirroredToConvict;
+        return showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain) ? load.LongestLagPolls : meterPolls + 1;
+    }
 
     private void Count(Showing showing)
     {
@@ -137,7 +145,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         Standing = (lastShowing, inARow) switch
         {
             _ when WasAcquitted || unable >= UnableToGiveUp => Standing.Believed,
-            (Showing.Mirrored, >= MirroredToConvict) => Standing.Reversed,
+            (Showing.Mirrored, _) when inARow >= mirroredToConvict => Standing.Reversed,
             (Showing.Mirrored, >= MirroredToSuspect) => Standing.Suspect,
             (Showing.Unshown, >= UnshownToDoubt) => Standing.Blind,
             _ => Standing,

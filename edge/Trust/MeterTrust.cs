@@ -51,7 +51,10 @@ internal sealed class MeterTrust
 
     // The far end of the last trial's step. It stays allowed while it is in use, since a need may end between the two ends.
     private double lentKw;
-    private bool hasEarned, wasSpent, isDoubted;
+
+    // Where the batteries were when the meter was seen to go against them. They go no further until it has been tried.
+    private double? accusedAtKw;
+    private bool hasEarned, wasSpent, wasMirrored;
 
     public MeterTrust(SiteConfig site)
     {
@@ -97,6 +100,8 @@ internal sealed class MeterTrust
     {
         get
         {
+            if (accusedAtKw is { } atKw)
+                return Bounds.At(0).Including(atKw).Including(fallbackKw);
             double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
             double budgetKw = Math.Max(share * ratedKw, leastBudgetKw);
             return (Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw)).Including(fallbackKw);
@@ -112,7 +117,9 @@ internal sealed class MeterTrust
         evidence.Forget();
         mirror.Acquit();
         hasEarned = false;
+        wasMirrored = false;
         lentKw = 0;
+        accusedAtKw = null;
     }
 
     /// <summary>Drops the comparisons under way, because the meter or a resource has come or gone.</summary>
@@ -157,14 +164,27 @@ internal sealed class MeterTrust
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
         if (!isSpent && !IsTrying)
             DropTrial(sentKw);
-        // Once it has gone against the move that spent the budget, only a trial clears it.
-        isDoubted = isSpent && (isDoubted || evidence.LooksMirrored);
-        if (!isDoubted && !trial.HasTurned && evidence.ShownBatteryKw is { } movedKw)
+        wasMirrored = Math.Abs(sentKw) >= visibleKw && (wasMirrored || evidence.LooksMirrored);
+        // Batteries that are at their rating cannot spend the budget, so a long stand there counts too.
+        bool isFlatOut = Math.Abs(sentKw) >= ratedKw - (visibleKw / 2) && still.Polls > meterPolls;
+        if (wasMirrored && (snapshot.Load.LooksReversed || isFlatOut) && !trial.IsRunning)
+            Accuse(sentKw);
+
+        // Once it has gone against the move that holds the batteries back, only a trial clears it.
+        bool isHeldBack = isSpent || accusedAtKw is not null;
+        bool isProofTaken = !(wasMirrored && isHeldBack) && !trial.HasTurned;
+        if (isProofTaken && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
         else if (trial.IsRunning)
-            GoOnWithTrial(gridKw, own, snapshot.Load.LongestLagPolls);
-        else if (isSpent && IsTrialDue(sentKw, own.BatteryKw))
-            BeginTrial(sentKw, gridKw, own);
+            GoOnWithTrial(gridKw, own, snapshot.Load);
+        else if (isHeldBack && IsTrialDue(sentKw, own.BatteryKw))
+            BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
+    }
+
+    private void Accuse(double sentKw)
+    {
+        accusedAtKw ??= sentKw;
+        lentKw = 0;
     }
 
     /// <summary>The meter has shown the batteries move this far, so that much more of their power is shown.</summary>
@@ -172,7 +192,7 @@ internal sealed class MeterTrust
     {
         shownKw = new Bounds(shownKw - movedKw, shownKw + movedKw).Clamp(batteryKw);
         hasEarned |= movedKw >= visibleKw;
-        isDoubted = false;
+        wasMirrored = false;
         mirror.Acquit();
         // More than the trial's own step: the move that it was called for has been shown after all.
         if (trial.Standing == Standing.OnTrial && movedKw > StepKw + visibleKw)
@@ -184,40 +204,58 @@ internal sealed class MeterTrust
     {
         if (trial.Standing == Standing.Reversed)
             return false;
-        if (Math.Abs(batteryKw - atKw) > visibleKw)
+        if (Math.Abs(batteryKw - atKw) > visibleKw / 4)
             return still.Polls > batteryPolls + meterPolls;
-        return still.Polls > (evidence.LooksMirrored ? SettledPolls : meterPolls);
+        return still.Polls > (wasMirrored ? SettledPolls : meterPolls);
     }
 
-    /// <summary>The steps go from the budget's edge to one step beyond it.</summary>
-    private void BeginTrial(double atKw, double gridKw, in Totals own)
+    /// <summary>The steps go from the budget's edge to one step beyond it. Where that is no way to go, they go back toward rest.</summary>
+    private void BeginTrial(double atKw, double gridKw, in Totals own, bool looksReversed)
     {
         double edgeKw = atKw > 0 ? BudgetKw.Max : BudgetKw.Min;
         double outKw = Math.CopySign(StepKw, atKw);
         bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw + (outKw / 2));
-        lentKw = edgeKw + outKw;
-        trial.Begin(isAlreadyOut ? lentKw : edgeKw, isAlreadyOut ? -outKw : outKw, gridKw, own);
+        bool isDoubtful = wasMirrored && Math.Abs(edgeKw + outKw) > ratedKw;
+        if (accusedAtKw is null && !isAlreadyOut && !isDoubtful)
+        {
+            lentKw = edgeKw + outKw;
+            trial.Begin(edgeKw, outKw, isAccused: false, gridKw, own);
+            return;
+        }
+        lentKw = atKw;
+        trial.Begin(atKw, -Bounds.At(0).Including(atKw).Clamp(outKw), wasMirrored && looksReversed, gridKw, own);
     }
 
-    /// <summary>The budget holds nothing back, so there is nothing to try the meter for.</summary>
+    /// <summary>Batteries that have drawn back of their own accord make no steps, and need none.</summary>
     private void DropTrial(double sentKw)
     {
-        if (trial.Standing == Standing.OnTrial)
+        if (trial.Standing == Standing.OnTrial && Math.Abs(sentKw - trial.TargetKw) > visibleKw / 2)
+        {
             trial.End();
-        lentKw = Bounds.At(0).Including(lentKw).Clamp(sentKw + Math.CopySign(StepKw, lentKw));
+            accusedAtKw = null;
+        }
+        if (Math.Abs(sentKw) < visibleKw)
+            accusedAtKw = null;
+        if (!trial.IsRunning)
+            lentKw = Bounds.At(0).Including(lentKw).Clamp(sentKw + Math.CopySign(StepKw, lentKw));
     }
 
-    private void GoOnWithTrial(double gridKw, in Totals own, int lagPolls)
+    private void GoOnWithTrial(double gridKw, in Totals own, in LoadEstimate load)
     {
-        if (!trial.Observe(gridKw, own, lagPolls))
+        if (!trial.Observe(gridKw, own, load))
             return;
         trial.Enlarge(StepKw);
-        still.Restart();
+        if (trial.Standing == Standing.OnTrial)
+            return;
+
+        if (trial.Standing != Standing.Believed)
+            lentKw = 0;
+        accusedAtKw = null;
+        wasMirrored = false;
+        evidence.Forget();
         if (trial.WasAcquitted)
             Believe(own.BatteryKw, movedKw: double.PositiveInfinity);
-        else if (trial.Standing != Standing.OnTrial)
+        else if (trial.Standing != Standing.Believed)
             hasEarned = false;
-        if (trial.Standing != Standing.OnTrial)
-            lentKw = 0;
     }
 }

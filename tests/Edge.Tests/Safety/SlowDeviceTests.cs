@@ -7,6 +7,9 @@ public sealed class SlowDeviceTests
 {
     private const int Meter = 0, Battery = 1;
 
+    // The smallest move that the meter must show.
+    private const double VisibleKw = 0.02 * 720;
+
     // The slot, how often it refreshes, over how long it averages, and how late it is.
     public static TheoryData<int, int, int, int> Devices => new()
     {
@@ -87,7 +90,7 @@ public sealed class SlowDeviceTests
     {
         Rig rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterNoiseKw = 0.1 } }) { LoadKw = 100 }.Run(99);
         rig.Reads = (slot, reading) => slot != Meter ? reading : rig.Uptime.Seconds % 4 == 0 ? new() { PowerKw = 150 } : null;
-        rig.RunUntil(r => r.Plant.BatteryKw < -40);
+        rig.RunUntil(r => r.Plant.BatteryKw < -VisibleKw);
         Assert.InRange(rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen), 1, 16);
     }
 
@@ -96,7 +99,7 @@ public sealed class SlowDeviceTests
     {
         Rig rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterNoiseKw = 0.1 } }) { LoadKw = 100 }.Run(99);
         rig.Reads = (slot, reading) => slot == Meter ? new() { PowerKw = 150 } : reading;
-        rig.RunUntil(r => r.Plant.BatteryKw < -40);
+        rig.RunUntil(r => r.Plant.BatteryKw < -VisibleKw);
         Assert.InRange(((double)rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen)).Noted("to the fallback, s"), 1, 14);
     }
 

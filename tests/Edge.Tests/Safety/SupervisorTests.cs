@@ -234,9 +234,9 @@ public sealed class SupervisorTests
             LoadKw = loadKw,
         };
         rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => planKw) };
-        // The clock starts once the loop has run far enough to matter.
-        rig.RunUntil(r => Math.Abs(r.Plant.BatteryKw) > 0.05 * Bess.PowerKw);
-        Assert.InRange(((double)rig.RunUntil(r => r.Verdict.State == State.Stopped)).Noted("to the latched stop, s"), 1, 40);
+        // The clock starts once the loop has run far enough to matter, unless it is stopped before that.
+        rig.RunUntil(r => Math.Abs(r.Plant.BatteryKw) > 0.05 * Bess.PowerKw || r.Verdict.State == State.Stopped);
+        Assert.InRange(((double)rig.RunUntil(r => r.Verdict.State == State.Stopped)).Noted("to the latched stop, s"), 0, 40);
         Assert.Equal((Cause.MeterReversed, 0), (rig.Run(600).Verdict.Cause, rig.HeldKw[1]));
         Assert.InRange(rig.Plant.SocPct!.Value, 49, 51);
     }
