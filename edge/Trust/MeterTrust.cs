@@ -100,11 +100,12 @@ internal sealed class MeterTrust
     {
         get
         {
-            if (accusedAtKw is { } atKw)
-                return Bounds.At(0).Including(atKw).Including(fallbackKw);
             double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
             double budgetKw = Math.Max(share * ratedKw, leastBudgetKw);
-            return (Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw)).Including(fallbackKw);
+            Bounds rangeKw = Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw);
+            if (accusedAtKw is { } atKw)
+                rangeKw = atKw > 0 ? rangeKw with { Max = atKw } : rangeKw with { Min = atKw };
+            return rangeKw.Including(fallbackKw);
         }
     }
 
@@ -162,9 +163,10 @@ internal sealed class MeterTrust
 
         evidence.Observe(gridKw, own, visibleKw);
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
-        if (!isSpent && !IsTrying)
+        bool isPressing = isSpent && sentKw * (accusedAtKw ?? lentKw) >= 0;
+        if (!isPressing && !IsTrying)
             DropTrial(sentKw);
-        wasMirrored = Math.Abs(sentKw) >= visibleKw && (wasMirrored || evidence.LooksMirrored);
+        wasMirrored = (trial.IsRunning || Math.Abs(sentKw) >= visibleKw) && (wasMirrored || evidence.LooksMirrored);
         // Batteries that are at their rating cannot spend the budget, so a long stand there counts too.
         bool isFlatOut = Math.Abs(sentKw) >= ratedKw - (visibleKw / 2) && still.Polls > meterPolls;
         if (wasMirrored && (snapshot.Load.LooksReversed || isFlatOut) && !trial.IsRunning)
@@ -234,7 +236,7 @@ internal sealed class MeterTrust
             trial.End();
             accusedAtKw = null;
         }
-        if (Math.Abs(sentKw) < visibleKw)
+        if (!trial.IsRunning && sentKw * Math.Sign(accusedAtKw ?? 0) < visibleKw)
             accusedAtKw = null;
         if (!trial.IsRunning)
             lentKw = Bounds.At(0).Including(lentKw).Clamp(sentKw + Math.CopySign(StepKw, lentKw));
