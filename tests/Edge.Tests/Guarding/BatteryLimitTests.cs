@@ -1,0 +1,148 @@
+using Edge.Guarding;
+using static Edge.Tests.Guarding.Guarded;
+
+namespace Edge.Tests.Guarding;
+
+/// <summary>A battery's own limits: its rating of 100 kW, its BMS, its pack, and an SOC of 10 to 90 %.</summary>
+[Trait("Kind", "Direct")]
+public sealed class BatteryLimitTests
+{
+    [Theory]
+    [InlineData(60, 60, Limit.None)]
+    [InlineData(150, 100, Limit.Rating)]
+    [InlineData(-150, -100, Limit.Rating)]
+    internal void A_proposal_is_kept_within_the_rating(double wishKw, double sentKw, Limit limit) =>
+        Assert.Equal(new(wishKw, sentKw, limit), Unlimited(A).Wants(A, wishKw).Step()[A]);
+
+    [Theory]
+    [InlineData(60, 30, 40, 30, Limit.Bms)]
+    [InlineData(-60, 30, 40, -40, Limit.Bms)]
+    [InlineData(0, -10, 40, -10, Limit.Bms)]
+    [InlineData(200, 150, 150, 100, Limit.Rating)]
+    internal void The_BMS_narrows_the_rating(double wishKw, double chargeKw, double dischargeKw, double sentKw, Limit limit) =>
+        Unlimited(A).Wants(A, wishKw).Reads(A, reading => reading with { ChargeLimitKw = chargeKw, DischargeLimitKw = dischargeKw })
+            .Step().Sends(A, sentKw, limit);
+
+    [Theory]
+    [InlineData(60, 30)]
+    [InlineData(-60, -40)]
+    public void A_derated_battery_is_asked_for_a_tenth_of_its_rating_more_than_it_gives(double wishKw, double sentKw) =>
+        Unlimited(A).Wants(A, wishKw).Answers(A, response => response with { AbleKw = new(-30, 20) })
+            .Step().Sends(A, sentKw, Limit.Derated);
+
+    [Fact]
+    public void The_current_limit_is_kept_at_the_voltage_that_is_read()
+    {
+        BatteryEntry pack = A with { Circuit = new(OpenV: 500, 0, 0, 0, 0, 0, 0) { MaxCurrentA = 100 } };
+        Decision decision = Unlimited(pack).Wants(pack, 60).Reads(pack, reading => reading with { VoltageV = 400 }).Step()[pack];
+        Assert.Equal(Limit.Dc, decision.BoundBy);
+        Assert.Equal(40, decision.SentKw!.Value, tolerance: 0.1);
+    }
+
+    [Theory]
+    [InlineData(90, 60, 0, Limit.SocCeiling)]
+    [InlineData(95, 60, 0, Limit.SocCeiling)]
+    [InlineData(95, -60, -60, Limit.None)]
+    [InlineData(10, -60, 0, Limit.SocFloor)]
+    [InlineData(5, -60, 0, Limit.SocFloor)]
+    [InlineData(5, 60, 60, Limit.None)]
+    [InlineData(100, 60, 0, Limit.Dc)]
+    [InlineData(0, -60, 0, Limit.Dc)]
+    internal void It_goes_no_further_outside_its_SOC_limits(double socPct, double wishKw, double sentKw, Limit limit) =>
+        Assert.Equal(new(wishKw, sentKw, limit), Unlimited(A).Wants(A, wishKw).Soc(A, socPct).Step()[A]);
+
+    [Fact]
+    public void A_request_of_the_BMS_outranks_the_SOC_limits() =>
+        Unlimited(A).Soc(A, 5).Reads(A, reading => reading with { ChargeLimitKw = -10 }).Step().Sends(A, -10, Limit.Bms);
+
+    // P (3 s + 2 delay) + P² / (2 ramp) = 180 kJ - pending (delay + 1 s)
+    [Theory]
+    [InlineData(0, 0, null, 60)]
+    [InlineData(1, 0, null, 36)]
+    [InlineData(2, 10, null, 150.0 / 7)]
+    [InlineData(2, -10, null, 180.0 / 7)]
+    [InlineData(2, 70, null, 0)]
+    [InlineData(0, 0, 5.0, 30)]
+    [InlineData(1, 0, 2.5, 20)]
+    public void Near_an_SOC_limit_it_gets_the_power_from_which_it_can_stop(int delayS, double pendingKw, double? ramp, double sentKw)
+    {
+        BatteryEntry battery = Small with { RampKwPerS = ramp };
+        foreach ((int sign, double socPct) in new[] { (1, 89.5), (-1, 10.5) })
+        {
+            Bounds onTheWayKw = Bounds.At(0).Including(sign * pendingKw);
+            Unlimited(battery).Wants(battery, sign * 100).Soc(battery, socPct)
+                .Answers(battery, response => response with { SafeDelay = TimeSpan.FromSeconds(delayS), PendingKw = onTheWayKw })
+                .Step().Sends(battery, sign * sentKw);
+        }
+    }
+
+    [Fact]
+    public void A_readings_age_counts_as_delay()
+    {
+        Guarded site = Unlimited(Small);
+        site.Snapshot.Uptime = TimeSpan.FromSeconds(100);
+        site.Wants(Small, 100).Soc(Small, 89.5);
+        site.Snapshot.Uptime = TimeSpan.FromSeconds(101);
+        site.Step().Sends(Small, 180.0 / 5);
+    }
+
+    // Its own delay is 3 s, and the slowest of the others takes 2 s.
+    [Theory]
+    [InlineData(true, 180.0 / 13)]
+    [InlineData(false, 180.0 / 9)]
+    public void Behind_a_guarded_limit_it_leaves_time_for_the_slowest_other_to_take_over(bool hasMeter, double sentKw)
+    {
+        Guarded site = Limited(Small, B, Car).Wants(Small, 100).Soc(Small, 89.5)
+            .Answers(Small, response => response with { SafeDelay = TimeSpan.FromSeconds(3) })
+            .Answers(B, response => response with { SafeDelay = TimeSpan.FromSeconds(0.5), RampTime = TimeSpan.FromSeconds(1.5) })
+            .Answers(Car, response => response with { SafeDelay = TimeSpan.FromSeconds(1) });
+        site.HasMeter = hasMeter;
+        site.Step().Sends(Small, sentKw, Limit.SocCeiling);
+    }
+
+    // It takes 15 s to stop: a delay of 2, a lease of 3 and a ramp of 10.
+    [Theory]
+    [InlineData(false, 23 * 3600, 0)]
+    [InlineData(false, 25 * 3600, 60)]
+    [InlineData(true, 16, 60)]
+    [InlineData(true, 14, 0)]
+    public void A_coming_ceiling_holds_a_day_ahead_or_with_a_plan_just_in_time(bool looksAhead, int inS, double sentKw)
+    {
+        BatteryEntry battery = A with { RampKwPerS = 10, SocLimits = [Coming(inS, maxPct: 50)] };
+        Unlimited(battery).Wants(battery, new Wish(60) { LooksAhead = looksAhead })
+            .Answers(battery, response => response with { SafeDelay = TimeSpan.FromSeconds(2) }).Step().Sends(battery, sentKw);
+    }
+
+    // It has fallen 100 kWh under the floor, and has two hours after its lease.
+    [Theory]
+    [InlineData(true, 50)]
+    [InlineData(false, 0)]
+    public void Only_under_a_plan_is_it_brought_back_for_a_coming_floor(bool looksAhead, double sentKw)
+    {
+        BatteryEntry battery = A with { SocLimits = [Coming(inS: 7203, minPct: 60)] };
+        Unlimited(battery).Soc(battery, 60).Step()
+            .Wants(battery, new Wish(-20) { LooksAhead = looksAhead }).Step().Sends(battery, sentKw, Limit.SocFloor);
+    }
+
+    [Fact]
+    public void An_agents_battery_keeps_its_SOC_limits_itself()
+    {
+        var far = new AgentEntry("far", Role.Battery);
+        Unlimited(far).Wants(far, 60).Soc(far, 100).Answers(far, response => response with { RatedKw = 40 })
+            .Step().Sends(far, 40, Limit.Rating);
+    }
+
+    [Fact]
+    public void Before_the_first_poll_everything_is_at_rest() => Unlimited(A, Roof).Sends(A, 0).Sends(Roof, null);
+
+    [Fact]
+    public void A_limit_that_no_longer_binds_is_no_longer_named() =>
+        Unlimited(A).Wants(A, 150).Step().Wants(A, 60).Step().Sends(A, 60, Limit.None);
+
+    [Fact]
+    public void A_BMS_limit_that_has_gone_is_forgotten() =>
+        Unlimited(A).Reads(A, reading => reading with { ChargeLimitKw = 30 }).Step().Wants(A, 60).Step().Sends(A, 60);
+
+    private static SocLimit Coming(int inS, double? minPct = null, double? maxPct = null) =>
+        new(Story.Start.AddSeconds(inS), Story.Start.AddDays(3), minPct, maxPct);
+}

@@ -1,0 +1,65 @@
+using Edge.Guarding;
+
+namespace Edge.Tests.Guarding;
+
+/// <summary>A point of SOC is 10 kWh. It must be at 40 to 60 % from hour 10, and at 70 % or more from hour 20.</summary>
+[Trait("Kind", "Direct")]
+public sealed class ComingLimitTests
+{
+    private readonly ComingLimit coming = new(Guarded.A with
+    {
+        SocLimits = [new(Hour(10), Hour(11), 40, 60), new(Hour(20), Hour(21), 70, null)],
+    });
+
+    [Theory]
+    [InlineData(50, null, null)]
+    [InlineData(31, null, null)]
+    [InlineData(30, 50.0, null)]
+    [InlineData(63, null, null)]
+    [InlineData(64, null, -20.0)]
+    public void It_turns_back_once_that_takes_half_of_its_power(double socPct, double? minKw, double? maxKw)
+    {
+        Update(hour: 0, socPct: 50);
+        Assert.Equal(new(minKw ?? double.NegativeInfinity, maxKw ?? double.PositiveInfinity), Update(hour: 7, socPct));
+    }
+
+    [Fact]
+    public void Once_it_has_turned_it_goes_on_until_it_is_there()
+    {
+        Update(hour: 0, socPct: 50);
+        Update(hour: 7, socPct: 30);
+        Assert.Equal(10, Update(hour: 7, socPct: 38).Min);
+        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 40));
+        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 38));
+    }
+
+    [Fact]
+    public void It_owes_only_the_nearest_that_it_has_come()
+    {
+        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 20));
+        Update(hour: 7, socPct: 30);
+        Assert.Equal(60, Update(hour: 7, socPct: 18).Min);
+    }
+
+    [Fact]
+    public void At_the_last_moment_it_still_takes_as_long_as_it_needs_to_get_going()
+    {
+        Update(hour: 0, socPct: 50);
+        Assert.Equal(100, Update(hour: 9.5, socPct: 30).Min);
+    }
+
+    [Fact]
+    public void Each_limit_starts_afresh()
+    {
+        Update(hour: 0, socPct: 50);
+        Update(hour: 7, socPct: 30);
+        Assert.Equal(Bounds.All, Update(hour: 18, socPct: 30));
+        Assert.Equal(Bounds.All, Update(hour: 18, socPct: 29));
+        Assert.Equal(Bounds.All, Update(hour: 22, socPct: 10));
+    }
+
+    private static DateTime Hour(double hour) => Story.Start.AddHours(hour);
+
+    // It can give 40 kW and take 100, and needs an hour to get going.
+    private Bounds Update(double hour, double socPct) => coming.Update(Hour(hour), socPct, new(-40, 100), TimeSpan.FromHours(1));
+}

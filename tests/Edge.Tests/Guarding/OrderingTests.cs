@@ -1,0 +1,82 @@
+using Edge.Guarding;
+using static Edge.Tests.Guarding.Guarded;
+
+namespace Edge.Tests.Guarding;
+
+/// <summary>Moves wait for room, at a site that may export 50 kW and import 200.</summary>
+[Trait("Kind", "Direct")]
+public sealed class OrderingTests
+{
+    private static readonly LoadEntry FussyCar = Car with { PowerKw = new(10, 50) };
+
+    [Fact]
+    public void A_battery_charges_only_as_a_load_makes_room() =>
+        Limited(A, Car).Wants(A, 50).Wants(Car, 0, nowKw: 50).Step(loadKw: 140).Sends(A, 10, Limit.Waiting).Sends(Car, 0, Limit.None);
+
+    [Fact]
+    public void A_battery_stops_charging_only_as_PV_comes_down() =>
+        Limited(A, Roof).Wants(A, 0, nowKw: 80).Wants(Roof, 0, nowKw: 100).Step().Sends(A, 50, Limit.Waiting);
+
+    [Fact]
+    public void The_room_is_given_out_once() =>
+        Limited(A, B, Car).Wants(A, 6).Wants(B, 30).Wants(Car, 0, nowKw: 50).Step(loadKw: 140)
+            .Sends(A, 6, Limit.None).Sends(B, 4, Limit.Waiting);
+
+    [Fact]
+    public void A_move_away_from_the_limit_makes_no_room_until_it_is_made() =>
+        Limited(A, B).Wants(A, 0, nowKw: 50).Wants(B, 50).Step(loadKw: 140).Sends(A, 0, Limit.None).Sends(B, 10, Limit.Waiting);
+
+    [Theory]
+    [InlineData(140, 50, 30)]
+    [InlineData(10, -50, -30)]
+    public void A_move_must_fit_every_load_that_the_meter_allows(double loadKw, double wishKw, double sentKw) =>
+        Limited(A).Wants(A, wishKw).Step(loadKw, doubtKw: 30).Sends(A, sentKw, Limit.Waiting);
+
+    [Theory]
+    [InlineData(20, 30)]
+    [InlineData(40, 20)]
+    public void An_older_setpoint_that_could_break_the_limit_is_not_repeated_but_the_newest_may_stay(double doubtKw, double sentKw) =>
+        Limited(A).Wants(A, 40).Answers(A, response => response with { PendingKw = new(0, 80), HeadingKw = Bounds.At(20) })
+            .Step(loadKw: 150, doubtKw).Sends(A, sentKw, Limit.Waiting);
+
+    [Fact]
+    public void A_charger_that_must_keep_drawing_for_PV_keeps_its_minimum() =>
+        Limited(Roof, FussyCar).Wants(Roof, 0, nowKw: 100).Wants(FussyCar, 0, nowKw: 20).Step(loadKw: 45)
+            .Sends(FussyCar, 10, Limit.Waiting);
+
+    [Fact]
+    public void A_charger_does_not_start_until_there_is_room_for_its_minimum() =>
+        Limited(A, FussyCar).Wants(A, 0, nowKw: 45).Wants(FussyCar, 20).Step(loadKw: 150).Sends(FussyCar, 0, Limit.Minimum);
+
+    [Fact]
+    public void PV_is_cut_only_as_a_load_makes_room() =>
+        Limited(Roof, Car).Wants(Roof, 0, nowKw: 60).Wants(Car, 0, nowKw: 50).Step(loadKw: 190).Sends(Roof, 40, Limit.Waiting);
+
+    [Fact]
+    public void No_battery_covers_for_one_that_is_behind_when_waiting_for_it_is_enough() =>
+        Limited(A, B, Car).Wants(A, 0, nowKw: 50).Answers(A, response => response with { IsBehind = true })
+            .Wants(Car, new Wish(20) { DueKw = 20 }).Step(loadKw: 140).Sends(Car, 10, Limit.Waiting).Sends(B, 0, Limit.None);
+
+    // Of the 22 kW that the car lacks, the derated battery is tried for 2.
+    [Fact]
+    public void A_derated_battery_is_covered_for_at_once_since_waiting_for_it_would_not_end() =>
+        Limited(A, B, Car).Answers(A, response => response with { AbleKw = new(0, 100) }).Wants(Car, new Wish(32) { DueKw = 32 })
+            .Step(loadKw: 190).Sends(A, -2).Sends(B, -22).Sends(Car, 10, Limit.Waiting);
+
+    [Fact]
+    public void A_move_for_the_export_limit_waits_for_room_at_the_import_limit() =>
+        Limited(A).Step(loadKw: -80, doubtKw: 270).Sends(A, 10, Limit.Waiting);
+
+    [Fact]
+    public void A_charger_whose_room_such_a_move_takes_is_not_left_under_its_minimum() =>
+        Limited(A, FussyCar).Wants(FussyCar, 20).Step(loadKw: -80, doubtKw: 245).Sends(A, 30).Sends(FussyCar, 0, Limit.Minimum);
+
+    [Theory]
+    [InlineData(5, 150, 10)]
+    [InlineData(5, 206, 0)]
+    [InlineData(5, -56, 10)]
+    [InlineData(0, 206, 10)]
+    public void A_charger_that_must_pause_stops_waiting_once_the_import_limit_is_broken(double wishKw, double meterKw, double sentKw) =>
+        Limited(Roof, FussyCar).Wants(Roof, 0, nowKw: 100).Wants(FussyCar, wishKw, nowKw: 20).Step(loadKw: 45, meterKw: meterKw)
+            .Sends(FussyCar, sentKw);
+}

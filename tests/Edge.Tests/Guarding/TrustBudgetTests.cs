@@ -1,0 +1,79 @@
+using Edge.Guarding;
+using static Edge.Tests.Guarding.Guarded;
+
+namespace Edge.Tests.Guarding;
+
+/// <summary>The guard keeps the batteries within what is trusted, and says when that held them back.</summary>
+[Trait("Kind", "Direct")]
+public sealed class TrustBudgetTests
+{
+    [Theory]
+    [InlineData(20, 20, false)]
+    [InlineData(30, 30, false)]
+    [InlineData(60, 30, true)]
+    [InlineData(-60, -40, true)]
+    public void A_proposal_is_kept_within_the_budget(double wishKw, double sentKw, bool isSpent)
+    {
+        Guarded site = Unlimited(A).Trusts(-40, 30).Wants(A, wishKw).Step().Sends(A, sentKw, isSpent ? Limit.MeterTrust : Limit.None);
+        Assert.Equal(isSpent, site.Guard.IsTrustSpent);
+    }
+
+    [Theory]
+    [InlineData(220, -20, false)]
+    [InlineData(240, -40, false)]
+    [InlineData(260, -40, true)]
+    [InlineData(-100, 30, true)]
+    public void Trust_outranks_the_connection(double loadKw, double sentKw, bool isSpent) =>
+        Assert.Equal(isSpent, Limited(A).Trusts(-40, 30).Step(loadKw).Sends(A, sentKw).Guard.IsTrustSpent);
+
+    [Fact]
+    public void A_battery_with_no_more_to_give_is_not_held_back_by_trust() =>
+        Assert.False(Limited(A).Trusts(-100, 100).Step(loadKw: 350).Sends(A, -100).Guard.IsTrustSpent);
+
+    [Fact]
+    public void Nor_is_one_that_the_connection_holds_further_back() =>
+        Assert.False(Limited(A).Trusts(-40, 30).Wants(A, 60).Step(loadKw: 190).Sends(A, 10).Guard.IsTrustSpent);
+
+    [Fact]
+    public void Each_poll_says_afresh_whether_it_is_spent() =>
+        Assert.False(Unlimited(A).Trusts(-40, 30).Wants(A, 60).Step().Wants(A, 30).Step().Guard.IsTrustSpent);
+
+    [Fact]
+    public void Loads_are_cut_without_any_trust() =>
+        Limited(A, Car).Trusts(0, 0).Wants(Car, new Wish(50) { DueKw = 20 }, nowKw: 50).Step(loadKw: 190).Sends(A, 0).Sends(Car, 10);
+
+    [Fact]
+    public void The_battery_that_overspends_is_the_one_held_back() =>
+        Unlimited(A, B).Trusts(-40, 30).Wants(A, 50, nowKw: 40).Wants(B, -10, nowKw: -10).Step().Sends(A, 40).Sends(B, -10);
+
+    [Fact]
+    public void One_battery_takes_over_anothers_part_of_the_budget_only_as_it_is_given_up() =>
+        Unlimited(A, B).Trusts(-40, 30).Wants(A, 0, nowKw: 25).Wants(B, 30).Step().Sends(A, 0).Sends(B, 5, Limit.MeterTrust);
+
+    [Fact]
+    public void A_trial_takes_the_batteries_past_rest() =>
+        Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
+
+    // A move of 10 kW is noticeable, so the limit is lost once the meter is over 5 kW past it.
+    [Theory]
+    [InlineData(150, 10)]
+    [InlineData(205, 10)]
+    [InlineData(206, 20)]
+    [InlineData(-56, 20)]
+    public void A_trial_waits_for_room_unless_the_limit_is_lost_anyway(double meterKw, double sentKw) =>
+        Limited(A).Trusts(20, 20).Step(loadKw: 150, doubtKw: 40, meterKw).Sends(A, sentKw);
+
+    [Fact]
+    public void A_battery_that_is_behind_is_held_to_the_budget_like_any_other() =>
+        Unlimited(A, B).Trusts(-40, 30).Wants(A, 40).Wants(B, 20).Answers(A, response => response with { IsBehind = true })
+            .Step().Sends(A, 20).Sends(B, 10);
+
+    [Fact]
+    public void It_takes_part_in_a_trial_too() =>
+        Unlimited(A).Trusts(-20, -20).Answers(A, response => response with { IsBehind = true }).Step().Sends(A, -20);
+
+    [Fact]
+    public void Without_any_trust_loads_still_yield_their_spare_power_first() =>
+        Limited(Car, Van).Trusts(0, 0).Wants(Car, new Wish(50) { DueKw = 20 }, nowKw: 50).Wants(Van, 50, nowKw: 50).Step(loadKw: 140)
+            .Sends(Car, 35).Sends(Van, 25);
+}

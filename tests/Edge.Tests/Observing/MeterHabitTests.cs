@@ -1,0 +1,46 @@
+using Edge.Observing;
+
+namespace Edge.Tests.Observing;
+
+/// <summary>What is learned of a meter: its lag, and how restless it is.</summary>
+[Trait("Kind", "Direct")]
+public sealed class MeterHabitTests
+{
+    [Theory]
+    [InlineData(100, new[] { 0, 0, 0, 1.0 }, 3, 3)]
+    [InlineData(100, new[] { 0, 0, -1.0 }, 2, 2)]
+    [InlineData(100, new[] { 0, 0.55, 0.45 }, 1, 2)]
+    [InlineData(100, new[] { 0.25, 0.25, 0.25, 0.25 }, 0, 8)]
+    [InlineData(100, new[] { 0.0 }, 0, 8)]
+    [InlineData(5, new[] { 0, 0, 0, 1.0 }, 0, 8)]
+    public void The_lag_is_known_once_a_noticeable_move_shows_at_one_moment(double moveKw, double[] shownShares, int usual, int longest)
+    {
+        var lag = new MeterLag(mostPolls: 8);
+        foreach ((int poll, double share) in shownShares.Index())
+            lag.Observe(share * moveKw, poll == 0 ? moveKw : 0, noticeableKw: 10);
+        Assert.Equal((usual, longest), (lag.UsualPolls, lag.LongestPolls));
+    }
+
+    [Fact]
+    public void On_a_still_meter_the_noticeable_move_halves_in_about_twenty_readings() =>
+        Assert.InRange(NoticeableKw(20, _ => 100), 14, 16);
+
+    [Fact]
+    public void Neither_a_ramp_nor_a_step_is_restlessness() =>
+        Assert.Equal(NoticeableKw(100, _ => 0), NoticeableKw(100, poll => (5 * poll) + (poll > 90 ? 300 : 0)));
+
+    // A flicker of 1 kW bends the readings by 2.
+    [Theory]
+    [InlineData(1, 14)]
+    [InlineData(100, Restlessness.MostKw)]
+    public void A_flicker_raises_it_at_once_but_only_so_far(double flickerKw, double noticeableKw) =>
+        Assert.Equal(noticeableKw, NoticeableKw(106, poll => poll < 100 ? 0 : poll % 2 * flickerKw));
+
+    private static double NoticeableKw(int polls, Func<int, double> gridKw)
+    {
+        var restlessness = new Restlessness();
+        for (int poll = 0; poll < polls; poll++)
+            restlessness.Observe(gridKw(poll));
+        return restlessness.NoticeableKw;
+    }
+}

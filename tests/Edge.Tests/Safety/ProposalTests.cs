@@ -1,0 +1,132 @@
+using Edge.Guarding;
+using Edge.Safety;
+using Edge.Tests.Guarding;
+using Edge.Trust;
+
+namespace Edge.Tests.Safety;
+
+/// <summary>Who proposes what in each state. The tracker wants 60 kW of the battery and 30 for the car, which needs 12.</summary>
+[Trait("Kind", "Direct")]
+public sealed class ProposalTests
+{
+    private static readonly BatteryEntry Battery = Guarded.A with { FallbackKw = -20 };
+    private static readonly BatteryEntry SelfRunning = Guarded.B with { PowerKw = 300, FallbackKw = null };
+    private static readonly PvEntry Roof = Guarded.Roof with { UnwatchedKw = 45 };
+    private static readonly LoadEntry Car = Guarded.Car with { FallbackKw = 15 };
+    private static readonly AgentEntry Far = new("far", Role.Battery);
+
+    private readonly Facts facts = Facts.Of(Battery, SelfRunning, Roof, Car, Far).Proposes(Battery, 60).Proposes(Car, 30, dueKw: 12);
+    private readonly Proposals proposals;
+
+    public ProposalTests() => proposals = new(facts.Site);
+
+    [Theory]
+    [InlineData(State.Automatic)]
+    [InlineData(State.Degraded)]
+    internal void In_control_the_tracker_proposes(State state)
+    {
+        Assert.Equal(new(60) { LooksAhead = true }, WishOf(Battery, state));
+        Assert.Equal(new(0) { LooksAhead = true }, WishOf(SelfRunning, state));
+        Assert.Equal(new(30) { DueKw = 12 }, WishOf(Car, state));
+    }
+
+    [Fact]
+    public void A_manual_power_is_shared_by_the_local_batteries_by_their_ratings()
+    {
+        Assert.Equal(new(20), WishOf(Battery, State.Manual));
+        Assert.Equal(new(60), WishOf(SelfRunning, State.Manual));
+        Assert.Equal(new(null), WishOf(Far, State.Manual));
+        Assert.Equal(new(15) { DueKw = 12 }, WishOf(Car, State.Manual));
+    }
+
+    [Fact]
+    public void In_fallback_each_has_its_fallback_power()
+    {
+        Assert.Equal(new(-20), WishOf(Battery, State.Fallback));
+        Assert.Equal(new(null), WishOf(SelfRunning, State.Fallback));
+        Assert.Equal(new(15) { DueKw = 12 }, WishOf(Car, State.Fallback));
+    }
+
+    [Theory]
+    [InlineData(true, null)]
+    [InlineData(false, 45.0)]
+    public void PV_is_held_to_its_fixed_part_of_the_limit_only_without_a_meter(bool hasMeter, double? capKw) =>
+        Assert.Equal(new(capKw), WishOf(Roof, State.Fallback, hasMeter: hasMeter));
+
+    [Fact]
+    public void A_resource_that_the_coordinator_has_let_go_falls_back_alone()
+    {
+        facts.Unleads(Battery);
+        Assert.Equal(new(-20), WishOf(Battery, State.Automatic));
+        Assert.Equal(new(20), WishOf(Battery, State.Manual));
+        Assert.Equal(30, WishOf(Car, State.Automatic).Kw);
+    }
+
+    [Fact]
+    public void What_cannot_be_read_is_put_to_rest()
+    {
+        facts.Loses(Battery).Loses(Roof);
+        Assert.Equal(new(0), WishOf(Battery, State.Automatic));
+        Assert.Equal(new(45), WishOf(Roof, State.Automatic));
+    }
+
+    [Fact]
+    public void A_trial_of_the_meter_starts_from_rest()
+    {
+        facts.Now.IsMeterTried = true;
+        Assert.Equal(new(0), WishOf(Battery, State.Fallback));
+    }
+
+    [Theory]
+    [InlineData(Cause.Operator, false, false)]
+    [InlineData(Cause.Operator, false, true)]
+    [InlineData(null, true, false)]
+    internal void A_hold_here_or_at_the_coordinator_rules_out_a_fallback_power(Cause? heldBy, bool mustRest, bool isMeterTried)
+    {
+        facts.Now.HeldBy = heldBy;
+        facts.Now.IsMeterTried = isMeterTried;
+        facts.Proposal.MustRest = mustRest;
+        Assert.Equal(new(0) { MustRest = true }, WishOf(Battery, State.Fallback));
+    }
+
+    [Theory]
+    [InlineData(State.Hold)]
+    [InlineData(State.Stopped)]
+    internal void A_hold_or_a_stop_rests_the_batteries_and_frees_nothing(State state)
+    {
+        NoteSent(State.Automatic, 8);
+        NoteSent(state, 3);
+        facts.Now.MeterStanding = Standing.OnTrial;
+        Assert.Equal(new(0) { MustRest = true }, WishOf(Battery, state));
+        Assert.Equal(new(15) { AtMostKw = 8, KeptBy = Limit.Stop }, WishOf(Car, state));
+    }
+
+    [Fact]
+    public void A_stop_from_the_start_keeps_the_caps_at_rest() => Assert.Equal(45, WishOf(Roof, State.Stopped).AtMostKw);
+
+    [Fact]
+    public void A_failsafe_leaves_the_caps_as_with_no_controller() => Assert.Equal(new(45), WishOf(Roof, State.Hold, Cause.Failsafe));
+
+    [Fact]
+    public void No_cap_rises_while_the_meter_is_on_trial()
+    {
+        NoteSent(State.Automatic, 8);
+        facts.Now.MeterStanding = Standing.OnTrial;
+        Assert.Equal(new(30) { DueKw = 12, AtMostKw = 8, KeptBy = Limit.MeterTrust }, WishOf(Car, State.Degraded));
+    }
+
+    [Theory]
+    [InlineData(3, null)]
+    [InlineData(0, "it threw")]
+    public void Only_a_running_controller_knows_what_a_load_needs(int ageS, string? failure)
+    {
+        facts.Snapshot.Uptime = TimeSpan.FromSeconds(ageS);
+        facts.Proposal.Failure = failure;
+        Assert.Equal(0, WishOf(Car, State.Fallback).DueKw);
+    }
+
+    private void NoteSent(State state, double kw) => proposals.NoteSent(new(state, Cause.None), [.. facts.Site.Entries.Select(_ => kw)]);
+
+    private Wish WishOf(Entry entry, State state, Cause cause = Cause.None, bool hasMeter = true) =>
+        proposals.For(new(state, cause), facts.Now, hasMeter, manualKw: 80)[facts.Site.SlotOf(entry)];
+}
