@@ -23,7 +23,15 @@ var schemata = new Schemata(product);
 foreach (SyntaxTree tree in product.SyntaxTrees.Where(tree => targets.Any(tree.FilePath.StartsWith)))
     copy.Write(tree.FilePath, schemata.Rewrite(tree));
 copy.Write("edge/MutantSwitch.cs", Schemata.SwitchSource);
-copy.BuildTests();
+try
+{
+    copy.BuildTests();
+}
+catch (InvalidOperationException failure)
+{
+    Console.Error.WriteLine($"The copy in artifacts/mutants does not build. Check that the tests themselves do. {failure.Message}");
+    return 2;
+}
 
 var tests = new DirectTests(copy.TestsFolder);
 if (tests.FirstFailure(0) is { } broken)

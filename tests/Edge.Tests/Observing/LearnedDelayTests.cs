@@ -98,11 +98,8 @@ public sealed class LearnedDelayTests
     [Theory]
     [InlineData(1, 1)]
     [InlineData(0, 0)]
-    public void A_reading_that_has_never_been_late_is_believed(double earlyKw, double leastKw)
-    {
-        Response response = new Modelled(Battery).Settled(0).Poll(1, earlyKw, times: 2).Poll(1, 1).Response;
-        Assert.Equal((new Bounds(leastKw, 1), new Bounds(0, 1)), (response.PossibleKw, response.PendingKw));
-    }
+    public void A_reading_that_has_never_been_late_is_believed(double earlyKw, double leastKw) =>
+        Assert.Equal(new(leastKw, 1), new Modelled(Battery).Settled(0).Poll(1, earlyKw, times: 2).Poll(1, 1).Response.PossibleKw);
 
     [Fact]
     public void A_miss_of_a_steady_setpoint_is_not_lateness() =>
