@@ -28,7 +28,6 @@ internal sealed class ComingLimit(BatteryEntry entry)
         {
             beginsAt = nextAt;
             owedPct = Bounds.All;
-            isReturning = false;
         }
         if (nextAt is not { } at)
             return Bounds.All;

@@ -42,6 +42,7 @@ internal sealed class ResponseModel
 
     // Newest first. Each is a range, because after a failed write it is not known which setpoint is in force.
     private readonly Bounds[] sentKw;
+    private readonly Bounds[] readKw;
     private Bounds bandKw, ableKw = Bounds.All;
     private double ratedKw, progressFromKw;
     private double? lastPowerKw;
@@ -62,6 +63,7 @@ internal sealed class ResponseModel
         timer = new(rampKwPerPoll, delayPolls);
         bandKw = Bounds.At(isBattery ? 0 : double.PositiveInfinity);
         sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
+        readKw = new Bounds[delayPolls];
     }
 
     private double DeadBandKw => entry.DeadBandKw ?? (ratedKw * (isBattery ? BatteryDeadBandShare : CappedDeadBandShare));
@@ -73,7 +75,6 @@ internal sealed class ResponseModel
         {
             sentKw.Push(Unsure(setpointKw ?? 0));
             lastPowerKw = null;
-            timer.Cancel();
             return Unusable(Conduct.Sound);
         }
         if (entry is AgentEntry)
@@ -89,6 +90,7 @@ internal sealed class ResponseModel
         Bounds inForceKw = isSure ? Bounds.At(toldKw) : Unsure(toldKw);
         // A battery that has just been found may have been told anything.
         sentKw.Push(isBattery && lastPowerKw is null ? inForceKw.Including(powerKw) : inForceKw);
+        readKw.Push(Bounds.At(powerKw));
         lastPowerKw = powerKw;
 
         MoveBand(powerKw);
@@ -212,8 +214,11 @@ internal sealed class ResponseModel
     {
         if (entry.Delay is not null)
             return delayPolls;
-        int seenPolls = (timer.Seen.LongestPolls ?? 0) + JitterPolls;
-        double missKw = Math.Abs(Reachable(sentKw.Hull(seenPolls), powerKw, isHeld).Excess(powerKw));
+        int seenPolls = Math.Min(delayPolls, (timer.Seen.LongestPolls ?? 0) + JitterPolls);
+        double strayKw = Reachable(sentKw.Hull(seenPolls), powerKw, isHeld).Excess(powerKw);
+        // A setpoint that was soon replaced must have been shown too, or it may be still to come.
+        double unshownKw = readKw.Hull(seenPolls).Excess(Reachable(sentKw[seenPolls - 1], powerKw, isHeld).Clamp(powerKw));
+        double missKw = Math.Max(Math.Abs(strayKw), Math.Abs(unshownKw));
         double stirKw = Reachable(sentKw.Hull(), powerKw, isHeld).Width;
         lateForPolls = stirKw > 0 && missKw > LateShare * stirKw ? delayPolls : Math.Max(0, lateForPolls - 1);
         return lateForPolls > 0 ? delayPolls : seenPolls;

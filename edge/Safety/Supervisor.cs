@@ -51,7 +51,7 @@ internal sealed class Supervisor(SiteConfig site)
                 return Verdict.InControl;
             if (Verdict.Cause == Cause.Device)
                 return false;
-            return (hasMeter && hasGridLimits) || trust.IsTrying || IsABatteryRunning();
+            return (hasMeter && hasGridLimits) || now.IsMeterTried || IsABatteryRunning();
         }
     }
 
@@ -95,7 +95,7 @@ internal sealed class Supervisor(SiteConfig site)
             manual = null;
         now.Update(snapshot, proposal, conditions);
         now.MeterStanding = trust.Standing;
-        now.IsMeterTried = trust.IsTrying;
+        now.IsMeterTried = trust.IsTrying && snapshot.Meter.IsGood;
         now.HeldBy = HeldBy;
         now.IsManual = manual is not null;
         Verdict = Latched ?? Settled(StateTable.Judge(now), snapshot.Uptime);

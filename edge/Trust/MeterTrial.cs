@@ -25,7 +25,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     private readonly Stillness still = new();
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
-    private double homeKw, stepKw, lastGridMoveKw;
+    private double homeKw, stepKw, fromKw, lastGridMoveKw;
     private Showing lastShowing;
     private int inARow, unable, mirroredToConvict;
     private bool isOut, isWhole;
@@ -48,6 +48,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         mirroredToConvict = isAccused ? MirroredToSuspect : MirroredToConvict;
         homeKw = atKw;
+        fromKw = atKw;
         stepKw = firstStepKw;
         inARow = 0;
         unable = 0;
@@ -80,7 +81,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
-        double madeShare = (own.BatteryKw - before.BatteryKw) / (isOut ? stepKw : -stepKw);
+        double madeShare = TargetKw == fromKw ? 0 : (own.BatteryKw - before.BatteryKw) / (TargetKw - fromKw);
         still.Observe(own.BatteryKw, stepKw);
         if (!isWhole && madeShare >= WholeShare)
             still.Restart();
@@ -101,6 +102,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
             if (still.Polls < PollsToWait(showing, load))
                 return false;
             Count(showing);
+            fromKw = TargetKw;
         }
         isOut = !isOut;
         Judge();
@@ -136,6 +138,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         if (Standing == Standing.OnTrial)
             return;
         stepKw = -stepKw;
+        fromKw = homeKw;
         isOut = false;
     }
 
