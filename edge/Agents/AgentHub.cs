@@ -83,7 +83,9 @@ internal sealed class AgentHub : IAgents, IDisposable
     public void Command(Frame frame)
     {
         bool isTracking = Proposals.ProposerIn(frame.Verdict.State) == Proposer.Tracker;
-        resting = frame.Verdict is { State: State.Hold or State.Stopped } or { Cause: Cause.MeterSuspect };
+        // A hold is back in force when a manual power falls back.
+        bool isHeld = frame.Verdict.State == State.Fallback && (frame.Memory.Held || frame.Memory.HeldByFailsafe);
+        resting = isHeld || frame.Verdict is { State: State.Hold or State.Stopped } or { Cause: Cause.MeterSuspect or Cause.MeterBlind };
         foreach (RemoteUnit unit in units)
         {
             // Outside tracking, no setpoint leaves it to its own fallback.

@@ -6,7 +6,6 @@ using Edge.Hardware.Files;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Edge.Series;
-using Edge.Service;
 using Edge.Site;
 using Edge.SiteFiles;
 using Edge.StateFiles;

@@ -32,7 +32,7 @@ internal static class ModeCommand
             options.Site,
             options.StateDir,
             Sends(new("auto", "Follow the plan") { Aliases = { "automatic" } }, _ => new(Ask.Auto)),
-            Sends(new("hold", "Keep every device at rest until told otherwise, across restarts too"), _ => new(Ask.Hold)),
+            Sends(new("hold", "Keep the batteries at rest and raise no cap until told otherwise, across restarts too"), _ => new(Ask.Hold)),
             Sends(new("manual", "Hold a battery power for a limited time, within every limit") { power, seconds },
                 parsed => new(Ask.Manual, parsed.GetValue(power)!.Value, parsed.GetValue(seconds) ?? DefaultManualS)),
             Sends(new("acknowledge", "Release a latched stop, once its cause has gone") { Aliases = { "ack" } }, _ => new(Ask.Acknowledge)),

@@ -5,7 +5,6 @@ using Edge.Cycles;
 using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
-using Edge.Hardware.Profiles;
 using Edge.History;
 using Edge.Observing;
 using Edge.Reporting;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Edge.Guarding;
 using Edge.Hardware.Files;
-using Edge.Hardware.Links;
 using Edge.Reporting;
 
 namespace Edge.Diagnostics;

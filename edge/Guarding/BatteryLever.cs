@@ -67,7 +67,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     {
         if (!IsMovable)
             return new(wish.Kw, wish.Kw);
-        bool isPastSocLimit = socKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
+        bool isPastSocLimit = onCourseKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
         return new(wish.Kw, Kw, BoundBy, isPastSocLimit);
     }
 }

@@ -1,4 +1,3 @@
-using Edge.Forecasting;
 using Edge.Observing;
 using Edge.Series;
 

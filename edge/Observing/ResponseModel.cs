@@ -203,7 +203,7 @@ internal sealed class ResponseModel
             OffsetKw = isBattery && Math.Abs(offsetKw) <= ToleranceKw(powerKw) ? offsetKw : 0,
             IsHeld = isHeld,
             IsBehind = (isBattery ? Math.Abs(behindKw) : behindKw) > ToleranceKw(powerKw),
-            UsualDelay = entry.Delay ?? (timer.Seen.UsualPolls * control.Poll),
+            UsualDelay = entry.Delay ?? (timer.SeenToBegin.UsualPolls * control.Poll),
             SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
             RampTime = TimeSpan.FromSeconds(ratedKw / entry.RampKwPerS ?? 0),
         };

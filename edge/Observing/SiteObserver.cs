@@ -1,5 +1,4 @@
 using Edge.Hardware.Devices;
-using Edge.Hardware.SunSpec;
 using Edge.Series;
 using Edge.Site;
 

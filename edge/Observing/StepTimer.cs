@@ -1,5 +1,3 @@
-using Edge.Series;
-
 namespace Edge.Observing;
 
 /// <summary>Times how long a resource takes to answer a clear step of its setpoint.</summary>
@@ -13,10 +11,13 @@ internal sealed class StepTimer(double rampKwPerPoll, int mostPolls)
     // A step stands out if it is this many times the dead band, and the moves that are still on their way.
     private const double StandsOut = 4;
 
-    private (double FromKw, double DistanceKw)? step;
-    private int polls;
+    private (double FromKw, double DistanceKw, double DeadBandKw)? step;
+    private int polls, restingPolls;
 
     public SeenDelays Seen { get; } = new();
+
+    /// <summary>How long it took to begin. One with a ramp that nobody declared begins long before it arrives.</summary>
+    public SeenDelays SeenToBegin { get; } = new();
 
     /// <summary>Starts timing if the setpoint is a clear step from the power, and no other is being timed.</summary>
     /// <param name="stirKw">How far earlier setpoints could still move it.</param>
@@ -27,20 +28,27 @@ internal sealed class StepTimer(double rampKwPerPoll, int mostPolls)
             return;
         // One with a ramp has answered once it is clearly under way.
         double share = double.IsFinite(rampKwPerPoll) ? 1 / StandsOut : ArrivedShare;
-        step = (powerKw, share * stepKw);
+        step = (powerKw, share * stepKw, deadBandKw);
         polls = 0;
+        restingPolls = 0;
     }
 
     public void Observe(double powerKw, double setpointKw)
     {
-        if (step is not var (fromKw, distanceKw))
+        if (step is not var (fromKw, distanceKw, deadBandKw))
             return;
         double rampPolls = Math.Floor(Math.Abs(distanceKw) / rampKwPerPoll);
         bool hasArrived = (powerKw - fromKw) / distanceKw >= 1;
         bool isCalledOff = (setpointKw - fromKw) / distanceKw < 1;
         if (hasArrived)
-            Seen.Note((int)Math.Max(0, polls - rampPolls));
+        {
+            int delayPolls = (int)Math.Max(0, polls - rampPolls);
+            Seen.Note(delayPolls);
+            SeenToBegin.Note(Math.Min(restingPolls, delayPolls));
+        }
         polls++;
+        if (Math.Abs(powerKw - fromKw) <= deadBandKw)
+            restingPolls = polls;
         if (hasArrived || isCalledOff || polls > mostPolls + rampPolls)
             step = null;
     }

@@ -1,4 +1,3 @@
-using Edge.Control;
 using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Site;

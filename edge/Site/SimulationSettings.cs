@@ -1,5 +1,4 @@
 using Edge.Hardware.Devices;
-using Edge.Series;
 
 namespace Edge.Site;
 

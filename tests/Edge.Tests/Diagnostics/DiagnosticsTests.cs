@@ -3,8 +3,6 @@ using System.Text.Json.Nodes;
 using Edge.Alarming;
 using Edge.Diagnostics;
 using Edge.Guarding;
-using Edge.Hardware.Profiles;
-using Edge.Safety;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
 

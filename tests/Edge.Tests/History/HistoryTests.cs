@@ -1,14 +1,9 @@
 using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Guarding;
-using Edge.Hardware.Lines;
-using Edge.Hardware.Profiles;
 using Edge.History;
 using Edge.Reporting;
-using Edge.Service;
 using Edge.SiteFiles;
-using Edge.Solver;
-using Edge.Tests.Cycles.Campaign;
 using Edge.Tests.Release;
 using Microsoft.Data.Sqlite;
 

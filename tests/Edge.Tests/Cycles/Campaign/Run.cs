@@ -1,9 +1,6 @@
 using Edge.Cycles;
-using Edge.Hardware.Lines;
-using Edge.Hardware.Profiles;
 using Edge.Observing;
 using Edge.Safety;
-using Edge.Solver;
 
 namespace Edge.Tests.Cycles.Campaign;
 
