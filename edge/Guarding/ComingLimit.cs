@@ -4,41 +4,55 @@ using Edge.Site;
 namespace Edge.Guarding;
 
 /// <summary>
-/// Brings a battery back in time for the next SOC limit. A plan may lead it away from one, counting on a forecast to bring it back.
+/// Brings a battery back in time for the SOC limits to come. A plan may lead it away from one, counting on a forecast to bring it back.
 /// If the forecast is wrong, this does so instead.
 /// </summary>
 internal sealed class ComingLimit(BatteryEntry entry)
 {
-    // It turns back once that takes this share of its power, which leaves the rest for the connection's needs.
-    private const double ReturnShare = 0.5;
+    // It turns back once that takes the first share of its power, which leaves the rest for the connection's needs. It is let go again
+    // under the second, as when the load that left it so little room has passed.
+    private const double ReturnShare = 0.5, ReleaseShare = 0.25;
 
-    private DateTime? beginsAt;
+    // The next changes of the limits that are watched.
+    private const int Watched = 8;
 
-    // The limit, widened to the nearest that the SOC has come. Getting nearer than that is a matter of recovery_kw.
-    private Bounds owedPct;
-    private bool isReturning;
+    private Change[] changes = new Change[Watched], lastChanges = new Change[Watched];
 
-    /// <summary>The powers that get it there in time.</summary>
-    /// <param name="ableKw">What it could give.</param>
+    /// <summary>The powers that get it there in time. An earlier limit outranks a later one.</summary>
+    /// <param name="ableKw">What it could give, and the connection has room for.</param>
     /// <param name="lead">How long it takes to get going.</param>
     public Bounds Update(DateTime now, double socPct, Bounds ableKw, TimeSpan lead)
     {
-        DateTime? nextAt = entry.NextLimitAfter(now);
-        if (nextAt != beginsAt)
+        (changes, lastChanges) = (lastChanges, changes);
+        Array.Clear(changes);
+        Bounds inTimeKw = Bounds.All;
+        DateTime at = now;
+        for (int i = 0; i < Watched && entry.NextLimitChangeAfter(at) is { } nextAt; i++)
         {
-            beginsAt = nextAt;
-            owedPct = Bounds.All;
+            at = nextAt;
+            Change last = Recall(at);
+            Bounds owedPct = entry.SocAt(at).Including(last.OwedPct.Clamp(socPct));
+            TimeSpan left = at - now - lead;
+            double neededKw = entry.KwhFor(-owedPct.Excess(socPct)) / (left > lead ? left : lead).TotalHours;
+            double mostKw = neededKw > 0 ? ableKw.Max : -ableKw.Min;
+            bool isReturning = neededKw != 0 && Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+            changes[i] = new(at, owedPct, isReturning);
+            if (isReturning)
+                inTimeKw = (neededKw > 0 ? Bounds.All with { Min = neededKw } : Bounds.All with { Max = neededKw }).Within(inTimeKw);
         }
-        if (nextAt is not { } at)
-            return Bounds.All;
-
-        owedPct = entry.SocAt(at).Including(owedPct.Clamp(socPct));
-        TimeSpan left = at - now - lead;
-        double neededKw = entry.KwhFor(-owedPct.Excess(socPct)) / (left > lead ? left : lead).TotalHours;
-        double mostKw = neededKw > 0 ? ableKw.Max : ableKw.Min;
-        isReturning = neededKw != 0 && (isReturning || Math.Abs(neededKw) >= ReturnShare * Math.Abs(mostKw));
-        if (!isReturning)
-            return Bounds.All;
-        return neededKw > 0 ? Bounds.All with { Min = neededKw } : Bounds.All with { Max = neededKw };
+        return inTimeKw;
     }
+
+    private Change Recall(DateTime at)
+    {
+        foreach (Change change in lastChanges)
+        {
+            if (change.At == at)
+                return change;
+        }
+        return new(at, Bounds.All, IsReturning: false);
+    }
+
+    /// <param name="OwedPct">The limits from then, widened to the nearest that the SOC has come. Nearer is a matter of recovery_kw.</param>
+    private readonly record struct Change(DateTime At, Bounds OwedPct, bool IsReturning);
 }

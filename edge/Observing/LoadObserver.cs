@@ -5,7 +5,7 @@ namespace Edge.Observing;
 
 /// <summary>What is known of the load at one poll.</summary>
 /// <param name="Kw">The estimate. None of our own moves can change it, however late the meter shows them.</param>
-/// <param name="RangeKw">Every load that fits the meter's last reading, with the whole delay that it is allowed.</param>
+/// <param name="RangeKw">Every load that fits the meter's last reading, at any lag that it is allowed.</param>
 /// <param name="SampleKw">The meter less our draw of <paramref name="Lag"/> ago. Summed over time, these lose no energy.</param>
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
 /// <param name="LongestLagPolls">The longest that it is declared or seems to be.</param>
@@ -29,8 +29,11 @@ internal sealed class LoadObserver
     // A reading may fall a poll either side of the moment at which it is due.
     private const int JitterPolls = 2;
 
+    // A meter that is later than it is allowed is looked for this far back.
+    private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(130);
+
     private readonly TimeSpan poll;
-    private readonly int mostLagPolls, declaredPolls;
+    private readonly int allowedPolls, declaredPolls;
     private readonly MeterLag lag;
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
@@ -47,11 +50,12 @@ internal sealed class LoadObserver
     public LoadObserver(SiteConfig site)
     {
         poll = site.Control.Poll;
-        mostLagPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+        allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
-        lag = new(mostLagPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
-        drawKw = new double[mostLagPolls + 1];
-        possibleKw = new Bounds[mostLagPolls + 1];
+        int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
+        lag = new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
+        drawKw = new double[mostPolls + 1];
+        possibleKw = new Bounds[mostPolls + 1];
     }
 
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
@@ -83,9 +87,10 @@ internal sealed class LoadObserver
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
     {
-        if (lastGridKw is { } lastKw)
-            lag.Observe(gridKw - lastKw, drawKw[0] - drawKw[1], noticeableKw);
-        unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, mostLagPolls) : 0;
+        // A move that is made during a silence says nothing of the lag.
+        bool isHeard = isFresh && lastGridKw is not null;
+        lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw);
+        unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, allowedPolls) : 0;
         if (!isFresh)
             return;
         sampleKw = gridKw - drawKw[lag.UsualPolls];
@@ -93,11 +98,11 @@ internal sealed class LoadObserver
             loadKw = sampleKw;
 
         // A value that has not changed may be one that the meter has not refreshed.
-        if (unchangedPolls > 0 && unchangedPolls < mostLagPolls)
+        if (unchangedPolls > 0 && unchangedPolls < allowedPolls)
             return;
         ofMeter.Observe(gridKw);
         ofLoad.Observe(sampleKw);
-        rangeKw = Fitting(gridKw, possibleKw.Hull());
+        rangeKw = Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
     }
 

@@ -3,64 +3,111 @@ using Edge.Series;
 namespace Edge.Observing;
 
 /// <summary>How many polls behind our own readings the meter is, by how well its changes go with ours at each lag.</summary>
-/// <param name="mostPolls">The longest that it may be.</param>
+/// <param name="allowedPolls">The longest that it is allowed to be.</param>
+/// <param name="mostPolls">The longest that is looked for, in case it is later than that.</param>
 /// <param name="mostLeadPolls">How far it may be ahead instead, because a resource's readings are late.</param>
-internal sealed class MeterLag(int mostPolls, int mostLeadPolls)
+internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPolls)
 {
     // The fit remembers about this many polls. Large moves count by their square, so a new lag takes over with the first of them.
-    private const double MemoryPolls = 900;
+    private const double MemoryPolls = 900, KeptShare = 1 - (1 / MemoryPolls);
 
     // A lag is known once it accounts for this share of our moves. Any other that does this well beside it is possible too.
     private const double FitShare = 0.6;
+
+    // A lag beyond the allowed one is believed at this share, since later moves are still on their way when the first is shown.
+    private const double OverdueShare = 0.3;
 
     // Newest first.
     private readonly double[] ownChangesKw = new double[mostPolls + 1], gridChangesKw = new double[mostLeadPolls];
 
     // By lag, the sum of the meter's changes times ours. The right lag comes to the sum of ours squared.
     private readonly double[] fits = new double[mostPolls + 1], leadFits = new double[mostLeadPolls];
-    private double perfectFit;
+
+    // The second is the same sum, of the moves that are old enough to have been shown.
+    private double perfectFit, dueFit;
+
+    // A load that returns fits a long lag too, so none is looked for until the meter has failed to show our moves in time.
+    private bool hasLeftMovesUnshown;
     private int sign;
 
     /// <summary>The lag that last fitted best.</summary>
     public int UsualPolls { get; private set; }
 
-    /// <summary>The longest that cannot be ruled out. A meter that averages or refreshes seldom has no one lag, and gets them all.</summary>
-    public int LongestPolls { get; private set; } = mostPolls;
+    /// <summary>The longest that cannot be ruled out. A meter that averages or refreshes seldom gets all that it is allowed.</summary>
+    public int LongestPolls { get; private set; }
 
     /// <summary>Whether the meter's changes go more against ours than with them.</summary>
     public bool LooksReversed { get; private set; }
 
     public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw)
     {
-        const double KeptShare = 1 - (1 / MemoryPolls);
-        ownChangesKw.Push(ownChangeKw);
-        perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
+        Learn(gridChangeKw, ownChangeKw);
         Bounds fitted = default;
-        double wholeFit = 0;
-        for (int lag = 0; lag < fits.Length; lag++)
+        double wholeFit = 0, shownFit = 0;
+        foreach (double fit in fits.AsSpan(0, allowedPolls + 1))
         {
-            fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
-            fitted = fitted.Including(fits[lag]);
-            wholeFit += fits[lag];
+            fitted = fitted.Including(fit);
+            wholeFit += fit;
+            shownFit += Math.Max(0, fit);
         }
         // Our answer to a change of the load comes after it and goes against it, so only a lead that goes with us counts.
         double bestFit = fitted.Max;
-        for (int lead = 0; lead < leadFits.Length; lead++)
+        foreach (double fit in leadFits)
         {
-            leadFits[lead] = (KeptShare * leadFits[lead]) + (gridChangesKw[lead] * ownChangeKw);
-            bestFit = Math.Max(bestFit, leadFits[lead]);
+            bestFit = Math.Max(bestFit, fit);
+            shownFit += Math.Max(0, fit);
         }
-        gridChangesKw.Push(gridChangeKw);
 
         // A reversed meter has a lag too.
         sign = -fitted.Min * FitShare > bestFit ? -1 : 1;
         LooksReversed = sign < 0 && -wholeFit > FitShare * perfectFit;
-        int best = Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min);
-
-        LongestPolls = fits.Length - 1;
-        if (perfectFit <= noticeableKw * noticeableKw || best < 0 || WithNeighbour(best) < FitShare * perfectFit)
+        LongestPolls = Math.Max(allowedPolls, UsualPolls);
+        if (perfectFit <= noticeableKw * noticeableKw)
             return;
+        hasLeftMovesUnshown |= dueFit > noticeableKw * noticeableKw && shownFit < OverdueShare * dueFit && sign > 0;
+        if (!hasLeftMovesUnshown || !IsOverdue(shownFit))
+            Narrow(Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min, 0, allowedPolls + 1));
+    }
+
+    private void Learn(double gridChangeKw, double ownChangeKw)
+    {
+        ownChangesKw.Push(ownChangeKw);
+        perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
+        dueFit = (KeptShare * dueFit) + (ownChangesKw[allowedPolls] * ownChangesKw[allowedPolls]);
+        for (int lag = 0; lag < fits.Length; lag++)
+            fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
+        for (int lead = 0; lead < leadFits.Length; lead++)
+            leadFits[lead] = (KeptShare * leadFits[lead]) + (gridChangesKw[lead] * ownChangeKw);
+        gridChangesKw.Push(gridChangeKw);
+    }
+
+    /// <summary>Takes a lag beyond the allowed one if it fits better than all those within together.</summary>
+    private bool IsOverdue(double shownFit)
+    {
+        double rivalFit = Math.Max(shownFit, OverdueShare * perfectFit);
+        int? best = null;
+        for (int lag = allowedPolls + 1; lag < fits.Length; lag++)
+        {
+            if (fits[lag] <= rivalFit)
+                continue;
+            rivalFit = fits[lag];
+            best = lag;
+        }
+        if (best is not { } overduePolls)
+            return false;
+        UsualPolls = overduePolls;
+        LongestPolls = overduePolls;
+        LooksReversed = false;
+        return true;
+    }
+
+    private void Narrow(int best)
+    {
+        if (best < 0 || WithNeighbour(best) < FitShare * perfectFit)
+            return;
+        hasLeftMovesUnshown = false;
         UsualPolls = best;
+        LongestPolls = allowedPolls;
         while (FitAt(LongestPolls) < RivalFit(LongestPolls, best))
             LongestPolls--;
     }
@@ -70,5 +117,5 @@ internal sealed class MeterLag(int mostPolls, int mostLeadPolls)
 
     private double RivalFit(int lag, int best) => FitAt(best) * (lag == best + 1 ? 1 - FitShare : FitShare);
 
-    private double FitAt(int lag) => lag >= 0 && lag < fits.Length ? sign * fits[lag] : 0;
+    private double FitAt(int lag) => lag >= 0 && lag <= allowedPolls ? sign * fits[lag] : 0;
 }

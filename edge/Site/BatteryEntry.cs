@@ -59,16 +59,17 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 
     public CompanionEntry? Bms { get; init; }
 
-    /// <summary>When the next timed SOC limit begins, if one does.</summary>
-    public DateTime? NextLimitAfter(DateTime time)
+    /// <summary>When a timed SOC limit next begins or ends, if one does.</summary>
+    public DateTime? NextLimitChangeAfter(DateTime time)
     {
         DateTime? next = null;
         SocLimit[] received = Received.Limits;
         for (int i = 0; i < SocLimits.Length + received.Length; i++)
         {
             SocLimit limit = i < SocLimits.Length ? SocLimits[i] : received[i - SocLimits.Length];
-            if (limit.From > time && (next is null || limit.From < next))
-                next = limit.From;
+            DateTime changeAt = limit.From > time ? limit.From : limit.Until;
+            if (changeAt > time && changeAt < (next ?? DateTime.MaxValue))
+                next = changeAt;
         }
         return next;
     }

@@ -24,13 +24,13 @@ public sealed class ComingLimitTests
     }
 
     [Fact]
-    public void Once_it_has_turned_it_goes_on_until_it_is_there()
+    public void Once_it_has_turned_it_goes_on_while_that_takes_a_quarter_of_its_power()
     {
         Update(hour: 0, socPct: 50);
         Update(hour: 7, socPct: 30);
-        Assert.Equal(10, Update(hour: 7, socPct: 38).Min);
-        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 40));
-        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 38));
+        Assert.Equal(25, Update(hour: 7, socPct: 35).Min);
+        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 36));
+        Assert.Equal(Bounds.All, Update(hour: 7, socPct: 35));
     }
 
     [Fact]
@@ -49,13 +49,25 @@ public sealed class ComingLimitTests
     }
 
     [Fact]
-    public void Each_limit_starts_afresh()
+    public void A_later_limit_is_owed_what_the_battery_had_before_an_earlier_one()
     {
         Update(hour: 0, socPct: 50);
         Update(hour: 7, socPct: 30);
-        Assert.Equal(Bounds.All, Update(hour: 18, socPct: 30));
-        Assert.Equal(Bounds.All, Update(hour: 18, socPct: 29));
+        Assert.Equal(200, Update(hour: 18, socPct: 30).Min);
         Assert.Equal(Bounds.All, Update(hour: 22, socPct: 10));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_floor_is_seen_behind_a_mild_limit_and_at_the_end_of_a_relaxed_one(bool isBehindAnother)
+    {
+        BatteryEntry entry = isBehindAnother
+            ? Guarded.A with { SocLimits = [new(Hour(9.9), Hour(11), null, 85), new(Hour(10), Hour(11), 40, null)] }
+            : Guarded.A with { SocPct = new(40, 90), SocLimits = [new(Hour(0), Hour(10), 10, null)] };
+        var limit = new ComingLimit(entry);
+        limit.Update(Hour(0), socPct: 50, new(-40, 100), TimeSpan.FromHours(1));
+        Assert.Equal(50, limit.Update(Hour(7), socPct: 30, new(-40, 100), TimeSpan.FromHours(1)).Min);
     }
 
     private static DateTime Hour(double hour) => Story.Start.AddHours(hour);

@@ -15,7 +15,7 @@ public sealed class MeterHabitTests
     [InlineData(5, new[] { 0, 0, 0, 1.0 }, 0, 8)]
     public void The_lag_is_known_once_a_noticeable_move_shows_at_one_moment(double moveKw, double[] shownShares, int usual, int longest)
     {
-        var lag = new MeterLag(mostPolls: 8, mostLeadPolls: 2);
+        var lag = new MeterLag(allowedPolls: 8, mostPolls: 130, mostLeadPolls: 2);
         foreach ((int poll, double share) in shownShares.Index())
             lag.Observe(share * moveKw, poll == 0 ? moveKw : 0, noticeableKw: 10);
         Assert.Equal((usual, longest), (lag.UsualPolls, lag.LongestPolls));

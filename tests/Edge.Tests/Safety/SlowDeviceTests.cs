@@ -68,6 +68,22 @@ public sealed class SlowDeviceTests
         Assert.InRange(runsS.Max().Noted("the longest that the battery ran, s"), 1, 120);
     }
 
+    [Theory]
+    [InlineData(30)]
+    [InlineData(45)]
+    [InlineData(80)]
+    [InlineData(120)]
+    public void A_meter_that_is_later_than_it_is_allowed_winds_nothing_up(int lagS)
+    {
+        var rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS), MeterNoiseKw = 1 } })
+        {
+            LoadKw = 200,
+        };
+        // The plan needs 100 kW of it, and more to catch up after a fallback. A loop that hunts swings by 1000.
+        for (int second = 0; second < 3600; second++)
+            Assert.InRange(rig.Run(1).Plant.BatteryKw, -100 - (0.45 * 720), 100);
+    }
+
     [Fact]
     public void A_pulse_of_load_that_ends_during_the_trial_does_not_convict_a_sound_meter() =>
         Assert.All(Enumerable.Range(0, 20), seed =>
