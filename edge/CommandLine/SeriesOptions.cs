@@ -8,10 +8,12 @@ namespace Edge.CommandLine;
 /// <summary>The options that settle what a series file leaves open.</summary>
 internal sealed class SeriesOptions
 {
-    private readonly Option<string?> column = Options.Text("--column", "NAME", "The column of power or energy, by its heading or its number");
+    private readonly Option<string?> column =
+        Options.Text("--column", "NAME", "The column of power or energy, by its heading or its number");
     private readonly Option<string?> unit =
         Options.Text("--unit", "UNIT", "W, kW, MW, or Wh, kWh, MWh for each interval, if the heading does not say");
-    private readonly Option<string?> zone = Options.Text("--timezone", "ZONE", "The zone of times that have no offset, such as Europe/Zurich");
+    private readonly Option<string?> zone =
+        Options.Text("--timezone", "ZONE", "The zone of times that have no offset, such as Europe/Zurich");
     private readonly Option<StampAt?> stamp =
         Options.Choice<StampAt>("--stamp", "Which end of its span a row's time marks [default: start, unless its heading says end]");
     private readonly Option<DateOrder?> order = Options.Choice<DateOrder>("--date-order", "How to read 01/02/2027");

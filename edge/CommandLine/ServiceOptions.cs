@@ -11,7 +11,8 @@ internal sealed class ServiceOptions
 {
     public Option<string?> Site { get; } = Options.Site();
 
-    public Option<string?> StateDir { get; } = Options.Text("--state-dir", "DIR", "The service's folder [default: the site file's state_dir]");
+    public Option<string?> StateDir { get; } =
+        Options.Text("--state-dir", "DIR", "The service's folder [default: the site file's state_dir]");
 
     public string SitePath(ParseResult parsed) => parsed.GetValue(Site) ?? SiteConfig.DefaultPath;
 

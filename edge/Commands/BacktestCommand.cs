@@ -25,7 +25,8 @@ internal static class BacktestCommand
         Option<string?> weather =
             Options.Text("--weather", "FILE", "Forecasts as they were at the time [default: the history's measured weather]");
         Option<string?> capacities = Options.Text("--capacity-kwh", "LIST", "Other total capacities to try, such as 280,1120");
-        Option<double?> period = Options.Number("--revise-every-h", "HOURS", "Revise the plan this often [default: the site file's]", 0.25, 24);
+        Option<double?> period =
+            Options.Number("--revise-every-h", "HOURS", "Revise the plan this often [default: the site file's]", 0.25, 24);
         Option<double?> notice =
             Options.Number("--notice-h", "HOURS", "How long before it holds a revision is made [default: the site file's]", 0, 12);
         var options = new HistoryOptions();

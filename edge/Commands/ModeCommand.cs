@@ -20,7 +20,8 @@ internal static class ModeCommand
         var options = new ServiceOptions();
         options.Site.Recursive = true;
         options.StateDir.Recursive = true;
-        Option<double?> power = Options.Number("--power-kw", "KW", "The batteries' total power. Positive charges", -1e6, 1e6, required: true);
+        Option<double?> power =
+            Options.Number("--power-kw", "KW", "The batteries' total power. Positive charges", -1e6, 1e6, required: true);
         Option<double?> seconds =
             Options.Number("--for-s", "SECONDS", "How long, after which it is automatic or held, as before [default: 300]", 1,
                 Order.MaxManualS);

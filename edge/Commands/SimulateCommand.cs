@@ -24,7 +24,8 @@ internal static class SimulateCommand
         Option<string?> site = Options.Site("a built-in demo day");
         Option<Mode?> mode = Options.Choice<Mode>("--mode", "What is in control [default: all three, side by side]");
         Option<string?> folder =
-            Options.Text("--out", "DIR", $"Where to write intervals.csv, summary.json and report.html [default for the demo: {DemoFolder}]");
+            Options.Text("--out", "DIR",
+                $"Where to write intervals.csv, summary.json and report.html [default for the demo: {DemoFolder}]");
         return new Command("simulate", "Replay measured load and sun through the real controller") { site, mode, folder }
             .Does(parsed => Run(parsed.GetValue(site), parsed.GetValue(mode), parsed.GetValue(folder), terminal));
     }

@@ -19,7 +19,8 @@ internal static class SolveCommand
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "The problem, as JSON" };
-        Option<Method?> method = Options.Choice<Method>("--method", "Sharing ADMM, or the exact pass for at most one battery [default: admm]");
+        Option<Method?> method =
+            Options.Choice<Method>("--method", "Sharing ADMM, or the exact pass for at most one battery [default: admm]");
         Option<double?> repeat = Options.Number("--repeat", "N", "Solve from cold this many times, and report the median time", 1, 1e6);
         Option<string?> broker = Options.Text("--broker", "URL", "Leave the resources to edge agent --problem, over this MQTT broker");
         return new Command("solve", "Solve one coordination problem and print the answer") { file, method, repeat, broker }.Does(Solve);

@@ -202,7 +202,8 @@ internal sealed class Controller
         TimeSpan least = LeastCatchUpTicks * control.Tick;
         foreach (IStore store in stores)
         {
-            if (store.Entry.Role == Role.Battery && LeastCatchUpDelays * snapshot.Responses[store.Slot].UsualDelay is { } time && time > least)
+            if (store.Entry.Role == Role.Battery
+                && LeastCatchUpDelays * snapshot.Responses[store.Slot].UsualDelay is { } time && time > least)
                 least = time;
         }
         return least;

@@ -29,7 +29,8 @@ internal sealed class Guard
     {
         gridKw = site.GridKw;
         (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
-        batteries = [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
+        batteries =
+            [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
         capped = [.. resources.Where(each => each.Entry.Role != Role.Battery).Select(each => new CappedLever(site, each.Entry, each.Slot))];
         levers = [.. batteries, .. capped];
         limitedSides = [.. BothSides.Where(side => double.IsFinite(side.EdgeOf(gridKw)))];

@@ -10,7 +10,8 @@ namespace Edge.Observing;
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
 /// <param name="LongestLagPolls">The longest that it is declared or seems to be.</param>
 /// <param name="NoticeableKw">The smallest move of ours that stands out from the load's own.</param>
-internal readonly record struct LoadEstimate(double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw)
+internal readonly record struct LoadEstimate(
+    double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw)
 {
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }

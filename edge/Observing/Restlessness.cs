@@ -7,7 +7,9 @@ namespace Edge.Observing;
 /// </remarks>
 internal sealed class Restlessness
 {
-    /// <summary>However wildly a meter reads, a move of this size counts. Otherwise one that gave only noise would excuse every move.</summary>
+    /// <summary>
+    /// However wildly a meter reads, a move of this size counts. Otherwise one that gave only noise would excuse every move.
+    /// </summary>
     public const double MostKw = 30;
 
     // With white noise, this comes to about ten standard deviations.

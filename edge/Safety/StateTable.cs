@@ -5,7 +5,9 @@ namespace Edge.Safety;
 /// <summary>One row of the table: if the condition finds something, this is the state and its cause.</summary>
 internal sealed record Rule(State State, Cause Cause, Func<Situation, Blame?> Condition);
 
-/// <summary>The state is that of the first row whose condition holds. <c>docs/safety.md</c> mirrors it, and a test holds it to that.</summary>
+/// <summary>
+/// The state is that of the first row whose condition holds. <c>docs/safety.md</c> mirrors it, and a test holds it to that.
+/// </summary>
 internal static class StateTable
 {
     public static readonly Rule[] Rules =

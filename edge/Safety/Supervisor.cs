@@ -112,7 +112,9 @@ internal sealed class Supervisor(SiteConfig site)
         LeaseEnd = snapshot.Uptime + site.Lease;
     }
 
-    /// <summary>A fallback lasts until its cause has stayed away for <c>resume_s</c>, but not at the start, nor for a coordinator.</summary>
+    /// <summary>
+    /// A fallback lasts until its cause has stayed away for <c>resume_s</c>, but not at the start, nor for a coordinator.
+    /// </summary>
     private Verdict Settled(Verdict found, TimeSpan uptime)
     {
         if (found.State == State.Fallback)

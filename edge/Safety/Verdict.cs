@@ -44,7 +44,8 @@ internal readonly record struct Verdict(State State, Cause Cause, string? Device
         Cause.EmergencyStop => "the emergency stop was pressed. Release it, then run: edge mode acknowledge",
         Cause.MeterReversed => "runaway: the meter moves against the battery. Check its sign (invert), then run: edge mode acknowledge",
         Cause.BatteryReversed =>
-            $"runaway: {Device} runs beyond or against its setpoint. Check it, its profile and its delay_s, then run: edge mode acknowledge",
+            $"runaway: {Device} does the opposite of its setpoint, or more. Check it, its profile and its delay_s, "
+            + "then run: edge mode acknowledge",
         Cause.Operator => State == State.Manual ? "holding the operator's power" : "held by the operator. To resume, run: edge mode auto",
         Cause.Failsafe => "held by edge failsafe. To resume, run: edge mode auto",
         Cause.MeterFrozen => "meter: its value ignores the battery's moves, so it is frozen",

@@ -60,7 +60,8 @@ internal sealed class MeterTrust
     {
         this.site = site;
         meterPolls = MeterEvidence.DelayPolls(site);
-        TimeSpan slowest = site.Entries.Where(entry => entry.Role == Role.Battery).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max();
+        TimeSpan slowest =
+            site.Entries.Where(entry => entry.Role == Role.Battery).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max();
         batteryPolls = site.Control.PollsIn(slowest + site.Lease + site.Control.Tick);
         fallbackKw = site.Batteries.Sum(battery => battery.FallbackKw ?? 0);
         evidence = new(site);
@@ -201,7 +202,9 @@ internal sealed class MeterTrust
             trial.End();
     }
 
-    /// <summary>Once the batteries have gone as far as they may, and the meter has had its time to show it or has gone against it.</summary>
+    /// <summary>
+    /// Once the batteries have gone as far as they may, and the meter has had its time to show it or has gone against it.
+    /// </summary>
     private bool IsTrialDue(double atKw, double batteryKw)
     {
         if (trial.Standing == Standing.Reversed)

@@ -75,7 +75,8 @@ public sealed class SlowDeviceTests
     [InlineData(120)]
     public void A_meter_that_is_later_than_it_is_allowed_winds_nothing_up(int lagS)
     {
-        var rig = new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS), MeterNoiseKw = 1 } })
+        var rig =
+            new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS), MeterNoiseKw = 1 } })
         {
             LoadKw = 200,
         };
