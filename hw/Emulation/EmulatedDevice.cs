@@ -93,7 +93,7 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     /// <summary>Whether every mode and enable that the profile needs has been written.</summary>
     private bool IsUnderRemoteControl() => Profile.Setup.Concat(Profile.Setpoint)
         .Where(write => write is { Source: Source.Constant, Optional: false })
-        .All(write => Written(write) == write.Value);
+        .All(write => Written(write) is { } value && write.Field.Encode(value) == write.Field.Encode(write.Value));
 
     private bool HasReverted(long since)
     {

@@ -27,6 +27,12 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
     /// <summary>The multiplexer, and the ranges of its values for which the frame holds this signal.</summary>
     public (CanField Switch, (ulong From, ulong To)[] Values)? Multiplexer { get; init; }
 
+    /// <summary>Its name in the DBC file, if it comes from one.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>The DBC file's signals in the same frame whose bits at 0 do not mean 0.</summary>
+    public IReadOnlyList<CanField> OffsetNeighbours { get; init; } = [];
+
     /// <summary>How many bytes a frame needs to hold it.</summary>
     public int Bytes
     {
@@ -40,6 +46,8 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
     public override bool IsAt(Field other) => other is CanField c && SharesFrame(c) && c.StartBit == StartBit;
 
     public bool SharesFrame(CanField other) => Message.IsSameAs(other.Message) && Multiplexer?.Values[0] == other.Multiplexer?.Values[0];
+
+    public bool Overlaps(CanField other) => SharesFrame(other) && Positions().Intersect(other.Positions()).Any();
 
     /// <summary>Null if the frame is too short, or holds other signals.</summary>
     public ulong? Extract(ReadOnlySpan<byte> data)
@@ -75,6 +83,8 @@ internal sealed record CanField(CanMessage Message, int StartBit, int Bits, Numb
             return true;
         return selector.Extract(data) is { } chosen && values.Any(range => chosen >= range.From && chosen <= range.To);
     }
+
+    private IEnumerable<int> Positions() => Enumerable.Range(0, Bits).Select(Position);
 
     /// <summary>Where the bit of weight 2^i is. Flipping the place within a byte makes big-endian bits count straight on.</summary>
     private int Position(int i) => BigEndian ? ((StartBit ^ 7) + Bits - 1 - i) ^ 7 : StartBit + i;

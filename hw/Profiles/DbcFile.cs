@@ -52,10 +52,19 @@ internal sealed partial class DbcFile
         if (name.Split('.') is not [string messageName, string signalName])
             return null;
         Message? message = messages.Values.FirstOrDefault(each => each.Name == messageName);
-        if (message is null || !message.Signals.ContainsKey(signalName))
+        if (message is null || !message.Signals.TryGetValue(signalName, out Signal? named))
             return null;
-        return Resolve(message, signalName, depth: 0);
+        CanField field = Resolve(message, signalName, depth: 0);
+        ulong? page = named.Values?[0].From;
+        bool IsOnPage(Signal signal) => signal.Values?.Any(range => page >= range.From && page <= range.To) ?? true;
+        IEnumerable<CanField> neighbours = message.Signals
+            .Where(pair => !pair.Value.IsSelector && IsOnPage(pair.Value) && CanBeZeroed(pair.Value.Field))
+            .Select(pair => pair.Value.Field with { Name = $"{messageName}.{pair.Key}" });
+        return field with { OffsetNeighbours = [.. neighbours] };
     }
+
+    private static bool CanBeZeroed(CanField field) =>
+        field.Offset != 0 && double.IsFinite(field.Offset / field.Scale) && field.Bytes <= field.Message.Data.Length;
 
     private static bool OpensOrClosesQuote(string statement)
     {

@@ -19,15 +19,20 @@ internal sealed class FlashBudget(int writesPerDay, IPort port, TimeProvider clo
     /// <summary>Makes the next write of each field ask the device what it holds.</summary>
     public void Forget() => written = [];
 
-    public void WriteIfChanged(Field field, double value)
+    /// <summary>Writes one field, or all those of one CAN frame, unless the device holds the values already.</summary>
+    public void WriteIfChanged((Field Field, double Value)[] writes)
     {
-        int last = Array.FindIndex(written, entry => entry.Field.IsAt(field));
-        bool unchanged = last >= 0 ? field.Encode(written[last].Value) == field.Encode(value) : port.Holds(field, value);
-        if (!unchanged)
+        if (!writes.All(write => IsHeld(write.Field, write.Value)))
         {
             writtenAt.Enqueue(clock.GetTimestamp());
-            port.Write([(field, value)]);
+            port.Write(writes);
         }
-        written = [.. written.Where((_, i) => i != last), (field, value)];
+        written = [.. written.Where(old => !writes.Any(write => write.Field.IsAt(old.Field))), .. writes];
+    }
+
+    private bool IsHeld(Field field, double value)
+    {
+        int last = Array.FindIndex(written, entry => entry.Field.IsAt(field));
+        return last >= 0 ? field.Encode(written[last].Value) == field.Encode(value) : port.Holds(field, value);
     }
 }

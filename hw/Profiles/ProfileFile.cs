@@ -66,8 +66,21 @@ internal static class ProfileFile
         };
         root.RejectUnknownKeys();
         Check(profile, root, points);
+        if (bus == BusKind.Can)
+            return WithWholeFrames(profile, root);
         bool countsFromModels = profile.AllFields.Any(field => field is RegisterField { Model: not null });
         return profile with { NeedsDiscovery = countsFromModels };
+    }
+
+    private static Profile WithWholeFrames(Profile profile, TomlTable root)
+    {
+        Profile whole = WholeFrames.Complete(profile);
+        foreach (Write write in whole.Writes)
+        {
+            if (write.Field is CanField { Name: { } name } && !Fits(write.Field, 0))
+                throw root.Error("setpoint", $"{name} is in a frame that is sent, and cannot be 0. Add a write that gives it a value.");
+        }
+        return whole;
     }
 
     private static byte ReadDefaultUnit(TomlTable section, BusKind bus)

@@ -59,7 +59,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     {
         if (known is { Holding: false })
             return;
-        Send(profile.Release, inputs with { Command = new(0) });
+        beats++;
+        Send(profile.Release, inputs with { Command = new(ReleasedKw(inputs.RatedKw)) });
         // A profile without a release is stopped, or unlimited, through its setpoint.
         if (profile.Release.Count == 0)
             Send(profile.Setpoint, inputs.WithPower(ReleasedKw(inputs.RatedKw)));
@@ -93,7 +94,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         batch.Clear();
         foreach (Write write in writes)
         {
-            if (ValueOf(write, inputs) is not { } value)
+            if (ValueIn(writes, write, inputs) is not { } value)
                 continue;
             if (!write.Flash && !write.Optional)
             {
@@ -104,7 +105,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             try
             {
                 if (write.Flash)
-                    flash.WriteIfChanged(write.Field, value);
+                    flash.WriteIfChanged(write.Field is CanField ? FrameOf(writes, write, inputs) : [(write.Field, value)]);
                 else
                     port.Write([(write.Field, value)]);
             }
@@ -120,6 +121,22 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     {
         port.Write(CollectionsMarshal.AsSpan(batch));
         batch.Clear();
+    }
+
+    private (Field Field, double Value)[] FrameOf(IReadOnlyList<Write> writes, Write write, Inputs inputs) =>
+        [.. writes.Where(other => WholeFrames.ShareFrame(write, other)).Select(other => (other.Field, ValueOf(other, inputs) ?? 0))];
+
+    /// <summary>A limit that the BMS has not given is left out, or is 0 in a frame that goes out anyway.</summary>
+    private double? ValueIn(IReadOnlyList<Write> writes, Write write, in Inputs inputs)
+    {
+        if (ValueOf(write, inputs) is { } value)
+            return value;
+        foreach (Write other in writes)
+        {
+            if (WholeFrames.ShareFrame(write, other) && ValueOf(other, inputs) is not null)
+                return 0;
+        }
+        return null;
     }
 
     private double? ValueOf(Write write, in Inputs inputs)

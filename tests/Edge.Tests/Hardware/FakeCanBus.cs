@@ -27,9 +27,11 @@ internal sealed class FakeCanBus : ICanBus
         return this;
     }
 
-    public IDevice Open(string profileName, bool invert = false, string link = "can://can0")
+    public IDevice Open(string profileName, bool invert = false, string link = "can://can0") =>
+        Open(FakeUnit.BuiltIn(profileName), invert, link);
+
+    public IDevice Open(Profile profile, bool invert = false, string link = "can://can0")
     {
-        Profile profile = FakeUnit.BuiltIn(profileName);
         var spec = new DeviceSpec(profile.Role!.Value, profile, Link.Parse(link)) { RatedKw = 13, Invert = invert };
         return new ProfileDevice(spec, new CanPort(new(this, Clock, null), spec), Clock);
     }

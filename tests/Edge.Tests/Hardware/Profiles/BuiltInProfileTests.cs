@@ -127,7 +127,7 @@ public sealed class BuiltInProfileTests
         Assert.Equal(8, device.Read().PowerKw);
         device.Apply(new(5), default);
         device.Apply(DeviceCommand.Release, default);
-        Assert.Equal(["200#88130000000F0101", "200#0000000000000000"], bus.Sent);
+        Assert.Equal(["200#88130000000F0101", "200#C8320000000F0002"], bus.Sent);
     }
 
     private static void Ads1115(string name)
