@@ -13,6 +13,9 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
 
     public Identity? Identity => profile.Identity;
 
+    /// <summary>Ratings that are not read at each poll.</summary>
+    public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
+
     public Reading Read()
     {
         try
@@ -33,7 +36,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         // A percentage of the wrong rating is a wrong setpoint, so a device that has one is asked first.
         if (command.PowerKw is not (null or 0) && profile.Measures(Quantity.RatedKw) && this[Quantity.RatedKw] is null)
             Read();
-        double? ratedKw = this[Quantity.RatedKw] ?? profile.Constants.GetValueOrDefault(Quantity.RatedKw);
+        double? ratedKw = this[Quantity.RatedKw] ?? Constants.GetValueOrDefault(Quantity.RatedKw);
         writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : settings.RatedKw);
     }
 
@@ -42,7 +45,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     private void SumPoints()
     {
         Array.Clear(values);
-        foreach ((Quantity quantity, double value) in profile.Constants)
+        foreach ((Quantity quantity, double value) in Constants)
             values[(int)quantity] = value;
         foreach (Point point in profile.Points)
             values[(int)point.Quantity] = 0;

@@ -8,9 +8,14 @@ namespace Edge.Hardware.SunSpec;
 internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, ModbusClient client, TimeProvider clock, MapCache? cache)
     : IDevice
 {
+    // One model at a time, so that a slow line is never held up for long.
+    private static readonly TimeSpan RereadEvery = TimeSpan.FromSeconds(1);
+
     private SunSpecMap? map;
     private ProfileDevice? device;
     private int? verifiedAt;
+    private long rereadAt = clock.GetTimestamp();
+    private int turn;
 
     public Identity? Identity => device?.Identity;
 
@@ -31,7 +36,10 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
     {
         try
         {
-            return Located(trustCache: false).Read();
+            Located(trustCache: false);
+            if (clock.GetElapsedTime(rereadAt) >= RereadEvery)
+                RereadNextModel();
+            return device!.Read();
         }
         catch (DeviceException)
         {
@@ -58,15 +66,64 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
             known = cache?.Find(endpoint, settings);
         bool holds = known?.StillHolds(client, settings.Unit) == true;
         if (device is null || !holds)
-        {
-            List<SunSpecMap> chain = holds ? [known!] : SunSpecMap.Discover(client, settings.Unit);
-            (map, Profile) = Choose(chain, settings);
-            DeviceSettings located = settings with { Profile = Profile };
-            device = new(located, new ModbusPort(client, located), clock);
-            if (!holds)
-                cache?.Store(endpoint, settings, map);
-        }
+            Adopt(holds ? [known!] : SunSpecMap.Discover(client, settings.Unit), isCached: holds);
         verifiedAt = client.Connections;
-        return device;
+        return device!;
     }
+
+    /// <summary>A device that is still starting lacks ratings, limits and modules that it will have, and any of them can change.</summary>
+    private void RereadNextModel()
+    {
+        rereadAt = clock.GetTimestamp();
+        Model[] models = [.. map!.Models.Where(model => model.Id != SunSpecPoints.CommonId && SunSpecPoints.IsInspected(model.Id))];
+        if (models.Length == 0 || settings.Role == Role.Meter)
+            return;
+        turn = (turn + 1) % models.Length;
+        SunSpecMap? reread = map.Reread(models[turn], client, settings.Unit);
+        if (reread is null)
+            Adopt(SunSpecMap.Discover(client, settings.Unit), isCached: false);
+        else
+            Update(reread);
+    }
+
+    private void Update(SunSpecMap reread)
+    {
+        Profile newer = Choose([reread], settings).Profile;
+        Profile older = Profile!;
+        // One that has lost its rating can still be told to stop.
+        bool lostControl = newer.Setpoint.Count < older.Setpoint.Count;
+        if (!lostControl && !HaveSameFields(older, newer))
+        {
+            Adopt([reread], isCached: false);
+            return;
+        }
+        map = reread;
+        KeepLimits(older, newer);
+    }
+
+    private void Adopt(List<SunSpecMap> chain, bool isCached)
+    {
+        Profile? older = Profile;
+        (map, Profile) = Choose(chain, settings);
+        DeviceSettings located = settings with { Profile = Profile };
+        device = new(located, new ModbusPort(client, located), clock);
+        if (older is not null)
+            KeepLimits(older, Profile);
+        if (!isCached)
+            cache?.Store(endpoint, settings, map);
+    }
+
+    /// <summary>Takes the newer ratings. A limit that the device gave, and gives no longer, is 0.</summary>
+    private void KeepLimits(Profile older, Profile newer)
+    {
+        var constants = new Dictionary<Quantity, double>(newer.Constants);
+        foreach ((Quantity quantity, double value) in older.Constants)
+            constants.TryAdd(quantity, quantity == Quantity.RatedKw ? value : 0);
+        Profile = Profile! with { Constants = constants };
+        device!.Constants = constants;
+    }
+
+    private static bool HaveSameFields(Profile one, Profile other) =>
+        one.AllFields.Count() == other.AllFields.Count()
+        && one.AllFields.Zip(other.AllFields).All(pair => pair.First.IsAt(pair.Second));
 }

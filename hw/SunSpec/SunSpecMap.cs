@@ -30,6 +30,10 @@ internal sealed record Model(int Address, ushort?[] Registers)
         return field.Extract(words, start) is { } raw ? field.Decode(raw) : null;
     }
 
+    /// <summary>The model with newer content. What has turned to "not implemented" keeps its value, so that no limit is lost.</summary>
+    public Model Updated(ushort?[] newer) =>
+        this with { Registers = [.. newer.Select((word, i) => word is null or NotImplemented or ushort.MaxValue ? Registers[i] : word)] };
+
     public string? Text(int offset, int count)
     {
         byte[] bytes = new byte[2 * count];
@@ -99,6 +103,17 @@ internal sealed record SunSpecMap(IReadOnlyList<Model> Models)
     {
         Model last = Models[^1];
         return ReadHeader(client, unit, last.Address) is var (id, length) && id == last.Id && length == last.Registers[1];
+    }
+
+    /// <summary>The map with one model read anew. Null if that model is no longer where it was, or has another length.</summary>
+    public SunSpecMap? Reread(Model model, ModbusClient client, byte unit)
+    {
+        if (ReadHeader(client, unit, model.Address) is not var (id, length) || id != model.Id || length != model.Registers[1])
+            return null;
+        ushort?[] content = new ushort?[model.Registers.Length - Model.HeaderRegisters];
+        ReadWhatWeCan(client, unit, model.Address + Model.HeaderRegisters, content);
+        Model updated = model.Updated([id, length, .. content]);
+        return new([.. Models.Select(each => each.Address == model.Address ? updated : each)]);
     }
 
     private static (ushort Id, ushort Length)? ReadHeader(ModbusClient client, byte unit, int address)

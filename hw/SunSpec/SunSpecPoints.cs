@@ -11,6 +11,9 @@ internal static class SunSpecPoints
     /// <summary>Where the common model keeps its texts, how long each is, and where it keeps the unit id.</summary>
     public const int ManufacturerAt = 2, ModelNameAt = 18, SerialAt = 50, TextRegisters = 16, UnitAt = 66;
 
+    /// <summary>The layout of model 160's modules.</summary>
+    public const int FirstModuleAt = 10, ModuleRegisters = 20, ModuleNameRegisters = 8;
+
     public static readonly int[] Meters = [203, 213, 204, 214, 202, 212, 201, 211];
     public static readonly int[] Inverters = [103, 113, 102, 112, 101, 111, 701];
 
@@ -56,10 +59,13 @@ internal static class SunSpecPoints
     /// <summary>DCW of a module of model 160, counted from 1.</summary>
     public static RegisterField ModulePower(int module)
     {
-        const int FirstModuleAt = 10, ModuleRegisters = 20, PowerInModuleAt = 11, ScaleFactorAt = 4;
+        const int PowerInModuleAt = 11, ScaleFactorAt = 4;
         int moduleAt = FirstModuleAt + (ModuleRegisters * (module - 1));
         return U16(moduleAt + PowerInModuleAt, ScaleFactorAt);
     }
+
+    /// <summary>IDStr of a module of model 160, counted from 1.</summary>
+    public static int ModuleNameAt(int module) => FirstModuleAt + (ModuleRegisters * (module - 1)) + 1;
 
     private static RegisterField U16(int at, int? factor = null) => new(at, 16, NumberKind.Unsigned)
     {

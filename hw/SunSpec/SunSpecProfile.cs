@@ -18,9 +18,6 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     // WSetMod of model 704, and the bits of StorCtl_Mod of model 124 that put both rates in force.
     private const int SetpointInPercent = 0, SetpointInWatts = 1, LimitBothWays = 0b11;
 
-    // Hybrid inverters show their battery as two modules of model 160, which is this long when it has four.
-    private const int ChargingModule = 3, DischargingModule = 4, FourModulesRegisters = 90;
-
     private readonly List<Point> points = [];
     private readonly List<Alarm> alarms = [];
     private readonly List<Write> setup = [], heartbeat = [], setpoint = [], release = [];
@@ -133,13 +130,10 @@ internal sealed class SunSpecProfile(SunSpecMap map)
 
     private void Battery()
     {
-        Model? control = map.Find(704) is { } der && (Has(der, "WSet") || Has(der, "WSetPct")) ? der : null;
+        Model? control = PowerControl();
         Model? basic = map.Find(124);
-        // Model 124 belongs to hybrid inverters, whose AC power includes PV.
-        if (control is null && map.Find(802) is { } pack && Has(pack, "W"))
-            Read(Quantity.PowerKw, pack, "W", Charging * Kilo);
-        else if (control is null && basic is not null && map.Find(160) is { Registers.Length: >= FourModulesRegisters } modules)
-            points.AddRange(Module(modules, ChargingModule, Kilo), Module(modules, DischargingModule, -Kilo));
+        if (BatteryApart() is [_, ..] fields)
+            points.AddRange(fields.Select(field => new Point(Quantity.PowerKw, field)));
         else
             Inverter(map.Find([701, .. SunSpecPoints.Inverters]) ?? throw Lacks("model that gives its power (701 or 802)"),
                 Charging * Kilo);
@@ -149,6 +143,20 @@ internal sealed class SunSpecProfile(SunSpecMap map)
             PowerBy704(control);
         else if (basic is not null && Value(basic, "WChaMax") > 0)
             PowerBy124(basic);
+    }
+
+    private Model? PowerControl() => map.Find(704) is { } der && (Has(der, "WSet") || Has(der, "WSetPct")) ? der : null;
+
+    /// <summary>The battery's own power, where the AC power may include PV. Model 704 sets the AC power, so it is judged by that.</summary>
+    private List<RegisterField> BatteryApart()
+    {
+        if (PowerControl() is not null)
+            return [];
+        if (map.Find(802) is { } pack && Has(pack, "W"))
+            return [Field(pack, "W", Charging * Kilo)];
+        if (map.Find(124) is not null && map.Find(160) is { } modules)
+            return [.. Modules.BatteryPower(modules).Select(field => field with { Scale = field.Scale * Kilo })];
+        return [];
     }
 
     private void Bms()
@@ -170,12 +178,14 @@ internal sealed class SunSpecProfile(SunSpecMap map)
             return;
         alarms.AddRange(new("battery fault", Field(pack, "State"), WholeRegister, BatteryFault),
             new("battery alarm", Field(pack, "Evt1"), BatteryAlarmBits, null));
-        if (Value(pack, "V") > 0 && Has(pack, "AChaMax") && Has(pack, "ADisChaMax"))
-        {
+        // A pack whose contactors are open may give no voltage yet. Its limits in amperes then allow nothing.
+        bool limitsCurrent = Has(pack, "AChaMax") || Has(pack, "ADisChaMax");
+        if (limitsCurrent)
             Read(Quantity.VoltageV, pack, "V", 1);
+        if (Has(pack, "AChaMax"))
             Read(Quantity.ChargeLimitA, pack, "AChaMax", 1);
+        if (Has(pack, "ADisChaMax"))
             Read(Quantity.DischargeLimitA, pack, "ADisChaMax", 1);
-        }
         IfPresent(heartbeat, pack, "CtrlHb", Source.Counter);
     }
 
@@ -239,9 +249,6 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     }
 
     private void Read(Quantity quantity, Model model, string name, double scale) => points.Add(new(quantity, Field(model, name, scale)));
-
-    private static Point Module(Model modules, int number, double scale) =>
-        new(Quantity.PowerKw, SunSpecPoints.ModulePower(number).From(modules.Address) with { Scale = scale });
 
     private static void IfPresent(List<Write> writes, Model model, string name, Source source, double scale = 1)
     {
