@@ -50,9 +50,24 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     {
         var inputs = new Inputs(command, latest, ratedKw);
         if (command.PowerKw is null)
+        {
             Release(inputs);
-        else
-            Hold(inputs);
+            return;
+        }
+        if (command.Lasting && EndsTimerBeforePower())
+        {
+            // The link can break after any write, so the last power is set while the timer still runs.
+            Hold(inputs with { Command = command with { Lasting = false } });
+            known = null;
+        }
+        Hold(inputs);
+    }
+
+    private bool EndsTimerBeforePower()
+    {
+        Write[] inOrder = [.. profile.Setup, .. profile.Heartbeat, .. profile.Setpoint];
+        int timer = Array.FindIndex(inOrder, write => write.Lasting is not null);
+        return timer >= 0 && timer < Array.FindLastIndex(inOrder, write => write.CarriesPower || write.Source == Source.Direction);
     }
 
     private void Release(in Inputs inputs)

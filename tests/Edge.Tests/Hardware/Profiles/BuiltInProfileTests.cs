@@ -27,7 +27,8 @@ public sealed class BuiltInProfileTests
             Commanded(name, new FakeUnit().Set(30775, "0 0BB8", unit: 3).Set(30845, "0 0037", unit: 3), -3, 55, 2,
             ["3/16 40149: FFFF F830 0000 0322"], ["3/16 40149: 0000 0000 0000 0323"]),
         ["sungrow-sh"] = name => Commanded(name, new FakeUnit().Set(5213, "F448 FFFF", 4).Set(13022, "022B", 4), 3, 55.5, -2,
-            ["1/6 13049: 0003", "1/6 13079: 000F", "1/6 13050: 00BB", "1/6 13051: 07D0"], ["1/6 13050: 00CC", "1/6 13049: 0000"]),
+            ["1/6 13079: 000F", "1/6 13049: 0003", "1/6 13079: 000F", "1/6 13050: 00BB", "1/6 13051: 07D0"],
+            ["1/6 13050: 00CC", "1/6 13049: 0000"]),
         ["huawei-sun2000"] = name =>
             Commanded(name, new FakeUnit().Set(32080, "0 1F40").Set(30075, "0 4E20"), 8, null, 5, ["1/6 40125: 00FA"], ["1/6 40125: 03E8"]),
         ["sma-tripower"] = name => Commanded(name, new FakeUnit().Set(30775, "0 1F40", unit: 3).Set(30231, "0 C350", unit: 3), 8, null, 5,

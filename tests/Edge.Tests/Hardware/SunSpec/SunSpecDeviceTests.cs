@@ -56,7 +56,9 @@ public sealed class SunSpecDeviceTests : Scratch
         Assert.Equal((1.5, 50, 5), (battery.Read().PowerKw, battery.Read().SocPct, battery.Read().ChargeLimitKw));
         Assert.Equal([$"1/16 {at[2] + 15}: 000F", $"1/16 {at[2] + 12}: F060 0FA0", $"1/16 {at[2] + 5}: 0003"],
             unit.WritesOf(battery, 2)[1..]);
-        Assert.Equal([$"1/16 {at[2] + 15}: 0000", $"1/16 {at[2] + 12}: 0000 0000"], unit.WritesOf(battery, 0, lasting: true)[..2]);
+        string[] stop = unit.WritesOf(battery, 0, lasting: true);
+        Assert.Equal([$"1/16 {at[2] + 15}: 000F", $"1/16 {at[2] + 12}: 0000 0000"], stop[..2]);
+        Assert.Contains($"1/16 {at[2] + 15}: 0000", stop[2..]);
     }
 
     [Fact]
