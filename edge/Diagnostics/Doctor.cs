@@ -173,7 +173,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
                 return [LinkFailure(entry.Name, entry, $"it answers, but is no {Names<Role>.Of(entry.Role)}", Failure.Unsuitable)];
             string power = found.Reading.PowerKw is { } kw ? $", {kw:0.0} kW" : "";
             var link = new Check(Grade.Ok, entry.Name, $"{found.Identity.Manufacturer} {found.Identity.Model} answers{power}");
-            return entry is BatteryEntry ? [link, RevertTimer(entry.Name, found.Profile!.HasRevertTimer)] : [link];
+            return entry is BatteryEntry ? [link, UntriedTimer(entry.Name, found.Profile!.HasRevertTimer)] : [link];
         }
         catch (DeviceException e)
         {
@@ -188,6 +188,10 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             return new(Grade.Warn, name, $"{fault}. At night that is normal. {advice}");
         return new(Grade.Fail, name, $"{fault}. {advice}");
     }
+
+    private static Check UntriedTimer(string name, bool offersOne) => offersOne
+        ? new(Grade.Ok, name, "offers a revert timer. Only a running controller can confirm it")
+        : RevertTimer(name, hasOne: false);
 
     private static Check RevertTimer(string name, bool hasOne) => hasOne ? new(Grade.Ok, name, "has a revert timer")
         : new(Grade.Warn, name, "has no revert timer, so it keeps its last setpoint if this computer dies. Wire the enable line");

@@ -1,6 +1,5 @@
 using Edge.Cycles;
 using Edge.Hardware.Devices;
-using Edge.Hardware.SunSpec;
 using Edge.Series;
 using Edge.Site;
 
@@ -63,7 +62,7 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
         retryAt = clock.Uptime() + Pause();
         long failures = failure is null ? Health.Failures : Health.Failures + 1;
         TimeSpan latency = failure is null ? clock.Uptime() - start : Health.Latency;
-        Health = new(Health.Requests + 1, failures, latency, failure, device.Identity, HasRevertTimer());
+        Health = new(Health.Requests + 1, failures, latency, failure, device.Identity, device.HasRevertTimer);
         return failure;
     }
 
@@ -74,6 +73,4 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
         double pauseS = site.Control.Poll.TotalSeconds * ((1 << silences) - 2) / 2;
         return TimeSpan.FromSeconds(Math.Min(longestS, pauseS));
     }
-
-    private bool? HasRevertTimer() => (device is SunSpecDevice found ? found.Profile : entry.Device!().Profile)?.HasRevertTimer;
 }

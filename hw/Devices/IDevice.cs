@@ -18,6 +18,9 @@ internal interface IDevice
     /// <summary>Null until the device has been identified.</summary>
     Identity? Identity { get; }
 
+    /// <summary>Whether it would revert if we fell silent. Null until it has confirmed its timer, or failed to.</summary>
+    bool? HasRevertTimer => null;
+
     /// <exception cref="DeviceException">The device did not answer, or not sensibly.</exception>
     Reading Read();
 

@@ -12,6 +12,9 @@ internal interface IPort
     /// <summary>Writes fields in order, neighbours together.</summary>
     void Write(ReadOnlySpan<(Field Field, double Value)> writes);
 
+    /// <summary>Reads back a field that we write. Null if the device or the bus cannot tell.</summary>
+    double? ReadBack(Field field) => null;
+
     /// <summary>Whether a field is known to hold a value already.</summary>
     bool Holds(Field field, double value);
 }

@@ -58,18 +58,27 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         }
     }
 
-    public bool Holds(Field field, double value)
+    public double? ReadBack(Field field)
     {
-        RegisterField register = AsSet(field) with { ScaleFactor = null };
-        Span<ushort> registers = stackalloc ushort[register.Count];
+        RegisterField register = AsSet(field);
+        if (BitsIn(register) is not { } bits || register.Sentinels.Contains(bits))
+            return null;
+        return register.Decode(new(bits, bits == 0 ? 0 : ExponentOf(register)));
+    }
+
+    public bool Holds(Field field, double value) => BitsIn(AsSet(field)) is { } bits && bits == Encode(AsSet(field), value);
+
+    private ulong? BitsIn(RegisterField field)
+    {
+        Span<ushort> registers = stackalloc ushort[field.Count];
         try
         {
-            client.Read(register.Unit ?? settings.Unit, Table.Holding, register.Address, registers);
-            return register.Extract(registers, register.Address)?.Bits == Encode(AsSet(field), value);
+            client.Read(field.Unit ?? settings.Unit, Table.Holding, field.Address, registers);
+            return (field with { ScaleFactor = null }).Extract(registers, field.Address)?.Bits;
         }
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {
-            return false;
+            return null;
         }
     }
 
@@ -94,10 +103,12 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         ReadBlock.Merge(block.Fields.Select(i => wanted[i].BlockAs(i)), maxSkip: 0, habits.MaxRegisters);
 
     /// <summary>Codes a value by the scale factor that the device has at this poll. Stopping needs none, so nothing can delay it.</summary>
-    private ulong Encode(RegisterField field, double value)
+    private ulong Encode(RegisterField field, double value) => field.Encode(value, value == field.Offset ? 0 : ExponentOf(field));
+
+    private int ExponentOf(RegisterField field)
     {
-        if (field.ScaleFactor is not { } address || value == field.Offset)
-            return field.Encode(value);
+        if (field.ScaleFactor is not { } address)
+            return 0;
         if (!exponents.TryGetValue(address, out int exponent))
         {
             Span<ushort> register = stackalloc ushort[1];
@@ -106,7 +117,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
                 ?? throw new DeviceException(Failure.Garbled, $"register {address} holds no valid scale factor");
             exponents[address] = exponent;
         }
-        return field.Encode(value, exponent);
+        return exponent;
     }
 
     private RegisterField AsSet(Field field) =>

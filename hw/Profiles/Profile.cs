@@ -58,6 +58,8 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
     /// <summary>Whether control can go on if the device refuses it.</summary>
     public bool Optional { get; init; }
 
+    public bool CarriesRest => Source is Source.RestKw or Source.RestPct or Source.RestHolds;
+
     public bool CarriesPower => Source is Source.PowerKw or Source.PowerPct or Source.MagnitudeKw or Source.CurrentA;
 }
 
@@ -117,7 +119,10 @@ internal sealed record Profile(string Name, BusKind Bus)
 
     public IReadOnlyList<Write> Release { get; init; } = [];
 
-    public IEnumerable<Write> Writes => [.. Setup, .. Heartbeat, .. Setpoint, .. Release];
+    /// <summary>The writes that hold a device at a setpoint, in the order in which they are sent.</summary>
+    public IEnumerable<Write> HoldingWrites => [.. Setup, .. Heartbeat, .. Setpoint];
+
+    public IEnumerable<Write> Writes => [.. HoldingWrites, .. Release];
 
     public IEnumerable<Field> ReadFields => [.. Points.Select(point => point.Field), .. Alarms.Select(alarm => alarm.Field)];
 

@@ -13,6 +13,8 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
 
     public Identity? Identity => profile.Identity;
 
+    public bool? HasRevertTimer => writer.HasRevertTimer;
+
     /// <summary>Ratings that are not read at each poll.</summary>
     public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
 

@@ -16,7 +16,18 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     private readonly FlashBudget flash = new(settings.FlashWritesPerDay, port, clock);
     private readonly List<(Field Field, double Value)> batch = [];
     private (bool Holding, int Connections, long At)? known;
+    private readonly Write? timer = settings.Profile.HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
+    private readonly TimerProof proof = new(clock);
+    private readonly List<Write> refused = [];
     private uint beats;
+
+    /// <summary>A time that the device fixes itself cannot be asked for, so there the profile's word is taken.</summary>
+    public bool? HasRevertTimer => (profile.FixedRevert, timer) switch
+    {
+        (not null, _) => true,
+        (_, null) => false,
+        _ => proof.IsConfirmed,
+    };
 
     /// <summary>Notes that the device may have restarted, so that the next command sets it up again.</summary>
     public void Forget()
@@ -60,14 +71,33 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             Hold(inputs with { Command = command with { Lasting = false } });
             known = null;
         }
-        Hold(inputs);
+        bool wasSetUp = Hold(inputs);
+        if (timer is not null && !command.Lasting && (wasSetUp || !profile.Setup.Contains(timer)))
+            ProveTimer(timer, inputs);
+    }
+
+    private void ProveTimer(Write write, Inputs inputs)
+    {
+        // A timer is no protection if it reverts to a value of somebody else's.
+        bool IsLacking(Write rest) => rest.CarriesRest && !port.Holds(rest.Field, ValueOf(rest, inputs)!.Value);
+        if (refused.Contains(write))
+        {
+            proof.Refused();
+        }
+        else if (proof.IsDue)
+        {
+            double wantedS = ValueOf(write, inputs)!.Value;
+            bool isScaledByDevice = write.Field is RegisterField { ScaleFactor: not null };
+            double writtenS = isScaledByDevice ? wantedS : write.Field.Decode(new(write.Field.Encode(wantedS))) ?? 0;
+            proof.Taken(writtenS, refused.Any(IsLacking) ? 0 : port.ReadBack(write.Field));
+        }
     }
 
     private bool EndsTimerBeforePower()
     {
-        Write[] inOrder = [.. profile.Setup, .. profile.Heartbeat, .. profile.Setpoint];
-        int timer = Array.FindIndex(inOrder, write => write.Lasting is not null);
-        return timer >= 0 && timer < Array.FindLastIndex(inOrder, write => write.CarriesPower || write.Source == Source.Direction);
+        Write[] inOrder = [.. profile.HoldingWrites];
+        int timerAt = Array.FindIndex(inOrder, write => write.Lasting is not null);
+        return timerAt >= 0 && timerAt < Array.FindLastIndex(inOrder, write => write.CarriesPower || write.Source == Source.Direction);
     }
 
     private void Release(in Inputs inputs)
@@ -82,7 +112,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         known = (Holding: false, port.Connections, At: 0);
     }
 
-    private void Hold(in Inputs inputs)
+    /// <summary>Returns whether the set-up was sent too.</summary>
+    private bool Hold(in Inputs inputs)
     {
         beats++;
         bool setupDue = known is not { Holding: true } last || clock.GetElapsedTime(last.At) >= SetupEvery;
@@ -102,6 +133,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         Send(profile.Setpoint, inputs);
         if (setupDue)
             known = (Holding: true, port.Connections, At: clock.GetTimestamp());
+        return setupDue;
     }
 
     private void Send(IReadOnlyList<Write> writes, in Inputs inputs)
@@ -117,6 +149,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
                 continue;
             }
             Flush();
+            refused.Remove(write);
             try
             {
                 if (write.Flash)
@@ -127,6 +160,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             catch (DeviceException e) when (write.Optional && e.Failure == Failure.Refused)
             {
                 // Control goes on without it.
+                refused.Add(write);
             }
         }
         Flush();
@@ -134,7 +168,15 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
 
     private void Flush()
     {
-        port.Write(CollectionsMarshal.AsSpan(batch));
+        try
+        {
+            port.Write(CollectionsMarshal.AsSpan(batch));
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused && batch.Any(write => timer?.Field.IsAt(write.Field) == true))
+        {
+            proof.Refused();
+            throw;
+        }
         batch.Clear();
     }
 

@@ -19,6 +19,8 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
 
     public Identity? Identity => device?.Identity;
 
+    public bool? HasRevertTimer => device?.HasRevertTimer;
+
     /// <summary>The profile as discovered, or null before that.</summary>
     public Profile? Profile { get; private set; }
 

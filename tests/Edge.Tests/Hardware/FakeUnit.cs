@@ -26,6 +26,9 @@ internal sealed class FakeUnit : IModbusFraming
 
     public Func<int, bool> RefusesWrite { get; set; } = _ => false;
 
+    /// <summary>Writes that it confirms, and does not keep.</summary>
+    public Func<int, bool> DropsWrite { get; set; } = _ => false;
+
     public FakeTimeProvider Clock { get; } = new();
 
     public ILine Line => line;
@@ -84,7 +87,8 @@ internal sealed class FakeUnit : IModbusFraming
                 return new byte[] { (byte)(function + 128), 2 };
             string words = string.Join(' ', request[(function == 6 ? 3 : 6)..].ToArray().Chunk(2).Select(Convert.ToHexString));
             Writes.Add($"{unit}/{function} {address}: {words}");
-            Set(address, words, unit: unit);
+            if (!DropsWrite(address))
+                Set(address, words, unit: unit);
             return request[..5].ToArray();
         }
         Reads.Add((address, count));

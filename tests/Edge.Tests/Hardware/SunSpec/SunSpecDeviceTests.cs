@@ -80,7 +80,7 @@ public sealed class SunSpecDeviceTests : Scratch
         unit.Open(Profile.SunSpec, Role.Battery, cache: cache).Read();
         Wait.Until(() => Directory.GetFiles(Folder, "*.map").Length == 1, "the cache");
         unit.Reads.Clear();
-        unit.WritesOf(unit.Open(Profile.SunSpec, Role.Battery, cache: cache), 0);
+        unit.WritesOf(unit.Open(Profile.SunSpec, Role.Battery, cache: cache), 0, lasting: true);
         Assert.Single(unit.Reads);
 
         var updated = new FakeUnit();
@@ -100,4 +100,27 @@ public sealed class SunSpecDeviceTests : Scratch
         IDevice device = unit.Open(Profile.SunSpec, (Role)(seed % 5));
         Assert.True(Record.Exception(() => device.Apply(new(1), device.Read())) is null or DeviceException);
     });
+
+    [Theory]
+    [InlineData("sound", true)]
+    [InlineData("refuses the time", false)]
+    [InlineData("drops the time", false)]
+    [InlineData("keeps its own revert value", false)]
+    public void A_revert_timer_is_reported_only_once_the_device_has_confirmed_it(string habit, bool isReported)
+    {
+        int at = unit.Chain((1, 66), (701, 153), (704, 65), (713, 7))[2];
+        unit.Set(at + 26, "0 1388");
+        unit.RefusesWrite = address => (habit, address - at) is ("refuses the time", 31) or ("keeps its own revert value", 26);
+        unit.DropsWrite = address => (habit, address - at) is ("drops the time", 31);
+        IDevice battery = unit.Open(Profile.SunSpec, Role.Battery);
+        battery.Read();
+        Assert.Null(battery.HasRevertTimer);
+        for (int second = 0; second < 2; second++)
+        {
+            unit.WritesOf(battery, 1);
+            Assert.Equal(isReported, battery.HasRevertTimer == true);
+            unit.Clock.Advance(TimeSpan.FromSeconds(1));
+        }
+        Assert.Equal(isReported, battery.HasRevertTimer);
+    }
 }
