@@ -18,11 +18,14 @@ internal sealed class Buses
     public Buses(SiteConfig site, Exchange exchange, TimeProvider clock, bool exclusive = true)
     {
         Exchange = exchange;
-        var maps = new MapCache(new StateFolder(site.StateDir).Maps);
+        var folder = new StateFolder(site.StateDir);
+        var maps = new MapCache(folder.Maps);
         Wired[] devices = [.. exchange.Entries.Index()
             .Where(each => site.IsOnBus(each.Item))
-            .Select(each => new Wired(each.Item, each.Index, each.Item.Device!()))];
+            .Select(each => new Wired(each.Item, each.Index, WithNotes(each.Item.Device!())))];
         workers = [.. devices.GroupBy(device => device.Spec.Link.Endpoint).Select(StartWorker)];
+
+        DeviceSpec WithNotes(DeviceSpec spec) => spec with { Notes = NotesFile.Open(folder, spec) };
 
         BusWorker StartWorker(IEnumerable<Wired> sharing)
         {

@@ -22,5 +22,8 @@ internal record DeviceSettings(Role Role, Profile Profile)
     /// <summary>One an hour keeps flash that is good for 100,000 writes alive for over ten years.</summary>
     public int FlashWritesPerDay { get; init; } = 24;
 
+    /// <summary>What is remembered of it from earlier runs. Null starts afresh.</summary>
+    public DeviceNotes? Notes { get; init; }
+
     public virtual byte Unit => Profile.DefaultUnit;
 }

@@ -1,38 +1,81 @@
+using Edge.Hardware.Devices;
+
 namespace Edge.Hardware.Profiles;
 
-/// <summary>Writes fields that a device keeps in flash: only on change, and counted over the last 24 hours.</summary>
-internal sealed class FlashBudget(int writesPerDay, IPort port, TimeProvider clock)
+/// <summary>Spares registers that a device stores: they are written only on change or for renewal, and flash writes are counted.</summary>
+internal sealed class FlashBudget(int writesPerDay, DeviceNotes notes, IPort port, TimeProvider clock)
 {
-    private readonly Queue<long> writtenAt = [];
-    private (Field Field, double Value)[] written = [];
+    private const int HoursPerDay = 24, SecondsPerHour = 3600;
 
-    public bool IsSpent
-    {
-        get
-        {
-            while (writtenAt.TryPeek(out long at) && clock.GetElapsedTime(at) > TimeSpan.FromDays(1))
-                writtenAt.Dequeue();
-            return writtenAt.Count >= writesPerDay;
-        }
-    }
+    private readonly List<(Field Field, double Value, long At)> written = [];
+
+    public bool IsSpent => notes.FlashWrites.Where(count => IsRecent(count.Key)).Sum(count => (long)count.Value) >= writesPerDay;
+
+    private long Hour => clock.GetUtcNow().ToUnixTimeSeconds() / SecondsPerHour;
 
     /// <summary>Makes the next write of each field ask the device what it holds.</summary>
-    public void Forget() => written = [];
+    public void Forget() => written.Clear();
+
+    /// <summary>Notes that a field has been written by other means.</summary>
+    public void Forget(Field field) => written.RemoveAll(old => old.Field.IsAt(field));
 
     /// <summary>Writes one field, or all those of one CAN frame, unless the device holds the values already.</summary>
     public void WriteIfChanged((Field Field, double Value)[] writes)
     {
         if (!writes.All(write => IsHeld(write.Field, write.Value)))
-        {
-            writtenAt.Enqueue(clock.GetTimestamp());
-            port.Write(writes);
-        }
-        written = [.. written.Where(old => !writes.Any(write => write.Field.IsAt(old.Field))), .. writes];
+            WriteAndCount(writes);
+        foreach ((Field field, double value) in writes)
+            Remember(field, value);
     }
+
+    /// <summary>Writes a field if its value has changed, or if it was last written this long ago.</summary>
+    public void WriteIfDue(Field field, double value, TimeSpan renew)
+    {
+        if (written.Any(old => old.Field.IsAt(field) && IsSame(field, old.Value, value) && clock.GetElapsedTime(old.At) < renew))
+            return;
+        port.Write([(field, value)]);
+        Remember(field, value);
+    }
+
+    /// <summary>Where the device chooses the scale, the step is not known here, so any difference counts.</summary>
+    private static bool IsSame(Field field, double one, double other) =>
+        field is RegisterField { ScaleFactor: not null } ? one == other : field.Encode(one) == field.Encode(other);
+
+    /// <summary>A clock that was set back must neither wipe the count, nor keep it for years.</summary>
+    private bool IsRecent(long hour) => hour >= Hour - HoursPerDay && hour <= Hour + HoursPerDay;
 
     private bool IsHeld(Field field, double value)
     {
-        int last = Array.FindIndex(written, entry => entry.Field.IsAt(field));
-        return last >= 0 ? field.Encode(written[last].Value) == field.Encode(value) : port.Holds(field, value);
+        bool wasWritten = written.Any(old => old.Field.IsAt(field) && IsSame(field, old.Value, value));
+        return wasWritten || port.Holds(field, value);
+    }
+
+    private void Remember(Field field, double value)
+    {
+        Forget(field);
+        written.Add((field, value, clock.GetTimestamp()));
+    }
+
+    private void WriteAndCount((Field Field, double Value)[] writes)
+    {
+        try
+        {
+            port.Write(writes);
+        }
+        catch (DeviceException e) when (e.Failure != Failure.Refused)
+        {
+            // A write whose answer was lost may have been stored.
+            Count();
+            throw;
+        }
+        Count();
+    }
+
+    private void Count()
+    {
+        long hour = Hour;
+        notes.FlashWrites = notes.FlashWrites.Where(count => IsRecent(count.Key)).ToDictionary();
+        notes.FlashWrites[hour] = notes.FlashWrites.GetValueOrDefault(hour) + 1;
+        notes.Save();
     }
 }

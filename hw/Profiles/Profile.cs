@@ -19,6 +19,9 @@ internal enum Source
 {
     Constant, PowerKw, PowerPct, MagnitudeKw, Direction, CurrentA, RevertS, Counter,
 
+    /// <summary>How long a limit lasts unless it is renewed: the write's value, or 0, for ever, if the device has a fallback.</summary>
+    ExpiryS,
+
     /// <summary>What the device should do after its revert timer has run out: the power, and 1 to hold it or 0 to run itself.</summary>
     RestKw, RestPct, RestHolds,
 
@@ -54,6 +57,9 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
 
     /// <summary>Whether the device stores it in flash, which wears out.</summary>
     public bool Flash { get; init; }
+
+    /// <summary>If given, an unchanged value is written only this often.</summary>
+    public TimeSpan? Renew { get; init; }
 
     /// <summary>Whether control can go on if the device refuses it.</summary>
     public bool Optional { get; init; }

@@ -9,7 +9,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     private readonly Field[] fields = [.. settings.Profile.ReadFields];
     private readonly Raw?[] raws = new Raw?[settings.Profile.ReadFields.Count()];
     private readonly double?[] values = new double?[Enum.GetValues<Quantity>().Length];
-    private readonly ProfileWriter writer = new(settings, port, clock);
+    private readonly ProfileWriter writer = new(settings, settings.Notes ?? new(), port, clock);
 
     public Identity? Identity => profile.Identity;
 

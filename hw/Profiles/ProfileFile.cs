@@ -134,6 +134,7 @@ internal static class ProfileFile
         double value = source switch
         {
             Source.Constant => Needed("value"),
+            Source.ExpiryS => keys.Number("value", 1, 86400) ?? throw keys.Missing("value", "1800"),
             Source.Direction => Needed("idle"),
             _ => 0,
         };
@@ -142,10 +143,13 @@ internal static class ProfileFile
             Directions = source == Source.Direction ? (Needed("charge"), Needed("discharge")) : default,
             Lasting = source == Source.RevertS ? keys.Number("on_stop", 0, 1e9) : null,
             Flash = keys.Flag("flash") ?? false,
+            Renew = field is RegisterField ? keys.Seconds("renew_s", 1, 86400) : null,
             Optional = keys.Flag("optional") ?? false,
         };
-        if (source == Source.Constant && !Fits(field, value))
+        if (source is Source.Constant or Source.ExpiryS && !Fits(field, value))
             throw keys.Error("value", $"{value} does not fit this type. Correct one of them.");
+        if (write.Renew is not null && (write.Flash || source is Source.RevertS or Source.Counter))
+            throw keys.Error("renew_s", "does not go with flash, a revert time or a counter. Remove one of them.");
         if (write.Optional && write.CarriesPower)
             throw keys.Error("optional", "the setpoint itself cannot be optional. Remove this key.");
         return write;
@@ -185,6 +189,9 @@ internal static class ProfileFile
         bool writesCurrent = profile.Setpoint.Any(write => write.Source == Source.CurrentA);
         if (profile.Role == Role.Pv && writesCurrent && !profile.Measures(Quantity.VoltageV))
             throw points.Error("voltage_v", "missing, and a setpoint in amperes needs it. Add it.");
+        double? lastsS = profile.FixedRevert?.TotalSeconds ?? profile.Writes.FirstOrDefault(write => write.Source == Source.ExpiryS)?.Value;
+        if (profile.Setpoint.Any(write => write.Renew?.TotalSeconds >= lastsS))
+            throw root.Error("setpoint", $"it ends after {lastsS} s, before it is renewed. Lower renew_s.");
         if (profile.Heartbeat.Any(write => write.Flash))
             throw root.Error("heartbeat", "a heartbeat in flash would wear it out within days. Remove it.");
     }

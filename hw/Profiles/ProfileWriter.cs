@@ -4,7 +4,7 @@ using Edge.Hardware.Devices;
 namespace Edge.Hardware.Profiles;
 
 /// <summary>Turns a command into a profile's writes: set-up when it is due, then heartbeat and setpoint; or the release.</summary>
-internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimeProvider clock)
+internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, IPort port, TimeProvider clock)
 {
     // A DC voltage this low is no measurement, and dividing by it would give an absurd current.
     private const double MinDcVoltageV = 1;
@@ -13,10 +13,11 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     private static readonly TimeSpan SetupEvery = TimeSpan.FromSeconds(30);
 
     private readonly Profile profile = settings.Profile;
-    private readonly FlashBudget flash = new(settings.FlashWritesPerDay, port, clock);
+    private readonly FlashBudget flash = new(settings.FlashWritesPerDay, notes, port, clock);
     private readonly List<(Field Field, double Value)> batch = [];
     private (bool Holding, int Connections, long At)? known;
     private readonly Write? timer = settings.Profile.HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
+    private readonly bool needsFlash = settings.Profile.Writes.Any(write => write is { Flash: true, Optional: false });
     private readonly TimerProof proof = new(clock);
     private readonly List<Write> refused = [];
     private uint beats;
@@ -42,7 +43,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         {
             if (known is { } last && last.Connections != port.Connections)
                 Forget();
-            if (flash.IsSpent && command.PowerKw != settings.RestKw)
+            if (needsFlash && flash.IsSpent && command.PowerKw != settings.RestKw)
             {
                 // The last setpoint must not simply stand, so the device goes to rest.
                 Send(new(settings.RestKw), latest, ratedKw);
@@ -143,7 +144,11 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         {
             if (ValueIn(writes, write, inputs) is not { } value)
                 continue;
-            if (!write.Flash && !write.Optional)
+            if (write is { Flash: true, Optional: true } && !inputs.Command.Lasting && flash.IsSpent)
+                continue;
+            if (write is { Flash: false, Renew: null })
+                flash.Forget(write.Field);
+            if (write is { Flash: false, Optional: false, Renew: null })
             {
                 batch.Add((write.Field, value));
                 continue;
@@ -154,6 +159,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             {
                 if (write.Flash)
                     flash.WriteIfChanged(write.Field is CanField ? FrameOf(writes, write, inputs) : [(write.Field, value)]);
+                else if (write.Renew is { } renew)
+                    flash.WriteIfDue(write.Field, value, renew);
                 else
                     port.Write([(write.Field, value)]);
             }
@@ -213,6 +220,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             Source.Direction => write.Value,
             Source.CurrentA => CurrentA(powerKw, inputs.Latest.VoltageV),
             Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
+            Source.ExpiryS => settings.RestKw is null ? write.Value : 0,
             Source.Counter => beats & write.Field.AllOnes,
             Source.RestKw => restKw,
             Source.RestPct => Percent(restKw, inputs.RatedKw),

@@ -11,6 +11,7 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
     // One model at a time, so that a slow line is never held up for long.
     private static readonly TimeSpan RereadEvery = TimeSpan.FromSeconds(1);
 
+    private readonly DeviceNotes notes = settings.Notes ?? new();
     private SunSpecMap? map;
     private ProfileDevice? device;
     private int? verifiedAt;
@@ -107,7 +108,7 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
     {
         Profile? older = Profile;
         (map, Profile) = Choose(chain, settings);
-        DeviceSettings located = settings with { Profile = Profile };
+        DeviceSettings located = settings with { Profile = Profile, Notes = notes };
         device = new(located, new ModbusPort(client, located), clock);
         if (older is not null)
             KeepLimits(older, Profile);

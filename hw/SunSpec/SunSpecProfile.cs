@@ -98,8 +98,16 @@ internal sealed class SunSpecProfile(SunSpecMap map)
             LimitBy123(basic);
     }
 
+    /// <summary>SMA keeps a limit's enable in flash, so the limit stays enabled and is released by setting 100 %.</summary>
+    private bool StoresEnable => map.Identity.Manufacturer?.StartsWith("SMA", StringComparison.Ordinal) == true;
+
     private void LimitBy704(Model control)
     {
+        if (StoresEnable)
+        {
+            LimitByStored704(control);
+            return;
+        }
         IfPresent(setup, control, "WMaxLimPctRvrt", Source.RestPct);
         IfPresent(setup, control, "WMaxLimPctEnaRvrt", Source.RestHolds);
         IfPresent(heartbeat, control, "WMaxLimPctRvrtTms", Source.RevertS);
@@ -107,12 +115,23 @@ internal sealed class SunSpecProfile(SunSpecMap map)
         release.Add(Set(control, "WMaxLimPctEna", 0));
     }
 
+    private void LimitByStored704(Model control)
+    {
+        // The timer must leave the enable on too.
+        if (Has(control, "WMaxLimPctRvrt"))
+            setup.Add(Put(control, "WMaxLimPctRvrt", Source.RestPct) with { Flash = true, Optional = true });
+        if (Has(control, "WMaxLimPctEnaRvrt"))
+            setup.Add(Set(control, "WMaxLimPctEnaRvrt", 1) with { Flash = true, Optional = true });
+        IfPresent(heartbeat, control, "WMaxLimPctRvrtTms", Source.RevertS);
+        setpoint.AddRange(Put(control, "WMaxLimPct", Source.PowerPct), Set(control, "WMaxLimPctEna", 1) with { Flash = true });
+        release.Add(Set(control, "WMaxLimPct", 100));
+    }
+
     private void LimitBy123(Model control)
     {
         setpoint.Add(Put(control, "WMaxLimPct", Source.PowerPct));
-        if (map.Identity.Manufacturer?.StartsWith("SMA", StringComparison.Ordinal) == true)
+        if (StoresEnable)
         {
-            // SMA keeps the enable in flash, so the limit stays enabled and is released by setting 100 %.
             setup.Add(Set(control, "WMaxLim_Ena", 1) with { Flash = true });
             release.Add(Set(control, "WMaxLimPct", 100));
             return;

@@ -30,7 +30,8 @@ public sealed class BuiltInProfileTests
             ["1/6 13079: 000F", "1/6 13049: 0003", "1/6 13079: 000F", "1/6 13050: 00BB", "1/6 13051: 07D0"],
             ["1/6 13050: 00CC", "1/6 13049: 0000"]),
         ["huawei-sun2000"] = name =>
-            Commanded(name, new FakeUnit().Set(32080, "0 1F40").Set(30075, "0 4E20"), 8, null, 5, ["1/6 40125: 00FA"], ["1/6 40125: 03E8"]),
+            Commanded(name, new FakeUnit().Set(32080, "0 1F40").Set(30075, "0 4E20"), 8, null, 5,
+                ["1/16 42019: 0000 0708", "1/6 40125: 00FA"], ["1/6 40125: 03E8"]),
         ["sma-tripower"] = name => Commanded(name, new FakeUnit().Set(30775, "0 1F40", unit: 3).Set(30231, "0 C350", unit: 3), 8, null, 5,
             ["3/16 40210: 0000 0437", "3/16 41255: 03E8"], ["3/16 41255: 2710"]),
         ["example-load"] = name =>
