@@ -69,6 +69,8 @@ internal static class FrameAlarms
                 yield return ($"device {entry.Name}", $"{entry.Name}: {fault}");
             if (frame.Decisions[slot].IsPastSocLimit)
                 yield return ($"soc yields {entry.Name}", $"{entry.Name} goes past its SOC limits to keep the connection's limit");
+            if (frame.Links[slot].Warning is { } warning)
+                yield return ($"warning {entry.Name}", $"{entry.Name}: {warning}");
             if (entry is BatteryEntry && frame.Links[slot].HasRevertTimer == false)
             {
                 yield return (

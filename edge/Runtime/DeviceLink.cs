@@ -62,7 +62,7 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
         retryAt = clock.Uptime() + Pause();
         long failures = failure is null ? Health.Failures : Health.Failures + 1;
         TimeSpan latency = failure is null ? clock.Uptime() - start : Health.Latency;
-        Health = new(Health.Requests + 1, failures, latency, failure, device.Identity, device.HasRevertTimer);
+        Health = new(Health.Requests + 1, failures, latency, failure, device.Identity, device.HasRevertTimer, device.Warning);
         return failure;
     }
 

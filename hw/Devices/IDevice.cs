@@ -21,6 +21,9 @@ internal interface IDevice
     /// <summary>Whether it would revert if we fell silent. Null until it has confirmed its timer, or failed to.</summary>
     bool? HasRevertTimer => null;
 
+    /// <summary>What the operator should know of it, though it can be used.</summary>
+    string? Warning => null;
+
     /// <exception cref="DeviceException">The device did not answer, or not sensibly.</exception>
     Reading Read();
 

@@ -61,8 +61,13 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
     /// <summary>If given, an unchanged value is written only this often.</summary>
     public TimeSpan? Renew { get; init; }
 
+    /// <summary>Whether the value that was there before is put back when we leave.</summary>
+    public bool Restore { get; init; }
+
     /// <summary>Whether control can go on if the device refuses it.</summary>
     public bool Optional { get; init; }
+
+    public bool IsSetting => Source is Source.Constant or Source.ExpiryS;
 
     public bool CarriesRest => Source is Source.RestKw or Source.RestPct or Source.RestHolds;
 

@@ -15,6 +15,8 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
 
     public bool? HasRevertTimer => writer.HasRevertTimer;
 
+    public string? Warning => writer.Warning;
+
     /// <summary>Ratings that are not read at each poll.</summary>
     public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
 

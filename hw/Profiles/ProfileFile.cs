@@ -144,6 +144,7 @@ internal static class ProfileFile
             Lasting = source == Source.RevertS ? keys.Number("on_stop", 0, 1e9) : null,
             Flash = keys.Flag("flash") ?? false,
             Renew = field is RegisterField ? keys.Seconds("renew_s", 1, 86400) : null,
+            Restore = field is RegisterField && keys.Flag("restore") == true,
             Optional = keys.Flag("optional") ?? false,
         };
         if (source is Source.Constant or Source.ExpiryS && !Fits(field, value))
@@ -192,6 +193,8 @@ internal static class ProfileFile
         double? lastsS = profile.FixedRevert?.TotalSeconds ?? profile.Writes.FirstOrDefault(write => write.Source == Source.ExpiryS)?.Value;
         if (profile.Setpoint.Any(write => write.Renew?.TotalSeconds >= lastsS))
             throw root.Error("setpoint", $"it ends after {lastsS} s, before it is renewed. Lower renew_s.");
+        if (profile.Writes.Any(write => write.Restore && !(profile.Setup.Contains(write) && write.IsSetting)))
+            throw root.Error("setup", "only a write in this list, with a value, can be restored. Remove restore from the others.");
         if (profile.Heartbeat.Any(write => write.Flash))
             throw root.Error("heartbeat", "a heartbeat in flash would wear it out within days. Remove it.");
     }

@@ -18,6 +18,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     private (bool Holding, int Connections, long At)? known;
     private readonly Write? timer = settings.Profile.HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
     private readonly bool needsFlash = settings.Profile.Writes.Any(write => write is { Flash: true, Optional: false });
+    private readonly bool storesRest = settings.Profile.Writes.Any(write => write.Source is Source.RestKw or Source.RestPct);
+    private readonly Findings findings = new(settings, notes, port);
     private readonly TimerProof proof = new(clock);
     private readonly List<Write> refused = [];
     private uint beats;
@@ -29,6 +31,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         (_, null) => false,
         _ => proof.IsConfirmed,
     };
+
+    public string? Warning => findings.Warning;
 
     /// <summary>Notes that the device may have restarted, so that the next command sets it up again.</summary>
     public void Forget()
@@ -43,13 +47,18 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         {
             if (known is { } last && last.Connections != port.Connections)
                 Forget();
+            double? foundKw = findings.LimitKw(ratedKw);
+            DeviceCommand bound = command with { PowerKw = Reading.Stricter(command.PowerKw, foundKw) };
+            var inputs = new Inputs(bound, latest, ratedKw, Reading.Stricter(settings.RestKw, foundKw), KeepsLimit: foundKw is not null);
             if (needsFlash && flash.IsSpent && command.PowerKw != settings.RestKw)
             {
                 // The last setpoint must not simply stand, so the device goes to rest.
-                Send(new(settings.RestKw), latest, ratedKw);
+                Send(inputs with { Command = new(inputs.RestKw) });
                 throw new DeviceException(Failure.Unsuitable, $"its {settings.FlashWritesPerDay} flash writes for the day are used up");
             }
-            Send(command, latest, ratedKw);
+            Send(inputs);
+            if (command.Lasting)
+                findings.Left(bound.PowerKw, ratedKw);
         }
         catch (DeviceException e) when (e.Failure != Failure.Unsuitable)
         {
@@ -58,12 +67,17 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         }
     }
 
-    private void Send(DeviceCommand command, in Reading latest, double ratedKw)
+    private void Send(in Inputs inputs)
     {
-        var inputs = new Inputs(command, latest, ratedKw);
+        DeviceCommand command = inputs.Command;
+        // Nothing may delay a last setpoint.
+        if (command is not { Lasting: true, PowerKw: not null })
+            LookAtSettings(inputs);
         if (command.PowerKw is null)
         {
             Release(inputs);
+            if (command.Lasting)
+                PutBackSettings(inputs);
             return;
         }
         if (command.Lasting && EndsTimerBeforePower())
@@ -76,6 +90,25 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         if (timer is not null && !command.Lasting && (wasSetUp || !profile.Setup.Contains(timer)))
             ProveTimer(timer, inputs);
     }
+
+    /// <summary>Looks before our first write, and whenever we take control.</summary>
+    private void LookAtSettings(in Inputs inputs)
+    {
+        bool takesOver = known is { Holding: false } && inputs.Command.PowerKw is not null;
+        if (known is not null && !takesOver)
+            return;
+        foreach (Write write in profile.Setup.Where(write => write.Restore))
+            findings.LookAt(write, ValueOf(write, inputs));
+    }
+
+    private void PutBackSettings(in Inputs inputs)
+    {
+        Send([.. profile.Setup.Where(write => write.Restore && findings.SettingOf(write) is not null).Select(AsFound)], inputs);
+        findings.SettingsAreBack();
+    }
+
+    private Write AsFound(Write write) =>
+        findings.SettingOf(write) is { } found ? write with { Source = Source.Constant, Value = found } : write;
 
     private void ProveTimer(Write write, Inputs inputs)
     {
@@ -106,7 +139,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         if (known is { Holding: false })
             return;
         beats++;
-        Send(profile.Release, inputs with { Command = new(ReleasedKw(inputs.RatedKw)) });
+        Send([.. profile.Release.Select(AsFound)], inputs with { Command = new(ReleasedKw(inputs.RatedKw)) });
         // A profile without a release is stopped, or unlimited, through its setpoint.
         if (profile.Release.Count == 0)
             Send(profile.Setpoint, inputs.WithPower(ReleasedKw(inputs.RatedKw)));
@@ -205,11 +238,14 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
 
     private double? ValueOf(Write write, in Inputs inputs)
     {
+        // A timer that ended our limit would end the one that was found with it, unless the device can revert to that.
+        if (write.Source == Source.RevertS && inputs.KeepsLimit && (inputs.Command.Lasting || !storesRest))
+            return 0;
         if (inputs.Command.Lasting && write.Lasting is not null)
             return write.Lasting;
         double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1;
         double powerKw = sign * (inputs.Command.PowerKw ?? 0);
-        double restKw = sign * (settings.RestKw ?? ReleasedKw(inputs.RatedKw));
+        double restKw = sign * (inputs.RestKw ?? ReleasedKw(inputs.RatedKw));
         return write.Source switch
         {
             Source.PowerKw => powerKw,
@@ -220,11 +256,11 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
             Source.Direction => write.Value,
             Source.CurrentA => CurrentA(powerKw, inputs.Latest.VoltageV),
             Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
-            Source.ExpiryS => settings.RestKw is null ? write.Value : 0,
+            Source.ExpiryS => inputs.RestKw is null ? write.Value : 0,
             Source.Counter => beats & write.Field.AllOnes,
             Source.RestKw => restKw,
             Source.RestPct => Percent(restKw, inputs.RatedKw),
-            Source.RestHolds => settings.RestKw is null ? 0 : 1,
+            Source.RestHolds => inputs.RestKw is null ? 0 : 1,
             Source.ChargeLimitA => inputs.Latest.Dc?.ChargeA,
             Source.DischargeLimitA => inputs.Latest.Dc?.DischargeA,
             Source.MaxVoltageV => inputs.Latest.Dc?.MaxVoltageV,
@@ -247,7 +283,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
 
     private static double Percent(double powerKw, double ratedKw) => powerKw == 0 ? 0 : Math.Clamp(100 * powerKw / ratedKw, -100, 100);
 
-    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw)
+    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw, double? RestKw, bool KeepsLimit)
     {
         public Inputs WithPower(double? powerKw) => this with { Command = Command with { PowerKw = powerKw } };
     }

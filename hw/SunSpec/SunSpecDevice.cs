@@ -22,6 +22,8 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
 
     public bool? HasRevertTimer => device?.HasRevertTimer;
 
+    public string? Warning => device?.Warning;
+
     /// <summary>The profile as discovered, or null before that.</summary>
     public Profile? Profile { get; private set; }
 

@@ -235,7 +235,7 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     {
         Constant(Quantity.RatedKw, (124, "WChaMax"));
         if (Has(control, "ChaGriSet"))
-            setup.Add(Set(control, "ChaGriSet", 1) with { Optional = true });
+            setup.Add(Set(control, "ChaGriSet", 1) with { Optional = true, Restore = true });
         if (Has(control, "InOutWRte_RvrtTms"))
             heartbeat.Add(Put(control, "InOutWRte_RvrtTms", Source.RevertS) with { Lasting = 0, Optional = true });
         setpoint.AddRange(Put(control, "OutWRte", Source.PowerPct, Charging), Put(control, "InWRte", Source.PowerPct),
