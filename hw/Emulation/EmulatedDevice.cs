@@ -63,6 +63,7 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
             double value = parts.Key switch
             {
                 Quantity.PowerKw => powerKw,
+                Quantity.BatteryKw => 0,
                 Quantity.SocPct => socPct,
                 Quantity.ImportKwh => spec.Invert ? exportKwh : importKwh,
                 Quantity.ExportKwh => spec.Invert ? importKwh : exportKwh,

@@ -12,6 +12,9 @@ internal enum Quantity
 {
     PowerKw, SocPct, ImportKwh, ExportKwh, RatedKw, VoltageV, CurrentA, IrradianceWM2,
     ChargeLimitKw, DischargeLimitKw, ChargeLimitA, DischargeLimitA, MaxVoltageV, MinVoltageV,
+
+    /// <summary>For PV: the power of a battery behind the same inverter, whose power and limit then count both.</summary>
+    BatteryKw,
 }
 
 /// <summary>What is put into a field that we write.</summary>

@@ -9,6 +9,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     private readonly Field[] fields = [.. settings.Profile.ReadFields];
     private readonly Raw?[] raws = new Raw?[settings.Profile.ReadFields.Count()];
     private readonly double?[] values = new double?[Enum.GetValues<Quantity>().Length];
+    private readonly bool isHybrid = settings.Profile.Measures(Quantity.BatteryKw);
     private readonly ProfileWriter writer = new(settings, settings.Notes ?? new(), port, clock);
 
     public Identity? Identity => profile.Identity;
@@ -41,10 +42,15 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         if (command.PowerKw is not (null or 0) && profile.Measures(Quantity.RatedKw) && this[Quantity.RatedKw] is null)
             Read();
         double? ratedKw = this[Quantity.RatedKw] ?? Constants.GetValueOrDefault(Quantity.RatedKw);
+        // A hybrid's limit is on what PV and battery give together. A cap that must hold with nobody in control is left as it is.
+        if (command.PowerKw is { } capKw && capKw != settings.RestKw && BatteryKw is { } batteryKw and not 0)
+            command = command with { PowerKw = Math.Max(0, capKw - batteryKw) };
         writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : settings.RatedKw);
     }
 
     private double? this[Quantity quantity] => values[(int)quantity];
+
+    private double? BatteryKw => isHybrid ? this[Quantity.BatteryKw] : 0;
 
     private void SumPoints()
     {
@@ -68,7 +74,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         return new()
         {
             // Adding zero turns -0 into 0.
-            PowerKw = (sign * this[Quantity.PowerKw]) + 0.0,
+            PowerKw = (sign * this[Quantity.PowerKw]) + BatteryKw + 0.0,
             SocPct = this[Quantity.SocPct],
             // Some meters send their export as a negative number.
             NetImportKwh = this[Quantity.ExportKwh] is { } exportKwh ? sign * (this[Quantity.ImportKwh] - Math.Abs(exportKwh)) : null,

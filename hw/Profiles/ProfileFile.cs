@@ -195,6 +195,8 @@ internal static class ProfileFile
             throw root.Error("setpoint", $"it ends after {lastsS} s, before it is renewed. Lower renew_s.");
         if (profile.Writes.Any(write => write.Restore && !(profile.Setup.Contains(write) && write.IsSetting)))
             throw root.Error("setup", "only a write in this list, with a value, can be restored. Remove restore from the others.");
+        if (profile.Role != Role.Pv && profile.Measures(Quantity.BatteryKw))
+            throw points.Error("battery_kw", "is only for the PV side of a hybrid inverter. Remove it.");
         if (profile.Heartbeat.Any(write => write.Flash))
             throw root.Error("heartbeat", "a heartbeat in flash would wear it out within days. Remove it.");
     }

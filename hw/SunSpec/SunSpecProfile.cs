@@ -90,6 +90,8 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     private void Pv()
     {
         Inverter(map.Find(SunSpecPoints.Inverters) ?? throw Lacks("inverter model (101-103, 111-113 or 701)"), Kilo);
+        if (RolesOf(map).Contains(Role.Battery))
+            points.AddRange(BatteryApart().Select(field => new Point(Quantity.BatteryKw, field)));
         Rating();
         bool prefers704 = map.Find(701) is not null || map.Find(123) is null;
         if (prefers704 && map.Find(704) is { } control && Has(control, "WMaxLimPct"))

@@ -60,6 +60,15 @@ public sealed class ChangingDeviceTests : Scratch
         Assert.Equal(-1, Later(battery).PowerKw!.Value, 1e-9);
     }
 
+    [Fact]
+    public void A_hybrids_pv_leaves_its_battery_out_and_its_limit_leaves_the_battery_room()
+    {
+        int limits = Hybrid(Tracker, Tracker, Charge, Discharge);
+        IDevice pv = unit.Open(Profile.SunSpec, Role.Pv);
+        Assert.Equal(8, pv.Read().PowerKw!.Value, 1e-9);
+        Assert.StartsWith($"1/16 {limits + 5}: 003C", unit.WritesOf(pv, 5)[0]);
+    }
+
     /// <summary>A 10 kW inverter that gives 9 kW. Module n gives n kW. Returns the address of model 123.</summary>
     private int Hybrid(params string[] names)
     {
