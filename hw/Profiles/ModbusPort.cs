@@ -45,16 +45,19 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
     {
         Span<ushort> run = stackalloc ushort[ModbusClient.MaxWrite + MaxFieldRegisters];
         int count = 0;
+        bool hasWideField = false;
         for (int i = 0; i < writes.Length; i++)
         {
             RegisterField field = AsSet(writes[i].Field);
             field.Split(Encode(field, writes[i].Value), run[count..]);
             count += field.Count;
+            hasWideField |= field.Count > 1;
             if (i + 1 < writes.Length && CanJoin(field, writes[i + 1].Field, count))
                 continue;
             int start = field.Address + field.Count - count;
-            client.Write(field.Unit ?? settings.Unit, start, run[..count], habits.SingleWrites);
+            Write(field.Unit ?? settings.Unit, start, run[..count], hasWideField);
             count = 0;
+            hasWideField = false;
         }
     }
 
@@ -67,6 +70,20 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
     }
 
     public bool Holds(Field field, double value) => BitsIn(AsSet(field)) is { } bits && bits == Encode(AsSet(field), value);
+
+    /// <summary>Some devices take only function 6. A number of several registers is never split: half of it is another number.</summary>
+    private void Write(byte unit, int start, ReadOnlySpan<ushort> run, bool hasWideField)
+    {
+        try
+        {
+            client.Write(unit, start, run, habits.SingleWrites);
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused && !habits.SingleWrites && !hasWideField)
+        {
+            for (int i = 0; i < run.Length; i++)
+                client.Write(unit, start + i, run.Slice(i, 1), preferSingle: true);
+        }
+    }
 
     private ulong? BitsIn(RegisterField field)
     {

@@ -26,6 +26,8 @@ internal sealed class FakeUnit : IModbusFraming
 
     public Func<int, bool> RefusesWrite { get; set; } = _ => false;
 
+    public int? RefusedFunction { get; set; }
+
     /// <summary>Writes that it confirms, and does not keep.</summary>
     public Func<int, bool> DropsWrite { get; set; } = _ => false;
 
@@ -83,7 +85,7 @@ internal sealed class FakeUnit : IModbusFraming
         (byte function, int address, int count) = (request[0], (request[1] << 8) + request[2], request[4]);
         if (function is 6 or 16)
         {
-            if (RefusesWrite(address))
+            if (RefusesWrite(address) || function == RefusedFunction)
                 return new byte[] { (byte)(function + 128), 2 };
             string words = string.Join(' ', request[(function == 6 ? 3 : 6)..].ToArray().Chunk(2).Select(Convert.ToHexString));
             Writes.Add($"{unit}/{function} {address}: {words}");

@@ -77,4 +77,14 @@ public sealed class ProfileDeviceTests : Scratch
         unit.Set(52, "4640 E400", 4).Set(72, "447A 0000 42C8 0000", 4).Strict = true;
         Assert.Equal(900, unit.Open(FakeUnit.BuiltIn("sdm630")).Read().NetImportKwh);
     }
+
+    [Fact]
+    public void A_device_that_refuses_function_16_gets_function_6_but_never_half_a_number()
+    {
+        unit.RefusedFunction = 16;
+        Assert.Equal(["100/6 2902: 0003", "227/6 37: 03E8", "227/6 40: 03E8", "227/6 41: 03E8"],
+            unit.WritesOf(unit.Open(FakeUnit.BuiltIn("victron-ess")), 3));
+        Assert.Throws<DeviceException>(() => unit.WritesOf(unit.Open(FakeUnit.BuiltIn("sma-sunny-island")), 3));
+        Assert.Empty(unit.Writes);
+    }
 }
