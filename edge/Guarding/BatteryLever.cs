@@ -10,6 +10,9 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     // Of the rating: a derated battery is asked for this much more than it gives, to see whether it has recovered.
     private const double RetryShare = 0.1;
 
+    // Of the rating: enough to outweigh a converter's own losses, and gentle on an empty pack.
+    private const double RequestedChargeShare = 0.1;
+
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
     private readonly bool hasGridLimits = site.GridKw != Bounds.All;
@@ -45,6 +48,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Narrow(new(-ratedKw, ratedKw), Limit.Rating);
         Narrow(new(-input.Reading.DischargeLimitKw ?? -ratedKw, input.Reading.ChargeLimitKw ?? ratedKw), Limit.Bms);
         Narrow(ranges?.PackKw ?? Bounds.All, Limit.Dc);
+        if (input.Reading.AsksForCharge)
+            Narrow(new(RequestedChargeShare * ratedKw, ratedKw), Limit.Bms);
         Narrow(Response.AbleKw + new Bounds(-retryKw, retryKw), Limit.Derated);
         socKw = (ranges?.SocKw ?? Bounds.All).Within(EquipmentKw);
         onCourseKw = (ranges?.ReturnKw ?? Bounds.All).Within(socKw);

@@ -25,6 +25,9 @@ internal readonly record struct Reading
     /// <summary>The BMS's limits as it gave them, for converters that must be told.</summary>
     public DcLimits? Dc { get; init; }
 
+    /// <summary>Whether the BMS asks for a charge, to save its cells.</summary>
+    public bool AsksForCharge { get; init; }
+
     /// <summary>Why the device must not be used, if it says so.</summary>
     public string? Alarm { get; init; }
 
@@ -40,6 +43,7 @@ internal readonly record struct Reading
         ChargeLimitKw = Stricter(ChargeLimitKw, bms.ChargeLimitKw),
         DischargeLimitKw = Stricter(DischargeLimitKw, bms.DischargeLimitKw),
         Dc = bms.Dc ?? Dc,
+        AsksForCharge = bms.AsksForCharge || AsksForCharge,
         Alarm = bms.Alarm ?? Alarm,
     };
 

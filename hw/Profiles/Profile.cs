@@ -40,6 +40,9 @@ internal sealed record Point(Quantity Quantity, Field Field);
 /// <summary>Raised when the field's masked bits equal <paramref name="Value"/> or, without one, when any is set.</summary>
 internal sealed record Alarm(string Text, Field Field, ulong Mask, ulong? Value, Stops Stops = Stops.Everything)
 {
+    /// <summary>Whether it is a request for a charge.</summary>
+    public bool AsksForCharge { get; init; }
+
     public bool IsRaised(Raw raw)
     {
         if (Field.Sentinels.Contains(raw.Bits))

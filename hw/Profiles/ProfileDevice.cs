@@ -16,7 +16,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
 
     public bool? HasRevertTimer => writer.HasRevertTimer;
 
-    public string? Warning => writer.Warning;
+    public string? Warning => ChargeRequest?.Text ?? writer.Warning;
 
     /// <summary>Ratings that are not read at each poll.</summary>
     public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
@@ -52,6 +52,8 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
 
     private double? BatteryKw => isHybrid ? this[Quantity.BatteryKw] : 0;
 
+    private Alarm? ChargeRequest => Raised(Stops.Discharging, onlyRequests: true);
+
     private void SumPoints()
     {
         Array.Clear(values);
@@ -86,6 +88,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
             Dc = hasDcLimits
                 ? new(this[Quantity.ChargeLimitA], this[Quantity.DischargeLimitA], this[Quantity.MaxVoltageV], this[Quantity.MinVoltageV])
                 : null,
+            AsksForCharge = ChargeRequest is not null,
             Alarm = Raised(Stops.Everything)?.Text,
         };
     }
@@ -105,12 +108,13 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         return limitKw < 0 ? 0 : limitKw;
     }
 
-    private Alarm? Raised(Stops stops)
+    private Alarm? Raised(Stops stops, bool onlyRequests = false)
     {
         for (int i = 0; i < profile.Alarms.Count; i++)
         {
             Alarm alarm = profile.Alarms[i];
-            if (alarm.Stops == stops && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
+            bool isOfKind = alarm.Stops == stops && (alarm.AsksForCharge || !onlyRequests);
+            if (isOfKind && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
                 return alarm;
         }
         return null;

@@ -118,12 +118,19 @@ internal static class ProfileFile
     private static Alarm ReadAlarm(TomlTable keys, FieldReader fields)
     {
         Field field = fields.Read(keys, forWriting: false);
+        bool asksForCharge = keys.Flag("asks_for_charge") ?? false;
+        Stops stops = keys.Choice<Stops>("stops") ?? (asksForCharge ? Stops.Discharging : Stops.Everything);
+        if (asksForCharge && stops != Stops.Discharging)
+            throw keys.Error("stops", "an alarm that asks for a charge must allow one. Remove this key.");
         return new(
             Text: keys.Text("text") ?? throw keys.Missing("text", "\"too hot\""),
             Field: field,
             Mask: (ulong?)keys.Integer("mask", 1, long.MaxValue) ?? field.AllOnes,
             Value: (ulong?)keys.Integer("equals", 0, long.MaxValue),
-            Stops: keys.Choice<Stops>("stops") ?? Stops.Everything);
+            Stops: stops)
+        {
+            AsksForCharge = asksForCharge,
+        };
     }
 
     private static Write ReadWrite(TomlTable keys, FieldReader fields)

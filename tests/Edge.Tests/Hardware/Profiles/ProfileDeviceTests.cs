@@ -87,4 +87,20 @@ public sealed class ProfileDeviceTests : Scratch
         Assert.Throws<DeviceException>(() => unit.WritesOf(unit.Open(FakeUnit.BuiltIn("sma-sunny-island")), 3));
         Assert.Empty(unit.Writes);
     }
+
+    [Theory]
+    [InlineData("pylontech-bms", "359#0400000001504E", "low voltage")]
+    [InlineData("pylontech-bms", "35C#E000", "asks for a charge")]
+    [InlineData("pylontech-bms", "35C#D000", "asks for a charge")]
+    [InlineData("sma-bms", "35A#9AAAAAAA", "low voltage")]
+    public void An_empty_pack_asks_for_a_charge_and_allows_no_discharge(string profile, string frame, string warning)
+    {
+        var bus = new FakeCanBus().Hear("351#3002E803D007B801", "355#02006400", "356#88139CFFFA00");
+        IDevice bms = bus.Open(profile);
+        Assert.False(bms.Read().AsksForCharge);
+        bus.Hear(frame);
+        Reading reading = default(Reading).With(bms.Read());
+        Assert.Equal((true, 5, 0, null), (reading.AsksForCharge, reading.ChargeLimitKw, reading.DischargeLimitKw, reading.Alarm));
+        Assert.Equal(warning, bms.Warning);
+    }
 }
