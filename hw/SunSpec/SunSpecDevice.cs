@@ -8,14 +8,16 @@ namespace Edge.Hardware.SunSpec;
 internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, ModbusClient client, TimeProvider clock, MapCache? cache)
     : IDevice
 {
-    // One model at a time, so that a slow line is never held up for long.
-    private static readonly TimeSpan RereadEvery = TimeSpan.FromSeconds(1);
+    // One model at a time, and then a pause this many times as long as that took: 2 % of a slow line's time, which others share.
+    private const int PausePerReread = 50;
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(1);
 
     private readonly DeviceNotes notes = settings.Notes ?? new();
     private SunSpecMap? map;
     private ProfileDevice? device;
     private int? verifiedAt;
     private long rereadAt = clock.GetTimestamp();
+    private TimeSpan pause = ShortestPause;
     private int turn;
 
     public Identity? Identity => device?.Identity;
@@ -42,7 +44,7 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
         try
         {
             Located(trustCache: false);
-            if (clock.GetElapsedTime(rereadAt) >= RereadEvery)
+            if (clock.GetElapsedTime(rereadAt) >= pause)
                 RereadNextModel();
             return device!.Read();
         }
@@ -85,6 +87,8 @@ internal sealed class SunSpecDevice(DeviceSettings settings, string endpoint, Mo
             return;
         turn = (turn + 1) % models.Length;
         SunSpecMap? reread = map.Reread(models[turn], client, settings.Unit);
+        TimeSpan earned = PausePerReread * clock.GetElapsedTime(rereadAt);
+        pause = earned > ShortestPause ? earned : ShortestPause;
         if (reread is null)
             Adopt(SunSpecMap.Discover(client, settings.Unit), isCached: false);
         else

@@ -26,6 +26,8 @@ internal sealed class FakeUnit : IModbusFraming
 
     public Func<int, bool> RefusesWrite { get; set; } = _ => false;
 
+    public TimeSpan Latency { get; set; }
+
     public int? RefusedFunction { get; set; }
 
     /// <summary>Writes that it confirms, and does not keep.</summary>
@@ -80,6 +82,7 @@ internal sealed class FakeUnit : IModbusFraming
 
     public ReadOnlySpan<byte> Exchange(byte unit, scoped ReadOnlySpan<byte> request, TimeSpan timeout)
     {
+        Clock.Advance(Latency);
         if (Dead)
             throw new DeviceException(Failure.Silent, "no answer");
         (byte function, int address, int count) = (request[0], (request[1] << 8) + request[2], request[4]);

@@ -69,6 +69,19 @@ public sealed class ChangingDeviceTests : Scratch
         Assert.StartsWith($"1/16 {limits + 5}: 003C", unit.WritesOf(pv, 5)[0]);
     }
 
+    [Fact]
+    public void Reading_models_anew_takes_little_of_a_slow_line()
+    {
+        int at = unit.Chain((1, 66), (103, 50), (121, 30))[2];
+        IDevice pv = unit.Open(Profile.SunSpec, Role.Pv);
+        pv.Read();
+        unit.Reads.Clear();
+        unit.Latency = TimeSpan.FromSeconds(0.1);
+        for (int tenSeconds = 0; tenSeconds < 10; tenSeconds++)
+            Later(pv);
+        Assert.InRange(unit.Reads.Count(read => read.Address == at), 5, 12);
+    }
+
     /// <summary>A 10 kW inverter that gives 9 kW. Module n gives n kW. Returns the address of model 123.</summary>
     private int Hybrid(params string[] names)
     {
