@@ -45,31 +45,57 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
     {
         Span<ushort> run = stackalloc ushort[ModbusClient.MaxWrite + MaxFieldRegisters];
         int count = 0;
+        bool hasWideField = false;
         for (int i = 0; i < writes.Length; i++)
         {
             RegisterField field = AsSet(writes[i].Field);
             field.Split(Encode(field, writes[i].Value), run[count..]);
             count += field.Count;
+            hasWideField |= field.Count > 1;
             if (i + 1 < writes.Length && CanJoin(field, writes[i + 1].Field, count))
                 continue;
             int start = field.Address + field.Count - count;
-            client.Write(field.Unit ?? settings.Unit, start, run[..count], habits.SingleWrites);
+            Write(field.Unit ?? settings.Unit, start, run[..count], hasWideField);
             count = 0;
+            hasWideField = false;
         }
     }
 
-    public bool Holds(Field field, double value)
+    public double? ReadBack(Field field)
     {
-        RegisterField register = AsSet(field) with { ScaleFactor = null };
-        Span<ushort> registers = stackalloc ushort[register.Count];
+        RegisterField register = AsSet(field);
+        if (BitsIn(register) is not { } bits || register.Sentinels.Contains(bits))
+            return null;
+        return register.Decode(new(bits, bits == 0 ? 0 : ExponentOf(register)));
+    }
+
+    public bool Holds(Field field, double value) => BitsIn(AsSet(field)) is { } bits && bits == Encode(AsSet(field), value);
+
+    /// <summary>Some devices take only function 6. A number of several registers is never split: half of it is another number.</summary>
+    private void Write(byte unit, int start, ReadOnlySpan<ushort> run, bool hasWideField)
+    {
         try
         {
-            client.Read(register.Unit ?? settings.Unit, Table.Holding, register.Address, registers);
-            return register.Extract(registers, register.Address)?.Bits == Encode(AsSet(field), value);
+            client.Write(unit, start, run, habits.SingleWrites);
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused && !habits.SingleWrites && !hasWideField)
+        {
+            for (int i = 0; i < run.Length; i++)
+                client.Write(unit, start + i, run.Slice(i, 1), preferSingle: true);
+        }
+    }
+
+    private ulong? BitsIn(RegisterField field)
+    {
+        Span<ushort> registers = stackalloc ushort[field.Count];
+        try
+        {
+            client.Read(field.Unit ?? settings.Unit, Table.Holding, field.Address, registers);
+            return (field with { ScaleFactor = null }).Extract(registers, field.Address)?.Bits;
         }
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {
-            return false;
+            return null;
         }
     }
 
@@ -94,10 +120,12 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         ReadBlock.Merge(block.Fields.Select(i => wanted[i].BlockAs(i)), maxSkip: 0, habits.MaxRegisters);
 
     /// <summary>Codes a value by the scale factor that the device has at this poll. Stopping needs none, so nothing can delay it.</summary>
-    private ulong Encode(RegisterField field, double value)
+    private ulong Encode(RegisterField field, double value) => field.Encode(value, value == field.Offset ? 0 : ExponentOf(field));
+
+    private int ExponentOf(RegisterField field)
     {
-        if (field.ScaleFactor is not { } address || value == field.Offset)
-            return field.Encode(value);
+        if (field.ScaleFactor is not { } address)
+            return 0;
         if (!exponents.TryGetValue(address, out int exponent))
         {
             Span<ushort> register = stackalloc ushort[1];
@@ -106,7 +134,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
                 ?? throw new DeviceException(Failure.Garbled, $"register {address} holds no valid scale factor");
             exponents[address] = exponent;
         }
-        return field.Encode(value, exponent);
+        return exponent;
     }
 
     private RegisterField AsSet(Field field) =>

@@ -12,12 +12,18 @@ internal enum Quantity
 {
     PowerKw, SocPct, ImportKwh, ExportKwh, RatedKw, VoltageV, CurrentA, IrradianceWM2,
     ChargeLimitKw, DischargeLimitKw, ChargeLimitA, DischargeLimitA, MaxVoltageV, MinVoltageV,
+
+    /// <summary>For PV: the power of a battery behind the same inverter, whose power and limit then count both.</summary>
+    BatteryKw,
 }
 
 /// <summary>What is put into a field that we write.</summary>
 internal enum Source
 {
     Constant, PowerKw, PowerPct, MagnitudeKw, Direction, CurrentA, RevertS, Counter,
+
+    /// <summary>How long a limit lasts unless it is renewed: the write's value, or 0, for ever, if the device has a fallback.</summary>
+    ExpiryS,
 
     /// <summary>What the device should do after its revert timer has run out: the power, and 1 to hold it or 0 to run itself.</summary>
     RestKw, RestPct, RestHolds,
@@ -34,6 +40,9 @@ internal sealed record Point(Quantity Quantity, Field Field);
 /// <summary>Raised when the field's masked bits equal <paramref name="Value"/> or, without one, when any is set.</summary>
 internal sealed record Alarm(string Text, Field Field, ulong Mask, ulong? Value, Stops Stops = Stops.Everything)
 {
+    /// <summary>Whether it is a request for a charge.</summary>
+    public bool AsksForCharge { get; init; }
+
     public bool IsRaised(Raw raw)
     {
         if (Field.Sentinels.Contains(raw.Bits))
@@ -55,8 +64,18 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
     /// <summary>Whether the device stores it in flash, which wears out.</summary>
     public bool Flash { get; init; }
 
+    /// <summary>If given, an unchanged value is written only this often.</summary>
+    public TimeSpan? Renew { get; init; }
+
+    /// <summary>Whether the value that was there before is put back when we leave.</summary>
+    public bool Restore { get; init; }
+
     /// <summary>Whether control can go on if the device refuses it.</summary>
     public bool Optional { get; init; }
+
+    public bool IsSetting => Source is Source.Constant or Source.ExpiryS;
+
+    public bool CarriesRest => Source is Source.RestKw or Source.RestPct or Source.RestHolds;
 
     public bool CarriesPower => Source is Source.PowerKw or Source.PowerPct or Source.MagnitudeKw or Source.CurrentA;
 }
@@ -117,7 +136,10 @@ internal sealed record Profile(string Name, BusKind Bus)
 
     public IReadOnlyList<Write> Release { get; init; } = [];
 
-    public IEnumerable<Write> Writes => [.. Setup, .. Heartbeat, .. Setpoint, .. Release];
+    /// <summary>The writes that hold a device at a setpoint, in the order in which they are sent.</summary>
+    public IEnumerable<Write> HoldingWrites => [.. Setup, .. Heartbeat, .. Setpoint];
+
+    public IEnumerable<Write> Writes => [.. HoldingWrites, .. Release];
 
     public IEnumerable<Field> ReadFields => [.. Points.Select(point => point.Field), .. Alarms.Select(alarm => alarm.Field)];
 

@@ -9,9 +9,17 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     private readonly Field[] fields = [.. settings.Profile.ReadFields];
     private readonly Raw?[] raws = new Raw?[settings.Profile.ReadFields.Count()];
     private readonly double?[] values = new double?[Enum.GetValues<Quantity>().Length];
-    private readonly ProfileWriter writer = new(settings, port, clock);
+    private readonly bool isHybrid = settings.Profile.Measures(Quantity.BatteryKw);
+    private readonly ProfileWriter writer = new(settings, settings.Notes ?? new(), port, clock);
 
     public Identity? Identity => profile.Identity;
+
+    public bool? HasRevertTimer => writer.HasRevertTimer;
+
+    public string? Warning => ChargeRequest?.Text ?? writer.Warning;
+
+    /// <summary>Ratings that are not read at each poll.</summary>
+    public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
 
     public Reading Read()
     {
@@ -33,16 +41,23 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         // A percentage of the wrong rating is a wrong setpoint, so a device that has one is asked first.
         if (command.PowerKw is not (null or 0) && profile.Measures(Quantity.RatedKw) && this[Quantity.RatedKw] is null)
             Read();
-        double? ratedKw = this[Quantity.RatedKw] ?? profile.Constants.GetValueOrDefault(Quantity.RatedKw);
+        double? ratedKw = this[Quantity.RatedKw] ?? Constants.GetValueOrDefault(Quantity.RatedKw);
+        // A hybrid's limit is on what PV and battery give together. A cap that must hold with nobody in control is left as it is.
+        if (command.PowerKw is { } capKw && capKw != settings.RestKw && BatteryKw is { } batteryKw and not 0)
+            command = command with { PowerKw = Math.Max(0, capKw - batteryKw) };
         writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : settings.RatedKw);
     }
 
     private double? this[Quantity quantity] => values[(int)quantity];
 
+    private double? BatteryKw => isHybrid ? this[Quantity.BatteryKw] : 0;
+
+    private Alarm? ChargeRequest => Raised(Stops.Discharging, onlyRequests: true);
+
     private void SumPoints()
     {
         Array.Clear(values);
-        foreach ((Quantity quantity, double value) in profile.Constants)
+        foreach ((Quantity quantity, double value) in Constants)
             values[(int)quantity] = value;
         foreach (Point point in profile.Points)
             values[(int)point.Quantity] = 0;
@@ -61,7 +76,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         return new()
         {
             // Adding zero turns -0 into 0.
-            PowerKw = (sign * this[Quantity.PowerKw]) + 0.0,
+            PowerKw = (sign * this[Quantity.PowerKw]) + BatteryKw + 0.0,
             SocPct = this[Quantity.SocPct],
             // Some meters send their export as a negative number.
             NetImportKwh = this[Quantity.ExportKwh] is { } exportKwh ? sign * (this[Quantity.ImportKwh] - Math.Abs(exportKwh)) : null,
@@ -73,6 +88,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
             Dc = hasDcLimits
                 ? new(this[Quantity.ChargeLimitA], this[Quantity.DischargeLimitA], this[Quantity.MaxVoltageV], this[Quantity.MinVoltageV])
                 : null,
+            AsksForCharge = ChargeRequest is not null,
             Alarm = Raised(Stops.Everything)?.Text,
         };
     }
@@ -92,12 +108,13 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         return limitKw < 0 ? 0 : limitKw;
     }
 
-    private Alarm? Raised(Stops stops)
+    private Alarm? Raised(Stops stops, bool onlyRequests = false)
     {
         for (int i = 0; i < profile.Alarms.Count; i++)
         {
             Alarm alarm = profile.Alarms[i];
-            if (alarm.Stops == stops && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
+            bool isOfKind = alarm.Stops == stops && (alarm.AsksForCharge || !onlyRequests);
+            if (isOfKind && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
                 return alarm;
         }
         return null;

@@ -66,8 +66,21 @@ internal static class ProfileFile
         };
         root.RejectUnknownKeys();
         Check(profile, root, points);
+        if (bus == BusKind.Can)
+            return WithWholeFrames(profile, root);
         bool countsFromModels = profile.AllFields.Any(field => field is RegisterField { Model: not null });
         return profile with { NeedsDiscovery = countsFromModels };
+    }
+
+    private static Profile WithWholeFrames(Profile profile, TomlTable root)
+    {
+        Profile whole = WholeFrames.Complete(profile);
+        foreach (Write write in whole.Writes)
+        {
+            if (write.Field is CanField { Name: { } name } && !Fits(write.Field, 0))
+                throw root.Error("setpoint", $"{name} is in a frame that is sent, and cannot be 0. Add a write that gives it a value.");
+        }
+        return whole;
     }
 
     private static byte ReadDefaultUnit(TomlTable section, BusKind bus)
@@ -105,12 +118,19 @@ internal static class ProfileFile
     private static Alarm ReadAlarm(TomlTable keys, FieldReader fields)
     {
         Field field = fields.Read(keys, forWriting: false);
+        bool asksForCharge = keys.Flag("asks_for_charge") ?? false;
+        Stops stops = keys.Choice<Stops>("stops") ?? (asksForCharge ? Stops.Discharging : Stops.Everything);
+        if (asksForCharge && stops != Stops.Discharging)
+            throw keys.Error("stops", "an alarm that asks for a charge must allow one. Remove this key.");
         return new(
             Text: keys.Text("text") ?? throw keys.Missing("text", "\"too hot\""),
             Field: field,
             Mask: (ulong?)keys.Integer("mask", 1, long.MaxValue) ?? field.AllOnes,
             Value: (ulong?)keys.Integer("equals", 0, long.MaxValue),
-            Stops: keys.Choice<Stops>("stops") ?? Stops.Everything);
+            Stops: stops)
+        {
+            AsksForCharge = asksForCharge,
+        };
     }
 
     private static Write ReadWrite(TomlTable keys, FieldReader fields)
@@ -121,6 +141,7 @@ internal static class ProfileFile
         double value = source switch
         {
             Source.Constant => Needed("value"),
+            Source.ExpiryS => keys.Number("value", 1, 86400) ?? throw keys.Missing("value", "1800"),
             Source.Direction => Needed("idle"),
             _ => 0,
         };
@@ -129,10 +150,14 @@ internal static class ProfileFile
             Directions = source == Source.Direction ? (Needed("charge"), Needed("discharge")) : default,
             Lasting = source == Source.RevertS ? keys.Number("on_stop", 0, 1e9) : null,
             Flash = keys.Flag("flash") ?? false,
+            Renew = field is RegisterField ? keys.Seconds("renew_s", 1, 86400) : null,
+            Restore = field is RegisterField && keys.Flag("restore") == true,
             Optional = keys.Flag("optional") ?? false,
         };
-        if (source == Source.Constant && !Fits(field, value))
+        if (source is Source.Constant or Source.ExpiryS && !Fits(field, value))
             throw keys.Error("value", $"{value} does not fit this type. Correct one of them.");
+        if (write.Renew is not null && (write.Flash || source is Source.RevertS or Source.Counter))
+            throw keys.Error("renew_s", "does not go with flash, a revert time or a counter. Remove one of them.");
         if (write.Optional && write.CarriesPower)
             throw keys.Error("optional", "the setpoint itself cannot be optional. Remove this key.");
         return write;
@@ -172,6 +197,13 @@ internal static class ProfileFile
         bool writesCurrent = profile.Setpoint.Any(write => write.Source == Source.CurrentA);
         if (profile.Role == Role.Pv && writesCurrent && !profile.Measures(Quantity.VoltageV))
             throw points.Error("voltage_v", "missing, and a setpoint in amperes needs it. Add it.");
+        double? lastsS = profile.FixedRevert?.TotalSeconds ?? profile.Writes.FirstOrDefault(write => write.Source == Source.ExpiryS)?.Value;
+        if (profile.Setpoint.Any(write => write.Renew?.TotalSeconds >= lastsS))
+            throw root.Error("setpoint", $"it ends after {lastsS} s, before it is renewed. Lower renew_s.");
+        if (profile.Writes.Any(write => write.Restore && !(profile.Setup.Contains(write) && write.IsSetting)))
+            throw root.Error("setup", "only a write in this list, with a value, can be restored. Remove restore from the others.");
+        if (profile.Role != Role.Pv && profile.Measures(Quantity.BatteryKw))
+            throw points.Error("battery_kw", "is only for the PV side of a hybrid inverter. Remove it.");
         if (profile.Heartbeat.Any(write => write.Flash))
             throw root.Error("heartbeat", "a heartbeat in flash would wear it out within days. Remove it.");
     }

@@ -4,7 +4,7 @@ using Edge.Hardware.Devices;
 namespace Edge.Hardware.Profiles;
 
 /// <summary>Turns a command into a profile's writes: set-up when it is due, then heartbeat and setpoint; or the release.</summary>
-internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimeProvider clock)
+internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, IPort port, TimeProvider clock)
 {
     // A DC voltage this low is no measurement, and dividing by it would give an absurd current.
     private const double MinDcVoltageV = 1;
@@ -13,10 +13,26 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
     private static readonly TimeSpan SetupEvery = TimeSpan.FromSeconds(30);
 
     private readonly Profile profile = settings.Profile;
-    private readonly FlashBudget flash = new(settings.FlashWritesPerDay, port, clock);
+    private readonly FlashBudget flash = new(settings.FlashWritesPerDay, notes, port, clock);
     private readonly List<(Field Field, double Value)> batch = [];
     private (bool Holding, int Connections, long At)? known;
+    private readonly Write? timer = settings.Profile.HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
+    private readonly bool needsFlash = settings.Profile.Writes.Any(write => write is { Flash: true, Optional: false });
+    private readonly bool storesRest = settings.Profile.Writes.Any(write => write.Source is Source.RestKw or Source.RestPct);
+    private readonly Findings findings = new(settings, notes, port);
+    private readonly TimerProof proof = new(clock);
+    private readonly List<Write> refused = [];
     private uint beats;
+
+    /// <summary>A time that the device fixes itself cannot be asked for, so there the profile's word is taken.</summary>
+    public bool? HasRevertTimer => (profile.FixedRevert, timer) switch
+    {
+        (not null, _) => true,
+        (_, null) => false,
+        _ => proof.IsConfirmed,
+    };
+
+    public string? Warning => findings.Warning;
 
     /// <summary>Notes that the device may have restarted, so that the next command sets it up again.</summary>
     public void Forget()
@@ -31,13 +47,18 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         {
             if (known is { } last && last.Connections != port.Connections)
                 Forget();
-            if (flash.IsSpent && command.PowerKw != settings.RestKw)
+            double? foundKw = findings.LimitKw(ratedKw);
+            DeviceCommand bound = command with { PowerKw = Reading.Stricter(command.PowerKw, foundKw) };
+            var inputs = new Inputs(bound, latest, ratedKw, Reading.Stricter(settings.RestKw, foundKw), KeepsLimit: foundKw is not null);
+            if (needsFlash && flash.IsSpent && command.PowerKw != settings.RestKw)
             {
                 // The last setpoint must not simply stand, so the device goes to rest.
-                Send(new(settings.RestKw), latest, ratedKw);
+                Send(inputs with { Command = new(inputs.RestKw) });
                 throw new DeviceException(Failure.Unsuitable, $"its {settings.FlashWritesPerDay} flash writes for the day are used up");
             }
-            Send(command, latest, ratedKw);
+            Send(inputs);
+            if (command.Lasting)
+                findings.Left(bound.PowerKw, ratedKw);
         }
         catch (DeviceException e) when (e.Failure != Failure.Unsuitable)
         {
@@ -46,27 +67,87 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         }
     }
 
-    private void Send(DeviceCommand command, in Reading latest, double ratedKw)
+    private void Send(in Inputs inputs)
     {
-        var inputs = new Inputs(command, latest, ratedKw);
+        DeviceCommand command = inputs.Command;
+        // Nothing may delay a last setpoint.
+        if (command is not { Lasting: true, PowerKw: not null })
+            LookAtSettings(inputs);
         if (command.PowerKw is null)
+        {
             Release(inputs);
-        else
-            Hold(inputs);
+            if (command.Lasting)
+                PutBackSettings(inputs);
+            return;
+        }
+        if (command.Lasting && EndsTimerBeforePower())
+        {
+            // The link can break after any write, so the last power is set while the timer still runs.
+            Hold(inputs with { Command = command with { Lasting = false } });
+            known = null;
+        }
+        bool wasSetUp = Hold(inputs);
+        if (timer is not null && !command.Lasting && (wasSetUp || !profile.Setup.Contains(timer)))
+            ProveTimer(timer, inputs);
+    }
+
+    /// <summary>Looks before our first write, and whenever we take control.</summary>
+    private void LookAtSettings(in Inputs inputs)
+    {
+        bool takesOver = known is { Holding: false } && inputs.Command.PowerKw is not null;
+        if (known is not null && !takesOver)
+            return;
+        foreach (Write write in profile.Setup.Where(write => write.Restore))
+            findings.LookAt(write, ValueOf(write, inputs));
+    }
+
+    private void PutBackSettings(in Inputs inputs)
+    {
+        Send([.. profile.Setup.Where(write => write.Restore && findings.SettingOf(write) is not null).Select(AsFound)], inputs);
+        findings.SettingsAreBack();
+    }
+
+    private Write AsFound(Write write) =>
+        findings.SettingOf(write) is { } found ? write with { Source = Source.Constant, Value = found } : write;
+
+    private void ProveTimer(Write write, Inputs inputs)
+    {
+        // A timer is no protection if it reverts to a value of somebody else's.
+        bool IsLacking(Write rest) => rest.CarriesRest && !port.Holds(rest.Field, ValueOf(rest, inputs)!.Value);
+        if (refused.Contains(write))
+        {
+            proof.Refused();
+        }
+        else if (proof.IsDue)
+        {
+            double wantedS = ValueOf(write, inputs)!.Value;
+            bool isScaledByDevice = write.Field is RegisterField { ScaleFactor: not null };
+            double writtenS = isScaledByDevice ? wantedS : write.Field.Decode(new(write.Field.Encode(wantedS))) ?? 0;
+            proof.Taken(writtenS, refused.Any(IsLacking) ? 0 : port.ReadBack(write.Field));
+        }
+    }
+
+    private bool EndsTimerBeforePower()
+    {
+        Write[] inOrder = [.. profile.HoldingWrites];
+        int timerAt = Array.FindIndex(inOrder, write => write.Lasting is not null);
+        return timerAt >= 0 && timerAt < Array.FindLastIndex(inOrder, write => write.CarriesPower || write.Source == Source.Direction);
     }
 
     private void Release(in Inputs inputs)
     {
         if (known is { Holding: false })
             return;
-        Send(profile.Release, inputs with { Command = new(0) });
+        beats++;
+        Send([.. profile.Release.Select(AsFound)], inputs with { Command = new(ReleasedKw(inputs.RatedKw)) });
         // A profile without a release is stopped, or unlimited, through its setpoint.
         if (profile.Release.Count == 0)
             Send(profile.Setpoint, inputs.WithPower(ReleasedKw(inputs.RatedKw)));
         known = (Holding: false, port.Connections, At: 0);
     }
 
-    private void Hold(in Inputs inputs)
+    /// <summary>Returns whether the set-up was sent too.</summary>
+    private bool Hold(in Inputs inputs)
     {
         beats++;
         bool setupDue = known is not { Holding: true } last || clock.GetElapsedTime(last.At) >= SetupEvery;
@@ -86,6 +167,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         Send(profile.Setpoint, inputs);
         if (setupDue)
             known = (Holding: true, port.Connections, At: clock.GetTimestamp());
+        return setupDue;
     }
 
     private void Send(IReadOnlyList<Write> writes, in Inputs inputs)
@@ -93,24 +175,32 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
         batch.Clear();
         foreach (Write write in writes)
         {
-            if (ValueOf(write, inputs) is not { } value)
+            if (ValueIn(writes, write, inputs) is not { } value)
                 continue;
-            if (!write.Flash && !write.Optional)
+            if (write is { Flash: true, Optional: true } && !inputs.Command.Lasting && flash.IsSpent)
+                continue;
+            if (write is { Flash: false, Renew: null })
+                flash.Forget(write.Field);
+            if (write is { Flash: false, Optional: false, Renew: null })
             {
                 batch.Add((write.Field, value));
                 continue;
             }
             Flush();
+            refused.Remove(write);
             try
             {
                 if (write.Flash)
-                    flash.WriteIfChanged(write.Field, value);
+                    flash.WriteIfChanged(write.Field is CanField ? FrameOf(writes, write, inputs) : [(write.Field, value)]);
+                else if (write.Renew is { } renew)
+                    flash.WriteIfDue(write.Field, value, renew);
                 else
                     port.Write([(write.Field, value)]);
             }
             catch (DeviceException e) when (write.Optional && e.Failure == Failure.Refused)
             {
                 // Control goes on without it.
+                refused.Add(write);
             }
         }
         Flush();
@@ -118,17 +208,44 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
 
     private void Flush()
     {
-        port.Write(CollectionsMarshal.AsSpan(batch));
+        try
+        {
+            port.Write(CollectionsMarshal.AsSpan(batch));
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused && batch.Any(write => timer?.Field.IsAt(write.Field) == true))
+        {
+            proof.Refused();
+            throw;
+        }
         batch.Clear();
+    }
+
+    private (Field Field, double Value)[] FrameOf(IReadOnlyList<Write> writes, Write write, Inputs inputs) =>
+        [.. writes.Where(other => WholeFrames.ShareFrame(write, other)).Select(other => (other.Field, ValueOf(other, inputs) ?? 0))];
+
+    /// <summary>A limit that the BMS has not given is left out, or is 0 in a frame that goes out anyway.</summary>
+    private double? ValueIn(IReadOnlyList<Write> writes, Write write, in Inputs inputs)
+    {
+        if (ValueOf(write, inputs) is { } value)
+            return value;
+        foreach (Write other in writes)
+        {
+            if (WholeFrames.ShareFrame(write, other) && ValueOf(other, inputs) is not null)
+                return 0;
+        }
+        return null;
     }
 
     private double? ValueOf(Write write, in Inputs inputs)
     {
+        // A timer that ended our limit would end the one that was found with it, unless the device can revert to that.
+        if (write.Source == Source.RevertS && inputs.KeepsLimit && (inputs.Command.Lasting || !storesRest))
+            return 0;
         if (inputs.Command.Lasting && write.Lasting is not null)
             return write.Lasting;
         double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1;
         double powerKw = sign * (inputs.Command.PowerKw ?? 0);
-        double restKw = sign * (settings.RestKw ?? ReleasedKw(inputs.RatedKw));
+        double restKw = sign * (inputs.RestKw ?? ReleasedKw(inputs.RatedKw));
         return write.Source switch
         {
             Source.PowerKw => powerKw,
@@ -139,10 +256,11 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
             Source.Direction => write.Value,
             Source.CurrentA => CurrentA(powerKw, inputs.Latest.VoltageV),
             Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
+            Source.ExpiryS => inputs.RestKw is null ? write.Value : 0,
             Source.Counter => beats & write.Field.AllOnes,
             Source.RestKw => restKw,
             Source.RestPct => Percent(restKw, inputs.RatedKw),
-            Source.RestHolds => settings.RestKw is null ? 0 : 1,
+            Source.RestHolds => inputs.RestKw is null ? 0 : 1,
             Source.ChargeLimitA => inputs.Latest.Dc?.ChargeA,
             Source.DischargeLimitA => inputs.Latest.Dc?.DischargeA,
             Source.MaxVoltageV => inputs.Latest.Dc?.MaxVoltageV,
@@ -165,7 +283,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, IPort port, TimePro
 
     private static double Percent(double powerKw, double ratedKw) => powerKw == 0 ? 0 : Math.Clamp(100 * powerKw / ratedKw, -100, 100);
 
-    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw)
+    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw, double? RestKw, bool KeepsLimit)
     {
         public Inputs WithPower(double? powerKw) => this with { Command = Command with { PowerKw = powerKw } };
     }

@@ -77,4 +77,30 @@ public sealed class ProfileDeviceTests : Scratch
         unit.Set(52, "4640 E400", 4).Set(72, "447A 0000 42C8 0000", 4).Strict = true;
         Assert.Equal(900, unit.Open(FakeUnit.BuiltIn("sdm630")).Read().NetImportKwh);
     }
+
+    [Fact]
+    public void A_device_that_refuses_function_16_gets_function_6_but_never_half_a_number()
+    {
+        unit.RefusedFunction = 16;
+        Assert.Equal(["100/6 2902: 0003", "227/6 37: 03E8", "227/6 40: 03E8", "227/6 41: 03E8"],
+            unit.WritesOf(unit.Open(FakeUnit.BuiltIn("victron-ess")), 3));
+        Assert.Throws<DeviceException>(() => unit.WritesOf(unit.Open(FakeUnit.BuiltIn("sma-sunny-island")), 3));
+        Assert.Empty(unit.Writes);
+    }
+
+    [Theory]
+    [InlineData("pylontech-bms", "359#0400000001504E", "low voltage")]
+    [InlineData("pylontech-bms", "35C#E000", "asks for a charge")]
+    [InlineData("pylontech-bms", "35C#D000", "asks for a charge")]
+    [InlineData("sma-bms", "35A#9AAAAAAA", "low voltage")]
+    public void An_empty_pack_asks_for_a_charge_and_allows_no_discharge(string profile, string frame, string warning)
+    {
+        var bus = new FakeCanBus().Hear("351#3002E803D007B801", "355#02006400", "356#88139CFFFA00");
+        IDevice bms = bus.Open(profile);
+        Assert.False(bms.Read().AsksForCharge);
+        bus.Hear(frame);
+        Reading reading = default(Reading).With(bms.Read());
+        Assert.Equal((true, 5, 0, null), (reading.AsksForCharge, reading.ChargeLimitKw, reading.DischargeLimitKw, reading.Alarm));
+        Assert.Equal(warning, bms.Warning);
+    }
 }
