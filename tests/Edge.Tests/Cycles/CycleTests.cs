@@ -12,7 +12,13 @@ public sealed class CycleTests
         var pack = new Circuit(607.1, 203.2, 0.018, 7.29e-3, 3177, 2.28e-5, 1e6) { VoltageV = new(700, 716), MaxCurrentA = 800 };
         SiteConfig site = story.Site with
         {
-            Batteries = [Story.Bess with { RampKwPerS = 3, Circuit = pack }, new("full", 50, 40) { InitialSocPct = 95 }],
+            GridKw = new(-20, 200),
+            Batteries =
+            [
+                Story.Bess with { RampKwPerS = 3, Circuit = pack },
+                new("full", 50, 40) { InitialSocPct = 95, SocLimits = [new(Story.Start.AddHours(0.5), Story.Start.AddHours(2), 60, null)] },
+            ],
+            Loads = [new("vans", new(10, 80), 60, new(0, 0), new(2, 0))],
         };
         var plant = new Plant(site, TimeSpan.FromSeconds(1));
         var cycle = new Cycle(site, new Controller(site, TimeProvider.System).Step, new Memory(), earliest: Story.Start);

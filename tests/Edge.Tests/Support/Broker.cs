@@ -38,8 +38,7 @@ internal sealed class Broker : IDisposable
     public string Section(string user, string more = "")
     {
         Write($"{user}.credentials", $"{user}\n{Password(user)}\n");
-        return $"\n[mqtt]\nbroker =
-            \"mqtts://127.0.0.1:{port}\"\nca_file = \"broker.pem\"\ncredentials_file = \"{user}.credentials\"\n{more}\n";
+        return $"\n[mqtt]\nbroker = \"mqtts://127.0.0.1:{port}\"\nca_file = \"broker.pem\"\ncredentials_file = \"{user}.credentials\"\n{more}\n";
     }
 
     public int Publish(string user, string topic, string payload, string? password = null, bool retain = false)
