@@ -88,6 +88,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
     public override void WaitAt(double drawKw, Side side, Limit limit)
     {
+        // It may take less than its cap, which is no reason to lower that.
+        if (side.Past(Kw, drawKw) <= 0)
+            return;
         bool mustKeepDrawing = side != Side && drawKw > 0;
         base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);
     }

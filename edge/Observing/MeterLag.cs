@@ -88,7 +88,8 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         int? best = null;
         for (int lag = allowedPolls + 1; lag < fits.Length; lag++)
         {
-            if (fits[lag] <= rivalFit)
+            // One that shows much more than we moved is a jump of the meter's own.
+            if (fits[lag] <= rivalFit || FitShare * fits[lag] > dueFit)
                 continue;
             rivalFit = fits[lag];
             best = lag;

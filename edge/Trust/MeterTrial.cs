@@ -121,7 +121,8 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
         bool isMirrorPlain = load.LooksReversed || mirrored + 1 < mirroredToConvict;
-        return showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain) ? load.LongestLagPolls : meterPolls + 1;
+        bool isPlain = showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain);
+        return isPlain ? Math.Min(load.LongestLagPolls, meterPolls) : meterPolls + 1;
     }
 
     private void Count(Showing showing)

@@ -47,6 +47,15 @@ public sealed class LimitTests
     }
 
     [Fact]
+    public void Pv_that_settles_a_little_under_its_cap_is_still_uncapped_for_the_import_limit()
+    {
+        var site = new SiteConfig { GridKw = new(0, 56), Plants = [new("roof", 280)] };
+        Rig rig = new Rig(site) { LoadKw = 5, SunKw = 270, Obeys = (_, capKw) => capKw - 1 }.Run(100);
+        rig.LoadKw = 120;
+        Assert.InRange(rig.Run(60).Plant.GridKw, 0, 56);
+    }
+
+    [Fact]
     public void A_stuck_converter_is_stopped_and_the_enable_line_drops()
     {
         Rig rig = new Rig(Limited) { LoadKw = 250 }.Run(100);

@@ -51,6 +51,24 @@ public sealed class UnwatchedSiteTests : Scratch
     }
 
     [Fact]
+    public void A_profile_that_cannot_store_its_cap_is_named()
+    {
+        Outcome outcome = Edge("check", "--site", Write("site.toml", """
+            [site]
+            export_limit_kw = 50
+            [meter]
+            profile = "sunspec"
+            link = "modbus-tcp://127.0.0.1:1502?unit=2"
+            [[pv]]
+            name = "roof"
+            peak_kw = 200
+            profile = "huawei-sun2000"
+            link = "modbus-tcp://127.0.0.1:1502?unit=1"
+            """));
+        Assert.Contains("roof's profile cannot store its cap of 50 kW", outcome.Error);
+    }
+
+    [Fact]
     public void An_agents_resource_keeps_only_its_own_limits()
     {
         string agent = "[mqtt]\nbroker = \"mqtt://127.0.0.1:1883\"\n[[pv]]\nname = \"barn\"\nagent = true";
