@@ -35,7 +35,8 @@ internal sealed class ComingLimit(BatteryEntry entry)
             TimeSpan left = at - now - lead;
             double neededKw = entry.KwhFor(-owedPct.Excess(socPct)) / (left > lead ? left : lead).TotalHours;
             double mostKw = neededKw > 0 ? ableKw.Max : -ableKw.Min;
-            bool isReturning = neededKw != 0 && Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+            bool isDue = left <= lead || Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+            bool isReturning = neededKw != 0 && isDue;
             changes[i] = new(at, owedPct, isReturning);
             if (isReturning)
                 inTimeKw = (neededKw > 0 ? Bounds.All with { Min = neededKw } : Bounds.All with { Max = neededKw }).Within(inTimeKw);

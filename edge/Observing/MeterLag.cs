@@ -65,8 +65,12 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         if (perfectFit <= noticeableKw * noticeableKw)
             return;
         hasLeftMovesUnshown |= dueFit > noticeableKw * noticeableKw && shownFit < OverdueShare * dueFit && sign > 0;
-        if (!hasLeftMovesUnshown || !IsOverdue(shownFit))
-            Narrow(Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min, 0, allowedPolls + 1));
+        if (hasLeftMovesUnshown && IsOverdue(shownFit))
+            return;
+        // One that shows our moves in time again was never that late, or is no longer.
+        if (UsualPolls > allowedPolls && shownFit > FitShare * dueFit)
+            UsualPolls = 0;
+        Narrow(Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min, 0, allowedPolls + 1));
     }
 
     private void Learn(double gridChangeKw, double ownChangeKw)
