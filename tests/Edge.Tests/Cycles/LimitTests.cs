@@ -1,6 +1,5 @@
 using Edge.Cycles;
 using Edge.Safety;
-using Edge.Solver;
 
 namespace Edge.Tests.Cycles;
 

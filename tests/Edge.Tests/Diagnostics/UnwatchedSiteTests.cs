@@ -56,6 +56,8 @@ public sealed class UnwatchedSiteTests : Scratch
         Outcome outcome = Edge("check", "--site", Write("site.toml", """
             [site]
             export_limit_kw = 50
+            [plan]
+            file = "plan.csv"
             [meter]
             profile = "sunspec"
             link = "modbus-tcp://127.0.0.1:1502?unit=2"

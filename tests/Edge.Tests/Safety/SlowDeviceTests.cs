@@ -77,9 +77,9 @@ public sealed class SlowDeviceTests
     {
         var rig =
             new Rig(new() { Batteries = [Story.Bess], Simulation = new() { MeterLag = TimeSpan.FromSeconds(lagS), MeterNoiseKw = 1 } })
-        {
-            LoadKw = 200,
-        };
+            {
+                LoadKw = 200,
+            };
         // The plan needs 100 kW of it, and more to catch up after a fallback. A loop that hunts swings by 1000.
         for (int second = 0; second < 3600; second++)
             Assert.InRange(rig.Run(1).Plant.BatteryKw, -100 - (0.45 * 720), 100);
