@@ -4,12 +4,12 @@ namespace Edge.Trust;
 /// <param name="settlePolls">How long our draw must have been still for the meter and the resources to tell of the same moment.</param>
 internal sealed class MirrorWatch(int settlePolls)
 {
-    // A load that moves twice as far as we answer looks the same, but not this often in a row.
+    // A load that moves twice as far as we answer looks the same, but not this often in a row, each time the other way.
     private const int MirroredToConvict = 6;
 
     private readonly Stillness still = new();
     private (double GridKw, double DrawKw)? settled;
-    private int mirrored;
+    private int mirrored, lastDirection;
 
     public bool IsConvicted => mirrored >= MirroredToConvict;
 
@@ -28,7 +28,16 @@ internal sealed class MirrorWatch(int settlePolls)
             return;
 
         if (settled is var (thenGridKw, thenDrawKw) && Math.Abs(drawKw - thenDrawKw) >= visibleKw)
-            mirrored = MeterEvidence.Compare(gridKw - thenGridKw, drawKw - thenDrawKw) == Showing.Mirrored ? mirrored + 1 : 0;
+            Count(gridKw - thenGridKw, drawKw - thenDrawKw);
         settled = (gridKw, drawKw);
+    }
+
+    private void Count(double gridMoveKw, double ownMoveKw)
+    {
+        if (MeterEvidence.Compare(gridMoveKw, ownMoveKw) != Showing.Mirrored)
+            mirrored = 0;
+        else if (Math.Sign(ownMoveKw) != lastDirection)
+            mirrored++;
+        lastDirection = Math.Sign(ownMoveKw);
     }
 }

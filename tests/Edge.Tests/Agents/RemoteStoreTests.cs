@@ -13,15 +13,20 @@ public sealed class RemoteStoreTests : LiveTest
         var broker = Own(new Broker(Folder, FreePort()));
         File.AppendAllText(In("edge.acl"), "\nuser bess\ntopic read edge/bench/to/chargers/#\ntopic write edge/bench/from/chargers/#\n");
         string[] parts = SunSpecDevices(port).Split(["[[battery]]", "[[pv]]"], StringSplitOptions.None);
+        // The emulated load is not behind this meter. With no delays declared, its start would be awaited for 20 s, or two intervals.
         Write("site.toml", SiteText($"""
             {parts[0]}
+            delay_s = 0.2
+
             [[battery]]
             name = "bess"
             agent = true
+            delay_s = 0.5
 
             [[load]]
             name = "chargers"
             agent = true
+            delay_s = 0.5
             {broker.Section("coordinator")}
             """));
         // The load needs at least 2 kW for all of its window, which is open.
