@@ -5,7 +5,7 @@ namespace Edge.Observing;
 
 /// <summary>What is known of the load at one poll.</summary>
 /// <param name="Kw">The estimate. None of our own moves can change it, however late the meter shows them.</param>
-/// <param name="RangeKw">Every load that fits the meter's last reading, at any lag that it is allowed.</param>
+/// <param name="RangeKw">The loads that fit the meter's readings, at any lag that it is allowed.</param>
 /// <param name="SampleKw">The meter less our draw of <paramref name="Lag"/> ago. Summed over time, these lose no energy.</param>
 /// <param name="Lag">How much later than our own readings the meter usually is.</param>
 /// <param name="LongestLagPolls">The longest that it is declared or seems to be.</param>
@@ -29,6 +29,9 @@ internal sealed class LoadObserver
 
     // A reading may fall a poll either side of the moment at which it is due.
     private const int JitterPolls = 2;
+
+    // A change of the load can hide behind our own moves. The longer they go on, the more of it is allowed for.
+    private const double SpreadShare = 0.05;
 
     // A meter that is later than it is allowed is looked for this far back.
     private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(130);
@@ -103,8 +106,17 @@ internal sealed class LoadObserver
             return;
         ofMeter.Observe(gridKw);
         ofLoad.Observe(sampleKw);
-        rangeKw = Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1));
+        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
+    }
+
+    /// <summary>The range spreads into what fits, a little at each reading. If it fits no longer, the load has moved.</summary>
+    private void FollowRange(Bounds fittingKw)
+    {
+        double spreadKw = SpreadShare * fittingKw.Width;
+        Bounds widerKw = rangeKw + new Bounds(-spreadKw, spreadKw);
+        bool stillFits = widerKw.Max >= fittingKw.Min && widerKw.Min <= fittingKw.Max;
+        rangeKw = stillFits ? widerKw.Within(fittingKw) : fittingKw;
     }
 
     private static Bounds Fitting(double gridKw, Bounds ownKw) => new(gridKw - ownKw.Max, gridKw - ownKw.Min);

@@ -17,6 +17,9 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     // A lag beyond the allowed one is believed at this share, since later moves are still on their way when the first is shown.
     private const double OverdueShare = 0.3;
 
+    // Noise and the load never agree with our moves to within this share.
+    private const double ExactShare = 0.02;
+
     // Newest first.
     private readonly double[] ownChangesKw = new double[mostPolls + 1], gridChangesKw = new double[mostLeadPolls];
 
@@ -28,6 +31,10 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
 
     // A load that returns fits a long lag too, so none is looked for until the meter has failed to show our moves in time.
     private bool hasLeftMovesUnshown;
+
+    // The meter's changes squared. Once they have been just our moves, the meter is so quiet that small moves count too.
+    private double gridFit;
+    private bool isQuiet;
     private int sign;
 
     /// <summary>The lag that last fitted best.</summary>
@@ -62,7 +69,8 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         sign = -fitted.Min * FitShare > bestFit ? -1 : 1;
         LooksReversed = sign < 0 && -wholeFit > FitShare * perfectFit;
         LongestPolls = Math.Max(allowedPolls, UsualPolls);
-        if (perfectFit <= noticeableKw * noticeableKw)
+        isQuiet |= Math.Abs(bestFit - perfectFit) + Math.Abs(gridFit - perfectFit) < ExactShare * perfectFit;
+        if (perfectFit <= noticeableKw * noticeableKw && !isQuiet)
             return;
         hasLeftMovesUnshown |= dueFit > noticeableKw * noticeableKw && shownFit < OverdueShare * dueFit && sign > 0;
         if (hasLeftMovesUnshown && IsOverdue(shownFit))
@@ -70,13 +78,14 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         // One that shows our moves in time again was never that late, or is no longer.
         if (UsualPolls > allowedPolls && shownFit > FitShare * dueFit)
             UsualPolls = 0;
-        Narrow(Array.IndexOf(fits, sign > 0 ? fitted.Max : fitted.Min, 0, allowedPolls + 1));
+        Narrow();
     }
 
     private void Learn(double gridChangeKw, double ownChangeKw)
     {
         ownChangesKw.Push(ownChangeKw);
         perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
+        gridFit = (KeptShare * gridFit) + (gridChangeKw * gridChangeKw);
         dueFit = (KeptShare * dueFit) + (ownChangesKw[allowedPolls] * ownChangesKw[allowedPolls]);
         for (int lag = 0; lag < fits.Length; lag++)
             fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
@@ -106,9 +115,12 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         return true;
     }
 
-    private void Narrow(int best)
+    private void Narrow()
     {
-        if (best < 0 || WithNeighbour(best) < FitShare * perfectFit)
+        int best = 0;
+        for (int lag = 1; lag <= allowedPolls; lag++)
+            best = FitAt(lag) > FitAt(best) ? lag : best;
+        if (WithNeighbour(best) < FitShare * perfectFit)
             return;
         hasLeftMovesUnshown = false;
         UsualPolls = best;
@@ -122,5 +134,11 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
 
     private double RivalFit(int lag, int best) => FitAt(best) * (lag == best + 1 ? 1 - FitShare : FitShare);
 
-    private double FitAt(int lag) => lag >= 0 && lag <= allowedPolls ? sign * fits[lag] : 0;
+    // A prompt meter that is read just after a resource shows a move one poll before it.
+    private double FitAt(int lag)
+    {
+        if (lag == 0)
+            return sign > 0 ? fits[0] + Math.Max(0, leadFits[0]) : -fits[0];
+        return lag > 0 && lag <= allowedPolls ? sign * fits[lag] : 0;
+    }
 }

@@ -51,7 +51,22 @@ public sealed class LimitTests
         var site = new SiteConfig { GridKw = new(0, 56), Plants = [new("roof", 280)] };
         Rig rig = new Rig(site) { LoadKw = 5, SunKw = 270, Obeys = (_, capKw) => capKw - 1 }.Run(100);
         rig.LoadKw = 120;
-        Assert.InRange(rig.Run(60).Plant.GridKw, 0, 56);
+        // The limit holds to within the plant's own error.
+        Assert.InRange(rig.Run(60).Plant.GridKw, 0, 56 + 1);
+    }
+
+    [Fact]
+    public void A_battery_that_overshoots_behind_a_late_meter_may_come_back_at_once()
+    {
+        SiteConfig site = Limited with
+        {
+            Control = new() { Interval = TimeSpan.FromSeconds(10) },
+            Simulation = new() { MeterLag = TimeSpan.FromSeconds(5), MeterNoiseKw = 0.5 },
+        };
+        Rig rig = new Rig(site) { LoadKw = 300 };
+        rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => 150) };
+        rig.Run(10);
+        Assert.InRange(Enumerable.Range(0, 10).Average(_ => rig.Run(1).Plant.GridKw), 100, ImportKw);
     }
 
     [Fact]
