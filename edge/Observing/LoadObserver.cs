@@ -37,7 +37,9 @@ internal sealed class LoadObserver
     private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(130);
 
     private readonly TimeSpan poll;
-    private readonly int allowedPolls, declaredPolls;
+    private readonly int allowedPolls, declaredPolls, tickPolls;
+    private readonly Bounds limitsKw;
+    private readonly bool isDelayDeclared;
     private readonly MeterLag lag;
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
@@ -49,11 +51,14 @@ internal sealed class LoadObserver
     private double loadKw, sampleKw;
     private Bounds rangeKw;
     private double? lastGridKw;
-    private int unchangedPolls;
+    private int unchangedPolls, excessPolls;
 
     public LoadObserver(SiteConfig site)
     {
         poll = site.Control.Poll;
+        tickPolls = site.Control.PollsIn(site.Control.Tick) + JitterPolls;
+        limitsKw = site.GridKw;
+        isDelayDeclared = site.Meter.Delay is not null;
         allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
@@ -101,13 +106,35 @@ internal sealed class LoadObserver
         if (lastGridKw is null)
             loadKw = sampleKw;
 
-        // A value that has not changed may be one that the meter has not refreshed.
-        if (unchangedPolls > 0 && unchangedPolls < allowedPolls)
+        // A value that has not changed may be one that the meter has not refreshed. It still holds if we have not moved since.
+        bool isNews = unchangedPolls == 0 || unchangedPolls == allowedPolls;
+        if (isNews)
+        {
+            ofMeter.Observe(gridKw);
+            ofLoad.Observe(sampleKw);
+        }
+        else if (drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
+        {
             return;
-        ofMeter.Observe(gridKw);
-        ofLoad.Observe(sampleKw);
+        }
         FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
+        if (IsExcessStanding(gridKw, noticeableKw))
+            loadKw = sampleKw;
+    }
+
+    /// <summary>
+    /// Small moves of ours can hide a load that breaks a limit, for as long as a meter with no declared delay may take to show them.
+    /// So an excess that has stood for a tick is believed. If the meter was only late, that errs a little, and away from the limit.
+    /// </summary>
+    private bool IsExcessStanding(double gridKw, double noticeableKw)
+    {
+        double excessKw = limitsKw.Excess(gridKw);
+        excessPolls = excessKw != 0 && Math.Abs(drawKw[0] - drawKw[1]) < Math.Abs(excessKw) / tickPolls ? excessPolls + 1 : 0;
+        if (excessPolls < tickPolls || isDelayDeclared)
+            return false;
+        excessPolls = 0;
+        return Math.Abs(sampleKw - loadKw) <= noticeableKw && (sampleKw - loadKw) * excessKw > 0;
     }
 
     /// <summary>The range spreads into what fits, a little at each reading. If it fits no longer, the load has moved.</summary>

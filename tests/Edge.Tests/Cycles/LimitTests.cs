@@ -70,6 +70,22 @@ public sealed class LimitTests
     }
 
     [Fact]
+    public void A_load_that_hides_behind_a_small_cut_is_found_within_ticks_although_no_delay_is_declared()
+    {
+        var site = new SiteConfig
+        {
+            GridKw = new(-ExportKw, 100),
+            Control = new() { Tick = TimeSpan.FromSeconds(2) },
+            Loads = [new("car", new(0, 11), 11, new(0, 0), new(1, 0))],
+        };
+        Rig rig = new Rig(site) { LoadKw = 89 }.Run(1);
+        rig.LoadKw = 94;
+        rig.Run(3);
+        rig.LoadKw = 97.5;
+        Assert.InRange(rig.Run(12).Plant.GridKw, 0, 100 + ToleranceKw);
+    }
+
+    [Fact]
     public void A_stuck_converter_is_stopped_and_the_enable_line_drops()
     {
         Rig rig = new Rig(Limited) { LoadKw = 250 }.Run(100);

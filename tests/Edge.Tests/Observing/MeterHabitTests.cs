@@ -14,7 +14,7 @@ public sealed class MeterHabitTests
     [InlineData(100, new[] { 0.0 }, 0, 8)]
     [InlineData(5, new[] { 0, 0, 0, 0.9 }, 0, 8)]
     [InlineData(5, new[] { 0, 0, 0, 1.0 }, 3, 3)]
-    public void The_lag_is_known_once_a_noticeable_or_exact_move_shows_at_one_moment(double moveKw, double[] shownShares, int usual, int longest)
+    public void The_lag_is_known_once_a_large_or_exact_move_shows_at_one_moment(double moveKw, double[] shownShares, int usual, int longest)
     {
         var lag = new MeterLag(allowedPolls: 8, mostPolls: 130, mostLeadPolls: 2);
         foreach ((int poll, double share) in shownShares.Index())
