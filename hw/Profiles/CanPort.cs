@@ -32,6 +32,7 @@ internal sealed class CanPort : IPort
 
     public TimeSpan Read(IReadOnlyList<Field> fields, Span<Raw?> values)
     {
+        int heardBefore = signalsHeard;
         inbox.Deliver();
         foreach (CanMessage request in settings.Profile.Requests)
             Ask(request);
@@ -51,7 +52,12 @@ internal sealed class CanPort : IPort
             if (isPoint && (oldest is null || age > oldest))
                 oldest = age;
         }
-        return oldest ?? throw Silence();
+        if (oldest is { } dated)
+            return dated;
+        // Frames that queued through a long pause count as that old. Calling that silence would earn another pause, for ever.
+        if (signalsHeard > heardBefore && heard.Take(settings.Profile.Points.Count).Any(point => point is not null))
+            throw new DeviceException(Failure.Unsuitable, "its last frames are too old");
+        throw Silence();
     }
 
     public void Write(ReadOnlySpan<(Field Field, double Value)> writes)
