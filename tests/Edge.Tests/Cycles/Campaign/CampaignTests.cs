@@ -13,6 +13,7 @@ public sealed class CampaignTests
     private const int SoundHoursPerFalseStop = 10_000;
 
     [Fact]
+    [Trait("Needs", "LongRun")]
     public void Drawn_sites_under_drawn_faults_break_no_promise()
     {
         int firstSeed = Setting("EDGE_CAMPAIGN_SEED", 0);
