@@ -51,6 +51,7 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
     private static string Stem(string heading) => Unit.BareName(heading) switch
     {
         "ghiwm2" => "ghi",
+        ['p', 'r', 'i', 'c', 'e', ..] => "price",
         "airtempc" or "airtempf" or "airtemperature" or "temperature" => "airtemp",
         var name => name,
     };
