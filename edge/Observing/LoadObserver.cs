@@ -27,9 +27,6 @@ internal sealed class LoadObserver
     // Of the ratings: on a still site, less than this is a device's rounding.
     private const double LeastNoticeableShare = 0.002;
 
-    // A reading may fall a poll either side of the moment at which it is due.
-    private const int JitterPolls = 2;
-
     // A change of the load can hide behind our own moves. The longer they go on, the more of it is allowed for.
     private const double SpreadShare = 0.05;
 
@@ -51,15 +48,17 @@ internal sealed class LoadObserver
     private double loadKw, sampleKw;
     private Bounds rangeKw;
     private double? lastGridKw;
-    private int unchangedPolls, excessPolls;
+    private bool hasChanged;
+    private int unchangedPolls, refreshPolls, excessPolls;
 
     public LoadObserver(SiteConfig site)
     {
         poll = site.Control.Poll;
-        tickPolls = site.Control.PollsIn(site.Control.Tick) + JitterPolls;
+        tickPolls = site.Control.PollsIn(site.Control.Tick) + ControlSettings.JitterPolls;
         limitsKw = site.GridKw;
         isDelayDeclared = site.Meter.Delay is not null;
-        allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+        allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
+        refreshPolls = allowedPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
         lag = new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
@@ -99,6 +98,9 @@ internal sealed class LoadObserver
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
         lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw);
+        if (isHeard && gridKw != lastGridKw && hasChanged)
+            refreshPolls = Math.Min(refreshPolls, unchangedPolls + 1);
+        hasChanged |= isHeard && gridKw != lastGridKw;
         unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, allowedPolls) : 0;
         if (!isFresh)
             return;
@@ -108,15 +110,13 @@ internal sealed class LoadObserver
 
         // A value that has not changed may be one that the meter has not refreshed. It still holds if we have not moved since.
         bool isNews = unchangedPolls == 0 || unchangedPolls == allowedPolls;
-        if (isNews)
+        if (isNews || unchangedPolls % refreshPolls == 0)
         {
             ofMeter.Observe(gridKw);
             ofLoad.Observe(sampleKw);
         }
-        else if (drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
-        {
+        if (!isNews && drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
             return;
-        }
         FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         if (IsExcessStanding(gridKw, noticeableKw))

@@ -20,6 +20,8 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     // Noise and the load never agree with our moves to within this share.
     private const double ExactShare = 0.02;
 
+    private readonly UnshownMoves unshown = new(mostPolls);
+
     // Newest first.
     private readonly double[] ownChangesKw = new double[mostPolls + 1], gridChangesKw = new double[mostLeadPolls];
 
@@ -87,8 +89,9 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
         gridFit = (KeptShare * gridFit) + (gridChangeKw * gridChangeKw);
         dueFit = (KeptShare * dueFit) + (ownChangesKw[allowedPolls] * ownChangesKw[allowedPolls]);
+        double maybeOursKw = unshown.Observe(gridChangeKw, ownChangeKw, UsualPolls);
         for (int lag = 0; lag < fits.Length; lag++)
-            fits[lag] = (KeptShare * fits[lag]) + (gridChangeKw * ownChangesKw[lag]);
+            fits[lag] = (KeptShare * fits[lag]) + (maybeOursKw * ownChangesKw[lag]);
         for (int lead = 0; lead < leadFits.Length; lead++)
             leadFits[lead] = (KeptShare * leadFits[lead]) + (gridChangesKw[lead] * ownChangeKw);
         gridChangesKw.Push(gridChangeKw);

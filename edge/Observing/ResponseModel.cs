@@ -23,8 +23,8 @@ internal sealed class ResponseModel
     // A reading is late if it misses the newer setpoints by this share of how far the setpoints have ranged.
     private const double LateShare = 0.25;
 
-    // A reading may fall a poll either side of the moment at which it is due.
-    private const int JitterPolls = 2;
+    // One that was late is allowed this many times as long, since its last part of the way does not count as late.
+    private const int LateMargin = 2;
 
     // It may overshoot for two ticks, but for no more than a few seconds and no less than a few polls.
     private const double PatienceTicks = 2, MostPatienceS = 5;
@@ -46,7 +46,7 @@ internal sealed class ResponseModel
     private Bounds bandKw, ableKw = Bounds.All;
     private double ratedKw, progressFromKw;
     private double? lastPowerKw;
-    private int closingPolls, shortPolls, astrayPolls, forgetInPolls, lateForPolls;
+    private int closingPolls, shortPolls, astrayPolls, forgetInPolls, latePolls, lateForPolls;
 
     public ResponseModel(Entry entry, ControlSettings control)
     {
@@ -55,7 +55,7 @@ internal sealed class ResponseModel
         isBattery = entry.Role == Role.Battery;
         ratedKw = entry.RatedKw;
         rampKwPerPoll = entry.RampKwPerS * control.Poll.TotalSeconds ?? double.PositiveInfinity;
-        delayPolls = control.PollsIn(entry.LongestDelay) + JitterPolls;
+        delayPolls = control.PollsIn(entry.LongestDelay) + ControlSettings.JitterPolls;
         tickPolls = Math.Max(LeastPatiencePolls, control.PollsIn(control.Tick));
         double patienceS = Math.Min(MostPatienceS, PatienceTicks * control.Tick.TotalSeconds);
         patiencePolls = Math.Max(LeastPatiencePolls, control.PollsIn(TimeSpan.FromSeconds(patienceS)));
@@ -209,19 +209,44 @@ internal sealed class ResponseModel
         };
     }
 
-    /// <summary>The declared delay, or the one seen. A reading that is later than that brings the whole delay back for a while.</summary>
+    /// <summary>The declared delay, or the one seen. That grows with each poll in which the reading is later still.</summary>
     private int KnownDelayPolls(double powerKw, bool isHeld)
     {
         if (entry.Delay is not null)
             return delayPolls;
-        int seenPolls = Math.Min(delayPolls, (timer.Seen.LongestPolls ?? 0) + JitterPolls);
-        double strayKw = Reachable(sentKw.Hull(seenPolls), powerKw, isHeld).Excess(powerKw);
-        // A setpoint that was soon replaced must have been shown too, or it may be still to come.
-        double unshownKw = readKw.Hull(seenPolls).Excess(Reachable(sentKw[seenPolls - 1], powerKw, isHeld).Clamp(powerKw));
-        double missKw = Math.Max(Math.Abs(strayKw), Math.Abs(unshownKw));
+        int seenPolls = Math.Min(delayPolls, (timer.Seen.LongestPolls ?? 0) + ControlSettings.JitterPolls + latePolls);
+        lateForPolls = Math.Max(0, lateForPolls - 1);
+        if (IsLaterThan(seenPolls, powerKw, isHeld && MayFollowCap(powerKw)))
+        {
+            latePolls = Math.Min(delayPolls, latePolls + 1);
+            lateForPolls = delayPolls;
+            return delayPolls;
+        }
+        if (lateForPolls == 0)
+            latePolls = 0;
+        return latePolls > 0 ? Math.Min(delayPolls, LateMargin * seenPolls) : seenPolls;
+    }
+
+    /// <summary>One that stays short of a raised cap is late only if it is rising, or sits at an earlier one. Otherwise it has no more.</summary>
+    private bool MayFollowCap(double powerKw)
+    {
+        foreach (Bounds capKw in sentKw)
+        {
+            if (Math.Abs(capKw.Excess(powerKw)) <= DeadBandKw)
+                return true;
+        }
+        return powerKw > readKw[1].Max;
+    }
+
+    private bool IsLaterThan(int polls, double powerKw, bool isHeld)
+    {
+        double strayKw = Reachable(sentKw.Hull(polls), powerKw, isHeld).Excess(powerKw);
+
+        // A setpoint that was soon replaced must have been shown too, or it may be still to come. One of a single poll can be skipped.
+        Bounds dueKw = sentKw[polls - 1].Including(sentKw[polls - 2].Clamp(powerKw));
+        double unshownKw = readKw.Hull(polls).Excess(Reachable(dueKw, powerKw, isHeld).Clamp(powerKw));
         double stirKw = Reachable(sentKw.Hull(), powerKw, isHeld).Width;
-        lateForPolls = stirKw > 0 && missKw > LateShare * stirKw ? delayPolls : Math.Max(0, lateForPolls - 1);
-        return lateForPolls > 0 ? delayPolls : seenPolls;
+        return stirKw > 0 && Math.Max(Math.Abs(strayKw), Math.Abs(unshownKw)) > LateShare * stirKw;
     }
 
     /// <summary>Where some setpoints take it. One that is not up against its cap does not follow a higher one.</summary>

@@ -6,6 +6,9 @@ internal enum ShortfallPolicy { Postpone, Spread }
 
 internal sealed record ControlSettings
 {
+    /// <summary>A reading may fall a poll either side of the moment at which it is due.</summary>
+    public const int JitterPolls = 2;
+
     // A day of minutes. Past it, a solve's time and memory grow for little gain.
     private const int MaxHorizon = 1440;
 

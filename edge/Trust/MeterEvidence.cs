@@ -15,9 +15,6 @@ internal sealed class MeterEvidence(SiteConfig site)
     // The load moves meanwhile, so the meter need match only within this share of our move.
     private const double MatchShare = 0.3;
 
-    // A reading may fall a poll either side of the moment at which it is due.
-    private const int JitterPolls = 2;
-
     // Newest first, for as long as a move takes to be made, reported and shown.
     private readonly (double GridKw, double DrawKw, double BatteryKw)[] past =
         new (double, double, double)[(2 * DelayPolls(site)) + ResourcePolls(site)];
@@ -29,7 +26,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>Whether the meter has gone as far against a move of ours. A change of the load can make a sound one do so.</summary>
     public bool LooksMirrored { get; private set; }
 
-    public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + JitterPolls;
+    public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
 
     /// <summary>The longest that a resource may take to report a move, which the meter can show sooner.</summary>
     public static int ResourcePolls(SiteConfig site) => site.Control.PollsIn(site.LongestResourceDelay);
@@ -46,7 +43,8 @@ internal sealed class MeterEvidence(SiteConfig site)
 
     public void Forget() => known = 0;
 
-    public void Observe(double gridKw, in Totals own, double visibleKw)
+    /// <param name="sentKw">The batteries' setpoints together.</param>
+    public void Observe(double gridKw, in Totals own, double sentKw, double visibleKw)
     {
         ShownBatteryKw = null;
         double shownKw = 0, mirroredKw = 0;
@@ -65,7 +63,9 @@ internal sealed class MeterEvidence(SiteConfig site)
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         LooksMirrored = shownKw < (1 - MatchShare) * mirroredKw;
-        if (LooksMirrored)
+        // What passes for another resource's move may be that of a battery that has yet to report it, so the proof waits for that.
+        bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
+        if (LooksMirrored || isEarly)
             ShownBatteryKw = null;
         // A move is proof only once.
         if (ShownBatteryKw is not null)

@@ -162,7 +162,7 @@ internal sealed class MeterTrust
             return;
         }
 
-        evidence.Observe(gridKw, own, visibleKw);
+        evidence.Observe(gridKw, own, sentKw, visibleKw);
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
         bool isPressing = isSpent && sentKw * (accusedAtKw ?? lentKw) >= 0;
         if (!isPressing && !IsTrying)
