@@ -1,4 +1,5 @@
 using Edge.Series;
+using Edge.Site;
 
 namespace Edge.Observing;
 
@@ -89,9 +90,12 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         perfectFit = (KeptShare * perfectFit) + (ownChangeKw * ownChangeKw);
         gridFit = (KeptShare * gridFit) + (gridChangeKw * gridChangeKw);
         dueFit = (KeptShare * dueFit) + (ownChangesKw[allowedPolls] * ownChangesKw[allowedPolls]);
-        double maybeOursKw = unshown.Observe(gridChangeKw, ownChangeKw, UsualPolls);
+        unshown.Observe(gridChangeKw, ownChangeKw, UsualPolls);
         for (int lag = 0; lag < fits.Length; lag++)
-            fits[lag] = (KeptShare * fits[lag]) + (maybeOursKw * ownChangesKw[lag]);
+        {
+            bool isRival = lag <= allowedPolls && Math.Abs(lag - UsualPolls) > ControlSettings.JitterPolls;
+            fits[lag] = (KeptShare * fits[lag]) + (isRival ? unshown.FitAt(lag) : gridChangeKw * ownChangesKw[lag]);
+        }
         for (int lead = 0; lead < leadFits.Length; lead++)
             leadFits[lead] = (KeptShare * leadFits[lead]) + (gridChangesKw[lead] * ownChangeKw);
         gridChangesKw.Push(gridChangeKw);

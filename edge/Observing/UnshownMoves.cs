@@ -14,14 +14,13 @@ internal sealed class UnshownMoves(int mostPolls)
     // Newest first: what is left of each change, once those that go together are struck out.
     private readonly double[] ownKw = new double[mostPolls + Jitter + 1], gridKw = new double[Jitter + 1];
 
-    /// <summary>Returns the part of the meter's change that could be our doing.</summary>
-    public double Observe(double gridChangeKw, double ownChangeKw, int usualPolls)
+    /// <summary>What is left of the meter's newest change, times what is left of our move of so many polls ago.</summary>
+    public double FitAt(int lag) => gridKw[0] * ownKw[lag];
+
+    public void Observe(double gridChangeKw, double ownChangeKw, int usualPolls)
     {
         ownKw.Push(ownChangeKw);
         gridKw.Push(gridChangeKw);
-        double unshownKw = 0;
-        foreach (double changeKw in ownKw)
-            unshownKw += Math.Abs(changeKw);
 
         // A meter that is read just after a resource is ahead of it.
         for (int lead = Jitter - usualPolls; lead > 0; lead--)
@@ -33,7 +32,6 @@ internal sealed class UnshownMoves(int mostPolls)
         int due = Math.Min(usualPolls + Jitter, ownKw.Length - 1);
         for (int lag = due - 1; lag >= Math.Max(0, due - Jitter); lag--)
             Net(ref ownKw[due], ref ownKw[lag]);
-        return Math.Clamp(gridChangeKw, -unshownKw, unshownKw);
     }
 
     private static void Net(ref double earlierKw, ref double laterKw)

@@ -11,6 +11,9 @@ internal sealed class BatteryUnit : IStore
     /// <summary>Kept from each SOC limit, for the energy that flows before a new setpoint acts.</summary>
     public const double MarginPct = 0.02;
 
+    // The guard lets it near a SOC limit no faster than in about this many of its delays, so the others must not count on more.
+    private const int ApproachDelays = 3;
+
     private readonly BatteryEntry entry;
     private readonly BatteryOutline outline;
     private readonly MovePlanner planner;
@@ -80,7 +83,8 @@ internal sealed class BatteryUnit : IStore
     {
         double hours = (end - now).TotalHours;
         Bounds equipment = dc is null || !IsPresent ? powerKw : dc.SustainedKw((end - now).TotalSeconds).Within(powerKw);
-        Bounds limits = PowerToReach(entry.SocAt(now), hours).Including(0).Within(equipment);
+        double approachH = hours + (ApproachDelays * response.SafeDelay).TotalHours;
+        Bounds limits = PowerToReach(entry.SocAt(now), approachH).Including(0).Within(equipment);
         // A limit that begins later in the interval belongs to the corridor, even if it ends before the interval does.
         Bounds meanwhile = PowerToReach(entry.SocDuring(now, end), hours).Including(0).Within(limits);
         return new(limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
