@@ -24,6 +24,7 @@ internal sealed class Guard
     private readonly Side[] limitedSides;
     private LoadEstimate load;
     private Bounds trustedKw;
+    private TimeSpan heldAt;
 
     public Guard(SiteConfig site)
     {
@@ -64,7 +65,7 @@ internal sealed class Guard
         trustedKw = trustedBatteriesKw;
         ReadOnlySpan<Side> sides = hasMeter ? limitedSides : [];
         foreach (BatteryLever battery in batteries)
-            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));
+            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Slowest(levers, battery, snapshot));
 
         do
         {
@@ -81,7 +82,7 @@ internal sealed class Guard
 
         foreach (Side side in sides)
             WaitForRoom(side);
-        StopWaitingIfOver(gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0));
+        StopWaitingIfOver(snapshot);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
@@ -92,11 +93,11 @@ internal sealed class Guard
 
     private static Limit LimitOn(Side side) => side == Side.Import ? Limit.ImportLimit : Limit.ExportLimit;
 
-    /// <summary>The longest that another resource takes to stand in for this one.</summary>
-    private TimeSpan Handover(Lever one, Snapshot snapshot)
+    /// <summary>The longest that any of these but one takes to stand in for it.</summary>
+    private static TimeSpan Slowest(ReadOnlySpan<Lever> others, Lever? one, Snapshot snapshot)
     {
         TimeSpan longest = TimeSpan.Zero;
-        foreach (Lever other in levers)
+        foreach (Lever other in others)
         {
             ref readonly Response response = ref snapshot.Responses[other.Slot];
             TimeSpan time = response.SafeDelay + response.RampTime;
@@ -109,12 +110,20 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
-    /// <summary>A trial of the meter, and a charger that must stop altogether, wait for room only while the limits are held.</summary>
-    private void StopWaitingIfOver(double meteredExcessKw)
+    /// <summary>
+    /// A charger that must stop altogether waits for room only while the limits are held. A trial of the meter waits until the others
+    /// have had their time to restore them.
+    /// </summary>
+    private void StopWaitingIfOver(Snapshot snapshot)
     {
+        double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
         if (Math.Abs(meteredExcessKw) <= load.NoticeableKw / 2)
+        {
+            heldAt = snapshot.Uptime;
             return;
-        KeepWithinTrust();
+        }
+        if (snapshot.Uptime - heldAt >= Slowest(capped, null, snapshot))
+            KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
             if (lever.IsDropped && meteredExcessKw > 0)

@@ -48,8 +48,7 @@ internal sealed class LoadObserver
     private double loadKw, sampleKw;
     private Bounds rangeKw;
     private double? lastGridKw;
-    private bool hasChanged;
-    private int unchangedPolls, refreshPolls, excessPolls;
+    private int unchangedPolls, excessPolls;
 
     public LoadObserver(SiteConfig site)
     {
@@ -58,7 +57,6 @@ internal sealed class LoadObserver
         limitsKw = site.GridKw;
         isDelayDeclared = site.Meter.Delay is not null;
         allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
-        refreshPolls = allowedPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
         lag = new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
@@ -98,9 +96,6 @@ internal sealed class LoadObserver
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
         lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw);
-        if (isHeard && gridKw != lastGridKw && hasChanged)
-            refreshPolls = Math.Min(refreshPolls, unchangedPolls + 1);
-        hasChanged |= isHeard && gridKw != lastGridKw;
         unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, allowedPolls) : 0;
         if (!isFresh)
             return;
@@ -110,13 +105,15 @@ internal sealed class LoadObserver
 
         // A value that has not changed may be one that the meter has not refreshed. It still holds if we have not moved since.
         bool isNews = unchangedPolls == 0 || unchangedPolls == allowedPolls;
-        if (isNews || unchangedPolls % refreshPolls == 0)
+        if (isNews)
         {
             ofMeter.Observe(gridKw);
             ofLoad.Observe(sampleKw);
         }
-        if (!isNews && drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
+        else if (drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
+        {
             return;
+        }
         FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         if (IsExcessStanding(gridKw, noticeableKw))

@@ -20,6 +20,11 @@ internal sealed class FreezeWatch(SiteConfig site)
 
     public bool IsFrozen { get; private set; }
 
+    /// <summary>
+    /// A meter that repeats itself on a still site could thaw unseen, if its value happens to be right. Only a move would show that.
+    /// </summary>
+    public bool MayThawUnseen => IsFrozen && longestPausePolls >= delayPolls;
+
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;
 
@@ -50,7 +55,10 @@ internal sealed class FreezeWatch(SiteConfig site)
         {
             unreportedPolls--;
             othersKw = othersKw.Including(own.OthersKw);
-            if ((own.BatteryKw - batteriesKw.Clamp(own.BatteryKw)) * (sentKw - sentThenKw) <= 0)
+            double fromKw = batteriesKw.Clamp(own.BatteryKw);
+            double moveKw = own.BatteryKw - fromKw;
+            bool isOrdered = moveKw * (sentKw - sentThenKw) > 0 && moveKw * (sentKw - fromKw) > 0;
+            if (!isOrdered)
                 batteriesKw = batteriesKw.Including(own.BatteryKw);
         }
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.

@@ -64,6 +64,14 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
             stepKw = Math.CopySign(leastStepKw, stepKw);
     }
 
+    /// <summary>Goes on stepping from rest, for a meter that is already known not to show our moves.</summary>
+    public void BeginFromRest(double firstStepKw, double gridKw, in Totals own)
+    {
+        Begin(0, firstStepKw, isAccused: false, gridKw, own);
+        isOut = false;
+        Standing = Standing.Blind;
+    }
+
     public void End() => Standing = Standing.Believed;
 
     /// <summary>Measures the step in hand from here.</summary>
@@ -137,7 +145,12 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         unable++;
         if (Standing == Standing.OnTrial)
+        {
+            // A limit may leave no way back from a step that was shown. Then the second step goes on outward.
+            if (!isOut && inARow > 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0)
+                homeKw = fromKw;
             return;
+        }
         stepKw = -stepKw;
         fromKw = homeKw;
         isOut = false;

@@ -81,7 +81,7 @@ internal sealed class MeterTrust
     }
 
     /// <summary>Whether the meter is not believed, and a trial says what the batteries give.</summary>
-    public bool IsTrying => Standing is Standing.Suspect or Standing.Blind;
+    public bool IsTrying => Standing != Standing.Reversed && trial.Standing is Standing.Suspect or Standing.Blind;
 
     /// <summary>What the batteries' setpoints together must stay within. Rest and the fallback need no meter, so they always do.</summary>
     public Bounds BatteriesKw
@@ -154,11 +154,15 @@ internal sealed class MeterTrust
         if (isSpent && !wasSpent)
             still.Restart();
         wasSpent = isSpent;
+        bool wasFrozen = freeze.IsFrozen;
         freeze.Observe(snapshot.Meter, own, sentKw, visibleKw);
+        // The jump of a meter that thaws says nothing.
+        if (freeze.IsFrozen != wasFrozen)
+            Reset();
         if (freeze.IsFrozen)
         {
-            // The jump of a meter that thaws says nothing.
-            Reset();
+            if (freeze.MayThawUnseen)
+                Stir(gridKw, own, snapshot.Load);
             return;
         }
 
@@ -182,6 +186,14 @@ internal sealed class MeterTrust
             GoOnWithTrial(gridKw, own, snapshot.Load);
         else if (isHeldBack && IsTrialDue(sentKw, own.BatteryKw))
             BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
+    }
+
+    private void Stir(double gridKw, in Totals own, in LoadEstimate load)
+    {
+        if (trial.IsRunning)
+            trial.Observe(gridKw, own, load);
+        else
+            trial.BeginFromRest(-StepKw, gridKw, own);
     }
 
     private void Accuse(double sentKw)

@@ -9,7 +9,7 @@ namespace Edge.Tests.Cycles.Campaign;
 /// </summary>
 public sealed class CampaignTests
 {
-    private const int UsualHours = 1500, SeedsNamed = 8, MostSeedsToCatch = 500;
+    private const int UsualHours = 1500, SeedsNamed = 20, MostSeedsToCatch = 500;
     private const int SoundHoursPerFalseStop = 10_000;
 
     [Fact]
@@ -27,6 +27,14 @@ public sealed class CampaignTests
         Assert.True(tally.Findings.TrueForAll(finding => finding.Breach is Breach.FalseStop or Breach.FalseFallback), report);
         Assert.True(tally.FalseStops * SoundHoursPerFalseStop <= tally.SoundS / 3600, report);
     }
+
+    [Theory]
+    [InlineData(805, "a meter without noise thaws at the value at which it froze")]
+    [InlineData(1833, "a trial of the meter needs room that a slow plant has yet to make")]
+    [InlineData(3030, "a limit leaves a trial no way back from its first step")]
+    [InlineData(4155, "a battery with late readings derates just as it is told to give less")]
+    public void A_rare_story_breaks_no_promise(int seed, string story) =>
+        Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
     public void The_stories_have_many_faults_and_much_time_in_which_nothing_is_an_excuse()
