@@ -28,7 +28,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     private double homeKw, stepKw, fromKw, lastGridMoveKw;
     private Showing lastShowing;
     private int inARow, unable, mirroredToConvict;
-    private bool isOut, isWhole;
+    private bool isOut, isWhole, hasGoneOn;
 
     public Standing Standing { get; private set; }
 
@@ -53,6 +53,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         inARow = 0;
         unable = 0;
         isOut = true;
+        hasGoneOn = false;
         Standing = Standing.OnTrial;
         Restart(gridKw, own);
     }
@@ -146,9 +147,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         unable++;
         if (Standing == Standing.OnTrial)
         {
-            // A limit may leave no way back from a step that was shown. Then the second step goes on outward.
-            if (!isOut && inARow > 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0)
+            // A limit may leave no way back. Then the next step goes on outward, if the last was shown or was the first.
+            bool mayGoOn = inARow > 0 && (lastShowing == Showing.Shown || (lastShowing == Showing.Unclear && !hasGoneOn));
+            if (!isOut && mayGoOn && stepKw * homeKw > 0)
+            {
                 homeKw = fromKw;
+                hasGoneOn = true;
+            }
             return;
         }
         stepKw = -stepKw;
