@@ -36,6 +36,7 @@ internal sealed class DeviceOptions
                 $"profile {profile.Name} needs a link of the {Names<BusKind>.Of(profile.Bus)} kind. "
                     + "Give another link, or another --profile.");
         Role role = profile.Role ?? parsed.GetValue(Role) ?? Hardware.Devices.Role.Meter;
-        return new(role, profile, link);
+        var spec = new DeviceSpec(role, profile, link);
+        return spec.Objection is { } objection ? throw new InputException($"link {InputException.Quote(linkText)}: {objection}") : spec;
     }
 }

@@ -77,6 +77,8 @@ internal static class CheckCommand
     private static string Describe(Entry entry, Terminal terminal)
     {
         DeviceSpec spec = entry.Device!();
+        if (ProfileRules.TimerObjection(spec.Profile, spec.Revert) is { } objection)
+            throw new InputException($"{entry.Name}: profile {spec.Profile.Name}: {objection}");
         if (entry is BatteryEntry && spec.Profile != Profile.SunSpec && !spec.Profile.HasRevertTimer)
             terminal.Warn(
                 $"{entry.Name} has no revert timer or heartbeat, so it keeps its last setpoint if this computer dies. "
@@ -93,8 +95,9 @@ internal static class CheckCommand
 
     /// <summary>What is left of the rated power once it has been put into the profile's setpoint.</summary>
     private static double ReachKw(DeviceSpec spec) => spec.Profile.Setpoint
-        .Where(write => write is { Source: Source.PowerKw or Source.MagnitudeKw, Field: not RegisterField { ScaleFactor: not null } })
-        .Select(write => write.Field.Decode(new(write.Field.Encode(spec.RatedKw))) ?? 0)
+        .Where(write => write is { Source: Source.PowerKw or Source.MagnitudeKw or Source.ChargeKw or Source.DischargeKw or Source.AcKw })
+        .Where(write => write.Field is not RegisterField { ScaleFactor: not null })
+        .Select(write => write.Field.Decode(new(write.Field.Encode(write.Within(spec.RatedKw)))) ?? 0)
         .DefaultIfEmpty(spec.RatedKw)
         .Min();
 

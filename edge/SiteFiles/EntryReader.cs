@@ -291,6 +291,8 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
                 throw keys.Error("profile", $"is for a {Names<Role>.Of(profileRole)}, not a {Names<Role>.Of(role)}. Choose another.");
             if (profile.Bus != link.Bus)
                 throw keys.Error("link", $"this profile needs a link of the {Names<BusKind>.Of(profile.Bus)} kind. Correct one of them.");
+            if (spec.Objection is { } objection)
+                throw keys.Error("link", objection);
             return spec with { FlashWritesPerDay = (int?)flashWrites ?? spec.FlashWritesPerDay };
         }
     }

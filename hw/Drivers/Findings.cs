@@ -1,6 +1,7 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Profiles;
+namespace Edge.Hardware.Drivers;
 
 /// <summary>What was in a device before we wrote to it: an installer's limit on PV, and settings that must be put back.</summary>
 internal sealed class Findings(DeviceSettings settings, DeviceNotes notes, IPort port)

@@ -1,6 +1,7 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Profiles;
+namespace Edge.Hardware.Drivers;
 
 /// <summary>Spares registers that a device stores: they are written only on change or for renewal, and flash writes are counted.</summary>
 internal sealed class FlashBudget(int writesPerDay, DeviceNotes notes, IPort port, TimeProvider clock)
@@ -28,13 +29,18 @@ internal sealed class FlashBudget(int writesPerDay, DeviceNotes notes, IPort por
             Remember(field, value);
     }
 
-    /// <summary>Writes a field if its value has changed, or if it was last written this long ago.</summary>
-    public void WriteIfDue(Field field, double value, TimeSpan renew)
+    /// <summary>Writes a field if its value has changed enough, or must be renewed. An urgent change is never held back.</summary>
+    public void WriteIfDue(Write write, double value, bool isUrgent)
     {
-        if (written.Any(old => old.Field.IsAt(field) && IsSame(field, old.Value, value) && clock.GetElapsedTime(old.At) < renew))
-            return;
-        port.Write([(field, value)]);
-        Remember(field, value);
+        foreach ((Field field, double oldValue, long at) in written)
+        {
+            TimeSpan age = clock.GetElapsedTime(at);
+            bool canWait = !isUrgent && (Math.Abs(value - oldValue) < write.Least.Change || age < write.Least.Gap);
+            if (field.IsAt(write.Field) && age < write.Renew && (canWait || IsSame(field, oldValue, value)))
+                return;
+        }
+        port.Write([(write.Field, value)]);
+        Remember(write.Field, value);
     }
 
     /// <summary>Where the device chooses the scale, the step is not known here, so any difference counts.</summary>

@@ -1,36 +1,60 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Profiles;
+namespace Edge.Hardware.Drivers;
 
 /// <summary>Reads a device as its profile says. Signs and units are converted here and in <see cref="ProfileWriter"/>, once.</summary>
-internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimeProvider clock) : IDevice
+internal sealed class ProfileDevice : IDevice
 {
-    private readonly Profile profile = settings.Profile;
-    private readonly Field[] fields = [.. settings.Profile.ReadFields];
-    private readonly Raw?[] raws = new Raw?[settings.Profile.ReadFields.Count()];
+    // A last word has no later poll, so a stop is waited for here. Together these stay inside the time that a service has to end.
+    private const int StopLooks = 15, BetweenLooksMs = 100;
+
+    private readonly DeviceSettings settings;
+    private readonly IPort port;
+    private readonly Profile profile;
+    private readonly Field[] fields;
+    private readonly Condition[] conditions;
+    private readonly Raw?[] raws;
     private readonly double?[] values = new double?[Enum.GetValues<Quantity>().Length];
-    private readonly bool isHybrid = settings.Profile.Measures(Quantity.BatteryKw);
-    private readonly ProfileWriter writer = new(settings, settings.Notes ?? new(), port, clock);
+    private readonly bool isHybrid, needsReading;
+    private readonly ProfileWriter writer;
+    private bool hasReading;
+
+    public ProfileDevice(DeviceSettings settings, IPort port, TimeProvider clock)
+    {
+        this.settings = settings;
+        this.port = port;
+        profile = settings.Profile;
+        fields = [.. profile.ReadFields];
+        conditions = [.. profile.Conditions];
+        raws = new Raw?[fields.Length];
+        isHybrid = profile.Measures(Quantity.BatteryKw);
+        needsReading = profile.Start.Count > 0 || profile.Measures(Quantity.PvKw);
+        writer = new(settings, settings.Notes ?? new(), port, Holds, clock);
+        Constants = profile.Constants;
+    }
 
     public Identity? Identity => profile.Identity;
 
     public bool? HasRevertTimer => writer.HasRevertTimer;
 
-    public string? Warning => ChargeRequest?.Text ?? writer.Warning;
+    public string? Warning => ChargeRequest?.Text ?? writer.Warning ?? Raised(Stops.Nothing)?.Text;
 
     /// <summary>Ratings that are not read at each poll.</summary>
-    public IReadOnlyDictionary<Quantity, double> Constants { get; set; } = settings.Profile.Constants;
+    public IReadOnlyDictionary<Quantity, double> Constants { get; set; }
 
     public Reading Read()
     {
         try
         {
             TimeSpan age = port.Read(fields, raws);
+            hasReading = true;
             SumPoints();
             return ToReading() with { Age = age };
         }
         catch (DeviceException)
         {
+            hasReading = false;
             writer.Forget();
             throw;
         }
@@ -41,11 +65,20 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         // A percentage of the wrong rating is a wrong setpoint, so a device that has one is asked first.
         if (command.PowerKw is not (null or 0) && profile.Measures(Quantity.RatedKw) && this[Quantity.RatedKw] is null)
             Read();
+        if (needsReading && !hasReading && command is { PowerKw: not null, Lasting: false })
+            TryRead();
         double? ratedKw = this[Quantity.RatedKw] ?? Constants.GetValueOrDefault(Quantity.RatedKw);
         // A hybrid's limit is on what PV and battery give together. A cap that must hold with nobody in control is left as it is.
         if (command.PowerKw is { } capKw && capKw != settings.RestKw && BatteryKw is { } batteryKw and not 0)
             command = command with { PowerKw = Math.Max(0, capKw - batteryKw) };
-        writer.Apply(command, latest, ratedKw > 0 ? ratedKw.Value : settings.RatedKw);
+        double usedRatedKw = ratedKw > 0 ? ratedKw.Value : settings.RatedKw;
+        writer.Apply(command, latest, usedRatedKw, hasReading ? this[Quantity.PvKw] : null);
+        for (int look = 0; look < StopLooks && command.Lasting && writer.IsStopping; look++)
+        {
+            Thread.Sleep(BetweenLooksMs);
+            Read();
+            writer.Apply(command, latest, usedRatedKw, this[Quantity.PvKw]);
+        }
     }
 
     private double? this[Quantity quantity] => values[(int)quantity];
@@ -53,6 +86,20 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
     private double? BatteryKw => isHybrid ? this[Quantity.BatteryKw] : 0;
 
     private Alarm? ChargeRequest => Raised(Stops.Discharging, onlyRequests: true);
+
+    private void TryRead()
+    {
+        try
+        {
+            Read();
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused)
+        {
+            // One that cannot be read must still hear its setpoint of 0.
+        }
+    }
+
+    private bool Holds(Condition condition) => hasReading && condition.Holds(raws[profile.Points.Count + Array.IndexOf(conditions, condition)]);
 
     private void SumPoints()
     {
@@ -65,6 +112,8 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         {
             // One missing part makes the whole sum missing.
             double? part = raws[i] is { } raw ? fields[i].Decode(raw) : null;
+            if (profile.Points[i].NegativeWhen is { } isNegative && part is { } size)
+                part = Holds(isNegative) ? -Math.Abs(size) : Math.Abs(size);
             values[(int)profile.Points[i].Quantity] += part;
         }
     }
@@ -89,14 +138,14 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
                 ? new(this[Quantity.ChargeLimitA], this[Quantity.DischargeLimitA], this[Quantity.MaxVoltageV], this[Quantity.MinVoltageV])
                 : null,
             AsksForCharge = ChargeRequest is not null,
-            Alarm = Raised(Stops.Everything)?.Text,
+            Alarm = Raised(Stops.Everything)?.Text ?? writer.Start.Failure,
         };
     }
 
     /// <summary>A limit that the device should give, and does not, is 0: silence is not permission.</summary>
     private double? LimitKw(Quantity inKw, Quantity inA, Stops direction)
     {
-        if (Raised(direction) is not null)
+        if (Raised(direction) is not null || writer.Start.IsWaiting)
             return 0;
         double? fromPowerKw = this[inKw];
         if (profile.Measures(inKw))
@@ -114,7 +163,7 @@ internal sealed class ProfileDevice(DeviceSettings settings, IPort port, TimePro
         {
             Alarm alarm = profile.Alarms[i];
             bool isOfKind = alarm.Stops == stops && (alarm.AsksForCharge || !onlyRequests);
-            if (isOfKind && raws[profile.Points.Count + i] is { } raw && alarm.IsRaised(raw))
+            if (isOfKind && Holds(alarm.When))
                 return alarm;
         }
         return null;

@@ -1,14 +1,12 @@
 using System.Runtime.InteropServices;
 using Edge.Hardware.Devices;
+using Edge.Hardware.Profiles;
 
-namespace Edge.Hardware.Profiles;
+namespace Edge.Hardware.Drivers;
 
 /// <summary>Turns a command into a profile's writes: set-up when it is due, then heartbeat and setpoint; or the release.</summary>
-internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, IPort port, TimeProvider clock)
+internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, IPort port, Func<Condition, bool> holds, TimeProvider clock)
 {
-    // A DC voltage this low is no measurement, and dividing by it would give an absurd current.
-    private const double MinDcVoltageV = 1;
-
     // A device can reboot between two polls without our noticing, and comes back out of remote control.
     private static readonly TimeSpan SetupEvery = TimeSpan.FromSeconds(30);
 
@@ -16,13 +14,18 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     private readonly FlashBudget flash = new(settings.FlashWritesPerDay, notes, port, clock);
     private readonly List<(Field Field, double Value)> batch = [];
     private (bool Holding, int Connections, long At)? known;
-    private readonly Write? timer = settings.Profile.HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
+    private readonly Write? timer = settings.Profile.Timer;
     private readonly bool needsFlash = settings.Profile.Writes.Any(write => write is { Flash: true, Optional: false });
-    private readonly bool storesRest = settings.Profile.Writes.Any(write => write.Source is Source.RestKw or Source.RestPct);
+    private readonly WriteValues values = new(settings);
+    private readonly Sequence stop = new("stop", settings.Profile.Stop, holds, clock);
     private readonly Findings findings = new(settings, notes, port);
     private readonly TimerProof proof = new(clock);
     private readonly List<Write> refused = [];
-    private uint beats;
+
+    public Sequence Start { get; } = new("start", settings.Profile.Start, holds, clock);
+
+    /// <summary>Whether a stop waits for a state, with writes still to make.</summary>
+    public bool IsStopping => stop.IsWaiting && stop.HasWritesLeft;
 
     /// <summary>A time that the device fixes itself cannot be asked for, so there the profile's word is taken.</summary>
     public bool? HasRevertTimer => (profile.FixedRevert, timer) switch
@@ -32,7 +35,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         _ => proof.IsConfirmed,
     };
 
-    public string? Warning => findings.Warning;
+    public string? Warning => Start.Progress ?? stop.Failure ?? findings.Warning;
 
     /// <summary>Notes that the device may have restarted, so that the next command sets it up again.</summary>
     public void Forget()
@@ -41,7 +44,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         flash.Forget();
     }
 
-    public void Apply(DeviceCommand command, in Reading latest, double ratedKw)
+    public void Apply(DeviceCommand command, in Reading latest, double ratedKw, double? pvKw)
     {
         try
         {
@@ -49,7 +52,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
                 Forget();
             double? foundKw = findings.LimitKw(ratedKw);
             DeviceCommand bound = command with { PowerKw = Reading.Stricter(command.PowerKw, foundKw) };
-            var inputs = new Inputs(bound, latest, ratedKw, Reading.Stricter(settings.RestKw, foundKw), KeepsLimit: foundKw is not null);
+            double? restKw = Reading.Stricter(settings.RestKw, foundKw);
+            var inputs = new Inputs(bound, latest, ratedKw, restKw, KeepsLimit: foundKw is not null, pvKw);
             if (needsFlash && flash.IsSpent && command.PowerKw != settings.RestKw)
             {
                 // The last setpoint must not simply stand, so the device goes to rest.
@@ -76,6 +80,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         if (command.PowerKw is null)
         {
             Release(inputs);
+            Advance(stop, inputs);
             if (command.Lasting)
                 PutBackSettings(inputs);
             return;
@@ -98,7 +103,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         if (known is not null && !takesOver)
             return;
         foreach (Write write in profile.Setup.Where(write => write.Restore))
-            findings.LookAt(write, ValueOf(write, inputs));
+            findings.LookAt(write, values.Of(write, inputs));
     }
 
     private void PutBackSettings(in Inputs inputs)
@@ -113,14 +118,14 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     private void ProveTimer(Write write, Inputs inputs)
     {
         // A timer is no protection if it reverts to a value of somebody else's.
-        bool IsLacking(Write rest) => rest.CarriesRest && !port.Holds(rest.Field, ValueOf(rest, inputs)!.Value);
+        bool IsLacking(Write rest) => rest.CarriesRest && !port.Holds(rest.Field, values.Of(rest, inputs)!.Value);
         if (refused.Contains(write))
         {
             proof.Refused();
         }
         else if (proof.IsDue)
         {
-            double wantedS = ValueOf(write, inputs)!.Value;
+            double wantedS = values.Of(write, inputs)!.Value;
             bool isScaledByDevice = write.Field is RegisterField { ScaleFactor: not null };
             double writtenS = isScaledByDevice ? wantedS : write.Field.Decode(new(write.Field.Encode(wantedS))) ?? 0;
             proof.Taken(writtenS, refused.Any(IsLacking) ? 0 : port.ReadBack(write.Field));
@@ -138,18 +143,25 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     {
         if (known is { Holding: false })
             return;
-        beats++;
-        Send([.. profile.Release.Select(AsFound)], inputs with { Command = new(ReleasedKw(inputs.RatedKw)) });
+        values.Beat();
+        Start.Restart();
+        stop.Restart();
+        stop.Look();
+        Send([.. profile.Release.Select(AsFound)], inputs with { Command = new(values.ReleasedKw(inputs.RatedKw)) });
         // A profile without a release is stopped, or unlimited, through its setpoint.
         if (profile.Release.Count == 0)
-            Send(profile.Setpoint, inputs.WithPower(ReleasedKw(inputs.RatedKw)));
+            Send(profile.Setpoint, inputs.WithPower(values.ReleasedKw(inputs.RatedKw)));
         known = (Holding: false, port.Connections, At: 0);
     }
 
     /// <summary>Returns whether the set-up was sent too.</summary>
-    private bool Hold(in Inputs inputs)
+    private bool Hold(Inputs inputs)
     {
-        beats++;
+        values.Beat();
+        stop.Restart();
+        Start.Look();
+        if (!Start.IsDone)
+            inputs = inputs.WithPower(SafeKw(inputs));
         bool setupDue = known is not { Holding: true } last || clock.GetElapsedTime(last.At) >= SetupEvery;
         try
         {
@@ -160,14 +172,38 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {
             // Without its set-up or its timer the device gets no power from us, but it must still be stopped.
-            double? safeKw = settings.Role == Role.Pv ? inputs.Command.PowerKw : 0;
-            Send(profile.Setpoint, inputs.WithPower(safeKw));
+            Send(profile.Setpoint, inputs.WithPower(SafeKw(inputs)));
             throw;
         }
-        Send(profile.Setpoint, inputs);
+        if (Start.IsDone || inputs.Command.Lasting)
+            Send(profile.Setpoint, inputs);
+        else
+            GoOnStarting(inputs);
         if (setupDue)
             known = (Holding: true, port.Connections, At: clock.GetTimestamp());
         return setupDue;
+    }
+
+    private double? SafeKw(in Inputs inputs) => settings.Role == Role.Pv ? inputs.Command.PowerKw : 0;
+
+    /// <summary>An old setpoint would act as soon as the device runs, so it is cleared first.</summary>
+    private void GoOnStarting(Inputs inputs)
+    {
+        try
+        {
+            Send(profile.Setpoint, inputs);
+        }
+        catch (DeviceException e) when (e.Failure == Failure.Refused)
+        {
+            // Some take no setpoint until they run.
+        }
+        Advance(Start, inputs);
+    }
+
+    private void Advance(Sequence sequence, Inputs inputs)
+    {
+        if (!sequence.IsDone)
+            sequence.Advance(write => Send([write], inputs));
     }
 
     private void Send(IReadOnlyList<Write> writes, in Inputs inputs)
@@ -192,8 +228,8 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
             {
                 if (write.Flash)
                     flash.WriteIfChanged(write.Field is CanField ? FrameOf(writes, write, inputs) : [(write.Field, value)]);
-                else if (write.Renew is { } renew)
-                    flash.WriteIfDue(write.Field, value, renew);
+                else if (write.Renew is not null)
+                    flash.WriteIfDue(write, value, isUrgent: value == 0 || inputs.Command.Lasting);
                 else
                     port.Write([(write.Field, value)]);
             }
@@ -221,70 +257,18 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     }
 
     private (Field Field, double Value)[] FrameOf(IReadOnlyList<Write> writes, Write write, Inputs inputs) =>
-        [.. writes.Where(other => WholeFrames.ShareFrame(write, other)).Select(other => (other.Field, ValueOf(other, inputs) ?? 0))];
+        [.. writes.Where(other => WholeFrames.ShareFrame(write, other)).Select(other => (other.Field, values.Of(other, inputs) ?? 0))];
 
     /// <summary>A limit that the BMS has not given is left out, or is 0 in a frame that goes out anyway.</summary>
     private double? ValueIn(IReadOnlyList<Write> writes, Write write, in Inputs inputs)
     {
-        if (ValueOf(write, inputs) is { } value)
+        if (values.Of(write, inputs) is { } value)
             return value;
         foreach (Write other in writes)
         {
-            if (WholeFrames.ShareFrame(write, other) && ValueOf(other, inputs) is not null)
+            if (WholeFrames.ShareFrame(write, other) && values.Of(other, inputs) is not null)
                 return 0;
         }
         return null;
-    }
-
-    private double? ValueOf(Write write, in Inputs inputs)
-    {
-        // A timer that ended our limit would end the one that was found with it, unless the device can revert to that.
-        if (write.Source == Source.RevertS && inputs.KeepsLimit && (inputs.Command.Lasting || !storesRest))
-            return 0;
-        if (inputs.Command.Lasting && write.Lasting is not null)
-            return write.Lasting;
-        double sign = settings.Invert && settings.Role == Role.Battery ? -1 : 1;
-        double powerKw = sign * (inputs.Command.PowerKw ?? 0);
-        double restKw = sign * (inputs.RestKw ?? ReleasedKw(inputs.RatedKw));
-        return write.Source switch
-        {
-            Source.PowerKw => powerKw,
-            Source.PowerPct => Percent(powerKw, inputs.RatedKw),
-            Source.MagnitudeKw => Math.Abs(powerKw),
-            Source.Direction when powerKw > 0 => write.Directions.Charge,
-            Source.Direction when powerKw < 0 => write.Directions.Discharge,
-            Source.Direction => write.Value,
-            Source.CurrentA => CurrentA(powerKw, inputs.Latest.VoltageV),
-            Source.RevertS => Math.Ceiling(settings.Revert.TotalSeconds),
-            Source.ExpiryS => inputs.RestKw is null ? write.Value : 0,
-            Source.Counter => beats & write.Field.AllOnes,
-            Source.RestKw => restKw,
-            Source.RestPct => Percent(restKw, inputs.RatedKw),
-            Source.RestHolds => inputs.RestKw is null ? 0 : 1,
-            Source.ChargeLimitA => inputs.Latest.Dc?.ChargeA,
-            Source.DischargeLimitA => inputs.Latest.Dc?.DischargeA,
-            Source.MaxVoltageV => inputs.Latest.Dc?.MaxVoltageV,
-            Source.MinVoltageV => inputs.Latest.Dc?.MinVoltageV,
-            _ => write.Value,
-        };
-    }
-
-    /// <summary>The setpoint that leaves a device alone: no limit for PV, and no power for anything else.</summary>
-    private double ReleasedKw(double ratedKw) => settings.Role == Role.Pv ? ratedKw : 0;
-
-    private static double CurrentA(double powerKw, double? voltageV)
-    {
-        if (powerKw == 0)
-            return 0;
-        if (voltageV is not > MinDcVoltageV)
-            throw new DeviceException(Failure.Unsuitable, "gives no DC voltage, so its current cannot be set");
-        return 1000 * powerKw / voltageV.Value;
-    }
-
-    private static double Percent(double powerKw, double ratedKw) => powerKw == 0 ? 0 : Math.Clamp(100 * powerKw / ratedKw, -100, 100);
-
-    private readonly record struct Inputs(DeviceCommand Command, Reading Latest, double RatedKw, double? RestKw, bool KeepsLimit)
-    {
-        public Inputs WithPower(double? powerKw) => this with { Command = Command with { PowerKw = powerKw } };
     }
 }

@@ -30,7 +30,7 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     {
         get
         {
-            if (commandedAt is null || !IsUnderRemoteControl())
+            if (commandedAt is null || !IsUnderRemoteControl() || !IsStarted())
                 return null;
             if (HasReverted(commandedAt.Value))
                 return RestKw();
@@ -56,14 +56,14 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     public void Show(double powerKw, double socPct = 0, double importKwh = 0, double exportKwh = 0, double irradianceWM2 = 0)
     {
         foreach (Alarm alarm in Profile.Alarms)
-            ShowNo(alarm);
+            Show(alarm.When, isTrue: false);
         powerKw *= spec.Invert ? -1 : 1;
         foreach (IGrouping<Quantity, Point> parts in Profile.Points.GroupBy(point => point.Quantity))
         {
             double value = parts.Key switch
             {
                 Quantity.PowerKw => powerKw,
-                Quantity.BatteryKw => 0,
+                Quantity.BatteryKw or Quantity.PvKw => 0,
                 Quantity.SocPct => socPct,
                 Quantity.ImportKwh => spec.Invert ? exportKwh : importKwh,
                 Quantity.ExportKwh => spec.Invert ? importKwh : exportKwh,
@@ -75,8 +75,10 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
                 Quantity.ChargeLimitA or Quantity.DischargeLimitA => 1000 * spec.RatedKw / VoltageV,
                 _ => spec.RatedKw,
             };
+            // Of two unsigned parts with opposite scales, only one can show it.
+            Point[] able = [.. parts.Where(point => point.Field.Kind != NumberKind.Unsigned || point.Field.Scale * value >= 0)];
             foreach (Point point in parts)
-                Show(point, value / parts.Count());
+                Show(point, able.Length == 0 || able.Contains(point) ? value / (able.Length == 0 ? parts.Count() : able.Length) : 0);
         }
     }
 
@@ -89,7 +91,28 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
     {
         if (Profile.Setpoint.Concat(Profile.Heartbeat).Any(write => touched(write.Field)))
             commandedAt = clock.GetTimestamp();
+        FollowSteps(Profile.Start, Profile.Stop, touched);
+        FollowSteps(Profile.Stop, Profile.Start, touched);
     }
+
+    /// <summary>A step's write brings its state about at once, and those of the steps that only wait after it.</summary>
+    private void FollowSteps(IReadOnlyList<Step> steps, IReadOnlyList<Step> undone, Func<Field, bool> touched)
+    {
+        bool isTaken = false;
+        foreach (Step step in steps)
+        {
+            if (step.Write is { } write)
+                isTaken = touched(write.Field) && (!write.IsSetting || Written(write) == write.Value);
+            if (isTaken && GoalOf(undone) is { } left)
+                Show(left, isTrue: false);
+            if (isTaken && step.Until is { } until)
+                Show(until, isTrue: true);
+        }
+    }
+
+    private static Condition? GoalOf(IReadOnlyList<Step> steps) => steps.LastOrDefault(step => step.Until is not null)?.Until;
+
+    private bool IsStarted() => GoalOf(Profile.Start) is not { } goal || goal.Holds(Load(goal.Field));
 
     /// <summary>Whether every mode and enable that the profile needs has been written.</summary>
     private bool IsUnderRemoteControl() => Profile.Setup.Concat(Profile.Setpoint)
@@ -109,8 +132,10 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
         return Written(Source.RestKw) ?? (Written(Source.RestPct) * spec.RatedKw / 100);
     }
 
-    /// <summary>1 to charge, -1 to discharge and 0 to idle. Without a direction field the setpoint has its own sign.</summary>
-    private double Direction()
+    /// <summary>
+    /// 1 to charge, -1 to discharge, 0 to idle and null to run itself. Without a direction field the setpoint has its own sign.
+    /// </summary>
+    private double? Direction()
     {
         Write? direction = Profile.Setpoint.FirstOrDefault(write => write.Source == Source.Direction);
         if (direction is null)
@@ -120,27 +145,42 @@ internal abstract class EmulatedDevice(DeviceSpec spec, TimeProvider clock)
             return 1;
         if (written == direction.Directions.Discharge)
             return -1;
-        return 0;
+        return written == direction.Value ? 0 : null;
     }
 
     private double? SetpointKw() =>
         Written(Source.PowerKw)
+        ?? Written(Source.AcKw)
+        ?? SplitKw()
         ?? Written(Source.MagnitudeKw)
         ?? (Written(Source.PowerPct) * spec.RatedKw / 100)
         ?? (Written(Source.CurrentA) * VoltageV / 1000);
 
-    private void ShowNo(Alarm alarm)
+    private double? SplitKw()
     {
-        Raw? shown = Load(alarm.Field);
-        if (shown is { } raw && !alarm.IsRaised(raw))
+        if (Profile.Setpoint.All(write => write.Source != Source.Direction))
+            return Written(Source.ChargeKw) - Written(Source.DischargeKw);
+        return Written(Direction() > 0 ? Source.ChargeKw : Source.DischargeKw);
+    }
+
+    private void Show(Condition condition, bool isTrue)
+    {
+        Raw? shown = Load(condition.Field);
+        if (shown is not null && condition.Holds(shown) == isTrue)
             return;
-        // Zeros are calm, but for an alarm that is raised by cleared bits.
-        ulong calmBits = alarm.Value == 0 ? alarm.Mask : 0;
-        Store(alarm.Field, (shown?.Bits ?? 0) | calmBits, exponent: null);
+        ulong othersBits = (shown?.Bits ?? 0) & ~condition.Mask;
+        ulong[] tried = [0, .. condition.Values, condition.Mask, .. condition.Values.Select(value => value + 1)];
+        ulong bits = tried.FirstOrDefault(each => condition.Holds(new Raw(each)) == isTrue);
+        Store(condition.Field, othersBits | bits, exponent: null);
     }
 
     private void Show(Point point, double value)
     {
+        if (point.NegativeWhen is { } isNegative)
+        {
+            Show(isNegative, value < 0);
+            value = Math.CopySign(value, point.Field.Scale);
+        }
         // Like many real ones, the device moves its power's scale factor to keep the most digits.
         int? newExponent = null;
         if (point is { Quantity: Quantity.PowerKw, Field: RegisterField { ScaleFactor: not null } })

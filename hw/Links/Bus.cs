@@ -1,5 +1,6 @@
 using Edge.Hardware.Can;
 using Edge.Hardware.Devices;
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Lines;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Pins;

@@ -53,6 +53,16 @@ internal abstract record Field(int Bits, NumberKind Kind)
         };
     }
 
+    /// <summary>Whether a value comes back from the field changed by no more than rounding.</summary>
+    public bool Fits(double value)
+    {
+        if (Kind == NumberKind.Float)
+            return true;
+        double held = Decode(new(Encode(value)))!.Value;
+        double halfStep = Math.Abs(Scale) / 2;
+        return Math.Abs(held - value) <= halfStep;
+    }
+
     private long ExtendSign(ulong bits)
     {
         int unusedBits = 64 - Bits;

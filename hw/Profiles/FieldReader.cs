@@ -87,7 +87,8 @@ internal sealed class FieldReader
             WordOrder = keys.Choice<WordOrder>("word_order") ?? wordOrder,
             ScaleFactor = (int?)keys.Integer("scale_factor", 0, 65535),
             Model = (int?)keys.Integer("model", 1, 65534),
-            Unit = (byte?)keys.Integer("unit", 1, 255),
+            Unit = (byte?)keys.Integer("unit", 0, 255),
+            Mask = forWriting ? (ulong?)keys.Integer("mask", 1, long.MaxValue) : null,
         };
         (int start, int end) = field.Extent;
         if (end > ModbusClient.TableRegisters)

@@ -49,7 +49,7 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         for (int i = 0; i < writes.Length; i++)
         {
             RegisterField field = AsSet(writes[i].Field);
-            field.Split(Encode(field, writes[i].Value), run[count..]);
+            field.Split(WithOthersBits(field, Encode(field, writes[i].Value)), run[count..]);
             count += field.Count;
             hasWideField |= field.Count > 1;
             if (i + 1 < writes.Length && CanJoin(field, writes[i + 1].Field, count))
@@ -85,13 +85,21 @@ internal sealed class ModbusPort(ModbusClient client, DeviceSettings settings) :
         }
     }
 
-    private ulong? BitsIn(RegisterField field)
+    private ulong WithOthersBits(RegisterField field, ulong bits) =>
+        field.Mask is { } mask ? (AllBitsIn(field) & ~mask) | (bits & mask) : bits;
+
+    private ulong AllBitsIn(RegisterField field)
     {
         Span<ushort> registers = stackalloc ushort[field.Count];
+        client.Read(field.Unit ?? settings.Unit, Table.Holding, field.Address, registers);
+        return (field with { ScaleFactor = null }).Extract(registers, field.Address)!.Value.Bits;
+    }
+
+    private ulong? BitsIn(RegisterField field)
+    {
         try
         {
-            client.Read(field.Unit ?? settings.Unit, Table.Holding, field.Address, registers);
-            return (field with { ScaleFactor = null }).Extract(registers, field.Address)?.Bits;
+            return AllBitsIn(field) & (field.Mask ?? field.AllOnes);
         }
         catch (DeviceException e) when (e.Failure == Failure.Refused)
         {

@@ -15,12 +15,21 @@ internal enum Quantity
 
     /// <summary>For PV: the power of a battery behind the same inverter, whose power and limit then count both.</summary>
     BatteryKw,
+
+    /// <summary>For a battery: the power of PV behind the same inverter, whose setpoint then counts both.</summary>
+    PvKw,
 }
 
 /// <summary>What is put into a field that we write.</summary>
 internal enum Source
 {
-    Constant, PowerKw, PowerPct, MagnitudeKw, Direction, CurrentA, RevertS, Counter,
+    Constant, PowerKw, PowerPct, MagnitudeKw, Direction, CurrentA, RevertS, Counter, RatedKw,
+
+    /// <summary>The setpoint's size while it goes that way, and otherwise 0.</summary>
+    ChargeKw, DischargeKw,
+
+    /// <summary>What a hybrid inverter is to draw at its AC side: the battery's setpoint, less the PV power.</summary>
+    AcKw,
 
     /// <summary>How long a limit lasts unless it is renewed: the write's value, or 0, for ever, if the device has a fallback.</summary>
     ExpiryS,
@@ -32,24 +41,19 @@ internal enum Source
     ChargeLimitA, DischargeLimitA, MaxVoltageV, MinVoltageV,
 }
 
-internal enum Stops { Everything, Charging, Discharging }
+internal enum Stops { Everything, Charging, Discharging, Nothing }
 
 /// <summary>A value that we read. Several points of one quantity are summed.</summary>
-internal sealed record Point(Quantity Quantity, Field Field);
+internal sealed record Point(Quantity Quantity, Field Field)
+{
+    /// <summary>For a device that keeps the sign in another field.</summary>
+    public Condition? NegativeWhen { get; init; }
+}
 
-/// <summary>Raised when the field's masked bits equal <paramref name="Value"/> or, without one, when any is set.</summary>
-internal sealed record Alarm(string Text, Field Field, ulong Mask, ulong? Value, Stops Stops = Stops.Everything)
+internal sealed record Alarm(string Text, Condition When, Stops Stops = Stops.Everything)
 {
     /// <summary>Whether it is a request for a charge.</summary>
     public bool AsksForCharge { get; init; }
-
-    public bool IsRaised(Raw raw)
-    {
-        if (Field.Sentinels.Contains(raw.Bits))
-            return false;
-        ulong masked = raw.Bits & Mask;
-        return Value is null ? masked != 0 : masked == Value;
-    }
 }
 
 /// <summary>A value that we write.</summary>
@@ -67,6 +71,12 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
     /// <summary>If given, an unchanged value is written only this often.</summary>
     public TimeSpan? Renew { get; init; }
 
+    /// <summary>With <see cref="Renew"/>: a smaller change is not written, and nor is one that comes sooner after the last.</summary>
+    public (double Change, TimeSpan Gap) Least { get; init; }
+
+    /// <summary>What the value is kept within.</summary>
+    public (double Min, double Max) Range { get; init; } = (double.NegativeInfinity, double.PositiveInfinity);
+
     /// <summary>Whether the value that was there before is put back when we leave.</summary>
     public bool Restore { get; init; }
 
@@ -77,7 +87,17 @@ internal sealed record Write(Field Field, Source Source, double Value = 0)
 
     public bool CarriesRest => Source is Source.RestKw or Source.RestPct or Source.RestHolds;
 
-    public bool CarriesPower => Source is Source.PowerKw or Source.PowerPct or Source.MagnitudeKw or Source.CurrentA;
+    public bool CarriesPower => Source is Source.PowerKw or Source.PowerPct or Source.MagnitudeKw or Source.CurrentA
+        or Source.ChargeKw or Source.DischargeKw or Source.AcKw;
+
+    public double Within(double value) => Math.Clamp(value, Range.Min, Range.Max);
+
+    /// <summary>The revert time that is written for a wanted one. It is rounded up, since 0 would switch the timer off.</summary>
+    public double RevertS(TimeSpan wanted)
+    {
+        double stepS = Field is RegisterField { ScaleFactor: not null } ? 1 : Math.Max(1, Field.Scale);
+        return stepS * Math.Ceiling(Within(wanted.TotalSeconds) / stepS);
+    }
 }
 
 /// <summary>A device's Modbus habits.</summary>
@@ -136,16 +156,36 @@ internal sealed record Profile(string Name, BusKind Bus)
 
     public IReadOnlyList<Write> Release { get; init; } = [];
 
+    /// <summary>What makes the device ready for power, after its set-up.</summary>
+    public IReadOnlyList<Step> Start { get; init; } = [];
+
+    /// <summary>What shuts it down, after its release.</summary>
+    public IReadOnlyList<Step> Stop { get; init; } = [];
+
     /// <summary>The writes that hold a device at a setpoint, in the order in which they are sent.</summary>
     public IEnumerable<Write> HoldingWrites => [.. Setup, .. Heartbeat, .. Setpoint];
 
-    public IEnumerable<Write> Writes => [.. HoldingWrites, .. Release];
+    public IEnumerable<Write> Writes => [.. HoldingWrites, .. Release, .. Start.Concat(Stop).Select(step => step.Write).OfType<Write>()];
 
-    public IEnumerable<Field> ReadFields => [.. Points.Select(point => point.Field), .. Alarms.Select(alarm => alarm.Field)];
+    /// <summary>All that is judged at each poll.</summary>
+    public IEnumerable<Condition> Conditions =>
+    [
+        .. Alarms.Select(alarm => alarm.When),
+        .. Points.Select(point => point.NegativeWhen).OfType<Condition>(),
+        .. Start.Concat(Stop).Select(step => step.Until).OfType<Condition>(),
+    ];
+
+    public IEnumerable<Field> ReadFields => [.. Points.Select(point => point.Field), .. Conditions.Select(condition => condition.Field)];
+
+    /// <summary>The write that sets the revert timer last.</summary>
+    public Write? Timer => HoldingWrites.LastOrDefault(write => write.Source == Source.RevertS);
 
     public IEnumerable<Field> AllFields => [.. ReadFields, .. Writes.Select(write => write.Field)];
 
     public bool HasRevertTimer => FixedRevert is not null || Writes.Any(write => write.Source == Source.RevertS);
+
+    /// <summary>How long the device keeps a setpoint that is not renewed, if this is asked for. Null if it has no timer.</summary>
+    public TimeSpan? RevertsAfter(TimeSpan wanted) => FixedRevert ?? (Timer is { } timer ? TimeSpan.FromSeconds(timer.RevertS(wanted)) : null);
 
     public bool Measures(Quantity quantity) => Points.Any(point => point.Quantity == quantity);
 
@@ -154,12 +194,14 @@ internal sealed record Profile(string Name, BusKind Bus)
         Write[] Mapped(IEnumerable<Write> writes) => [.. writes.Select(write => write with { Field = map(write.Field) })];
         return this with
         {
-            Points = [.. Points.Select(point => point with { Field = map(point.Field) })],
-            Alarms = [.. Alarms.Select(alarm => alarm with { Field = map(alarm.Field) })],
+            Points = [.. Points.Select(point => point with { Field = map(point.Field), NegativeWhen = point.NegativeWhen?.MapField(map) })],
+            Alarms = [.. Alarms.Select(alarm => alarm with { When = alarm.When.MapField(map) })],
             Setup = Mapped(Setup),
             Heartbeat = Mapped(Heartbeat),
             Setpoint = Mapped(Setpoint),
             Release = Mapped(Release),
+            Start = [.. Start.Select(step => step.MapFields(map))],
+            Stop = [.. Stop.Select(step => step.MapFields(map))],
         };
     }
 }

@@ -21,6 +21,9 @@ internal sealed record RegisterField(int Address, int Bits, NumberKind Kind) : F
     /// <summary>Another unit than the link's, for a device that spreads over several.</summary>
     public byte? Unit { get; init; }
 
+    /// <summary>The bits that are ours to write. The others are kept as the device has them.</summary>
+    public ulong? Mask { get; init; }
+
     public int Count => Bits / 16;
 
     /// <summary>The registers that must come in one request: scale factors can change between two.</summary>

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Modbus;
 using Edge.Hardware.Profiles;
 

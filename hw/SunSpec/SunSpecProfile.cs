@@ -190,15 +190,15 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     private void Storage()
     {
         if (map.Find(713) is { } storage)
-            alarms.Add(new("storage error", Field(storage, "Sta"), WholeRegister, StorageError));
+            alarms.Add(new("storage error", new(Field(storage, "Sta"), WholeRegister, [StorageError])));
         if (map.Find(713, 802, 124) is { } source)
             Read(Quantity.SocPct, source, source.Id == 124 ? "ChaState" : "SoC", 1);
         Constant(Quantity.ChargeLimitKw, (702, "WChaRteMaxRtg"), (802, "WChaRteMax"), (124, "WChaMax"));
         Constant(Quantity.DischargeLimitKw, (702, "WDisChaRteMaxRtg"), (802, "WDisChaRteMax"), (124, "WChaMax"));
         if (map.Find(802) is not { } pack)
             return;
-        alarms.AddRange(new("battery fault", Field(pack, "State"), WholeRegister, BatteryFault),
-            new("battery alarm", Field(pack, "Evt1"), BatteryAlarmBits, null));
+        alarms.AddRange(new("battery fault", new(Field(pack, "State"), WholeRegister, [BatteryFault])),
+            new("battery alarm", new(Field(pack, "Evt1"), BatteryAlarmBits, [])));
         // A pack whose contactors are open may give no voltage yet. Its limits in amperes then allow nothing.
         bool limitsCurrent = Has(pack, "AChaMax") || Has(pack, "ADisChaMax");
         if (limitsCurrent)
@@ -249,9 +249,9 @@ internal sealed class SunSpecProfile(SunSpecMap map)
     {
         Read(Quantity.PowerKw, inverter, "W", scale);
         if (inverter.Id == 701)
-            alarms.Add(new("inverter fault", Field(inverter, "InvSt"), WholeRegister, DerFault));
+            alarms.Add(new("inverter fault", new(Field(inverter, "InvSt"), WholeRegister, [DerFault])));
         else
-            alarms.Add(new("inverter fault", Field(inverter, "St"), WholeRegister, InverterFault));
+            alarms.Add(new("inverter fault", new(Field(inverter, "St"), WholeRegister, [InverterFault])));
     }
 
     private void Rating() => Constant(Quantity.RatedKw, (702, "WMax"), (702, "WMaxRtg"), (121, "WMax"), (120, "WRtg"));

@@ -1,4 +1,5 @@
 using Edge.Hardware.Can;
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Microsoft.Extensions.Time.Testing;

@@ -1,4 +1,5 @@
 using System.Device.I2c;
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Links;
 using Edge.Hardware.Pins;
 using Edge.Hardware.Profiles;
@@ -51,7 +52,9 @@ public sealed class BuiltInProfileTests
     [MemberData(nameof(Names))]
     public void Signs_and_scales_match_the_makers_register_map(string name)
     {
-        Checks[name](name);
+        string[] onPymodbus = [.. StoragePeerTests.Batteries, .. StoragePeerTests.Plants, .. StoragePeerTests.Meters];
+        if (!onPymodbus.Contains(name))
+            Checks[name](name);
         Assert.Contains($"`{name}`", File.ReadAllText(Path.Combine(Need.Repository, "docs/devices.md")));
     }
 

@@ -1,3 +1,4 @@
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Emulation;
 using Edge.Hardware.Lines;
 using Edge.Hardware.Links;
@@ -64,6 +65,8 @@ public sealed class CutLinkTests
         foreach (double? powerKw in new double?[] { 6, null, spec.Role == Role.Battery ? -3 : 3 })
         {
             device.Apply(new(powerKw), reading);
+            foreach (Step _ in spec.Profile.Start)
+                device.Apply(new(powerKw), device.Read() with { Dc = reading.Dc });
             Assert.Equal(powerKw ?? 0, unit.CommandKw ?? 0, 0.1);
         }
         device.Apply(new(spec.RestKw, Lasting: true), reading);

@@ -1,3 +1,4 @@
+using Edge.Hardware.Drivers;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 
