@@ -18,6 +18,7 @@ internal static class Cli
         CheckCommand.Create(terminal),
         ProbeCommand.Create(terminal),
         EmulateCommand.Create(terminal),
+        CommissionCommand.Create(terminal),
         RunCommand.Create(),
         RunCommand.CreateAgent(terminal),
         StatusCommand.Create(terminal),

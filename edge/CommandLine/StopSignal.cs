@@ -2,14 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace Edge.CommandLine;
 
-/// <summary>Turns Ctrl-C and SIGTERM into a cancellation, so that a command can end tidily.</summary>
+/// <summary>Turns Ctrl-C, SIGTERM and any further signals into a cancellation, so that a command can end tidily.</summary>
 internal sealed class StopSignal : IDisposable
 {
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration[] registrations;
 
-    public StopSignal() => registrations =
-        [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+    public StopSignal(params PosixSignal[] more) =>
+        registrations = [.. more.Append(PosixSignal.SIGINT).Append(PosixSignal.SIGTERM).Select(signal => PosixSignalRegistration.Create(signal, Stop))];
+
+    public void Raise() => source.Cancel();
 
     public CancellationToken Token => source.Token;
 

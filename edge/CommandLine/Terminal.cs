@@ -14,6 +14,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool OutIsScre
 
     public static Terminal Real => new(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected);
 
+    public TextReader In { get; init; } = Console.In;
+
     public int Width => OutIsScreen && Console.WindowWidth >= LeastTextColumns ? Console.WindowWidth : DefaultTextColumns;
 
     public bool HasColour => OutIsScreen && ColourAllowed;

@@ -23,6 +23,9 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
 
     public IReadOnlyList<(string Value, string Label)> Headlines { get; init; } = [];
 
+    /// <summary>Paragraphs under the headlines, each with a lead.</summary>
+    public IReadOnlyList<(string Lead, string Text)> Notes { get; init; } = [];
+
     public IReadOnlyList<Chart> Charts { get; init; } = [];
 
     public IReadOnlyList<TextTable> Tables { get; init; } = [];
@@ -37,6 +40,8 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
         var body = new StringBuilder($"<header><h1>{Text(Title)}</h1><p>{Text(Subtitle)}</p></header>\n<section class=\"headlines\">");
         foreach ((string value, string label) in Headlines)
             body.Append($"<div><b>{Text(value)}</b><span>{Text(label)}</span></div>");
+        if (Notes.Count > 0)
+            body.Append("</section>\n<section>").AppendJoin("", Notes.Select(note => $"<p><b>{Text(note.Lead)}</b> {Text(note.Text)}</p>"));
         body.Append(
             "</section>\n<section id=\"charts\"><noscript>The charts need JavaScript.</noscript></section>\n<section class=\"tables\">");
         foreach (TextTable table in Tables)

@@ -1,3 +1,4 @@
+using Edge.Commissioning;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Observing;
@@ -15,6 +16,7 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
     private readonly double?[] commandsKw = new double?[entries.Count];
     private readonly Reading[] latest = new Reading[entries.Count];
     private readonly LinkHealth[] health = new LinkHealth[entries.Count];
+    private readonly Contact[] contacts = new Contact[entries.Count];
     private TimeSpan leaseEnd;
     private bool lasting;
 
@@ -53,6 +55,13 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
         }
     }
 
+    /// <summary>Leaves some devices alone, to try their revert timers. That lasts only as long as the lease.</summary>
+    public void Restrict(ReadOnlySpan<Contact> newContacts)
+    {
+        lock (gate)
+            newContacts.CopyTo(contacts);
+    }
+
     /// <summary>From now on every device is told to rest, for good.</summary>
     public void Close()
     {
@@ -76,6 +85,8 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
     /// <summary>Reads a device into the next snapshot.</summary>
     public void Read(DeviceLink link)
     {
+        if (ContactWith(link) == Contact.None)
+            return;
         string? failure = link.Read(out Reading reading);
         lock (gate)
         {
@@ -90,6 +101,8 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
     /// <summary>Sends a device its command or, if the lease has run out, tells it to rest. Returns why that failed, or null.</summary>
     public string? Command(DeviceLink link)
     {
+        if (ContactWith(link) != Contact.Full)
+            return null;
         DeviceCommand command;
         Reading reading;
         lock (gate)
@@ -104,6 +117,12 @@ internal sealed class Exchange(IReadOnlyList<Entry> entries, SafetySettings safe
             health[link.Slot] = link.Health;
         }
         return failure;
+    }
+
+    private Contact ContactWith(DeviceLink link)
+    {
+        lock (gate)
+            return lasting || clock.Uptime() >= leaseEnd ? Contact.Full : contacts[link.Slot];
     }
 
     /// <summary>Call it with the gate held.</summary>

@@ -23,6 +23,7 @@ internal sealed class Bench
     private readonly (int Slot, EmulatedDevice Device)[] devices;
     private readonly double?[] commandsKw;
     private readonly TimeSpan step;
+    private readonly double? meterRatio;
 
     /// <summary>Each link passes through <paramref name="farEnd"/>, because a serial line has two ends with different names.</summary>
     public Bench(SiteConfig site, Func<DateTime, (double LoadKw, double PvAvailableKw)> world, Func<Link, Link> farEnd, TimeProvider clock)
@@ -33,8 +34,10 @@ internal sealed class Bench
         this.world = world;
         this.clock = clock;
         step = TimeSpan.FromSeconds(Math.Min(LongestStepS, site.Control.Poll.TotalSeconds / StepsPerPoll));
-        devices = [.. entries.Where(site.IsOnBus).Select(entry =>
-            (site.SlotOf(entry), Emulator.Create(entry.Device!() with { Link = farEnd(entry.Device!().Link) }, clock)))];
+        meterRatio = site.Simulation.MeterRatio;
+        DeviceSpec Played(DeviceSpec spec) =>
+            spec with { Link = farEnd(spec.Link), Invert = spec.Invert && (spec.Role != Role.Meter || meterRatio is null) };
+        devices = [.. entries.Where(site.IsOnBus).Select(entry => (site.SlotOf(entry), Emulator.Create(Played(entry.Device!()), clock)))];
         Plant = new(site, step);
         commandsKw = new double?[entries.Count];
     }
@@ -75,12 +78,14 @@ internal sealed class Bench
         }
         (double loadKw, double pvAvailableKw) = world(time);
         Plant.Step(loadKw, pvAvailableKw, commandsKw);
+        double importKwh = Math.Abs(meterRatio ?? 1) * (meterRatio < 0 ? Plant.ExportKwh : Plant.ImportKwh);
+        double exportKwh = Math.Abs(meterRatio ?? 1) * (meterRatio < 0 ? Plant.ImportKwh : Plant.ExportKwh);
         foreach ((int slot, EmulatedDevice device) in devices)
         {
             Reading reading = Plant.ReadingOf(slot);
             double powerKw = entries[slot].Role == Role.Bms ? Plant.BatteryOf(slot).PowerKw : reading.PowerKw ?? 0;
             lock (device)
-                device.Show(powerKw, reading.SocPct ?? 0, Plant.ImportKwh, Plant.ExportKwh, reading.IrradianceWM2 ?? 0);
+                device.Show(powerKw, reading.SocPct ?? 0, importKwh, exportKwh, reading.IrradianceWM2 ?? 0);
         }
         Stepped?.Invoke(time + step, step);
     }

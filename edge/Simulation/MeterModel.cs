@@ -10,6 +10,7 @@ internal sealed class MeterModel(SimulationSettings settings, TimeSpan step)
     private readonly DelayLine<double> lag = new() { Steps = StepsIn(settings.MeterLag, step) };
     private readonly DelayLine<double> window = new() { Steps = StepsIn(settings.MeterAverage, step) };
     private readonly int refreshSteps = StepsIn(settings.MeterRefresh, step);
+    private readonly double ratio = settings.MeterRatio ?? 1;
     private double? windowSumKw;
     private double shownKw, shownKwh;
     private int stepsToRefresh;
@@ -24,8 +25,8 @@ internal sealed class MeterModel(SimulationSettings settings, TimeSpan step)
             return;
         stepsToRefresh = refreshSteps;
         double noiseKw = settings.MeterNoiseKw > 0 ? settings.MeterNoiseKw * noise.NextGaussian() : 0;
-        shownKw = lateKw + noiseKw;
-        shownKwh = netImportKwh;
+        shownKw = (ratio * lateKw) + noiseKw;
+        shownKwh = ratio * netImportKwh;
     }
 
     private static int StepsIn(TimeSpan time, TimeSpan step) => (int)Math.Round(time / step);

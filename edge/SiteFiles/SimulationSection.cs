@@ -24,6 +24,7 @@ internal static class SimulationSection
             MeterAverage = section.Seconds("meter_average_s", 0, MaxDelayS) ?? defaults.MeterAverage,
             MeterRefresh = section.Seconds("meter_refresh_s", 0, MaxDelayS) ?? defaults.MeterRefresh,
             MeterNoiseKw = section.Number("meter_noise_kw", 0, SiteConfig.MaxKw) ?? defaults.MeterNoiseKw,
+            MeterRatio = section.Number("meter_ratio", -1000, 1000),
             Seed = (int)(section.Integer("seed", 0, int.MaxValue) ?? defaults.Seed),
             ResistanceFactor = section.Number("resistance_factor", 0.1, 10) ?? defaults.ResistanceFactor,
         };

@@ -110,6 +110,10 @@ internal sealed class MeterTrust
         }
     }
 
+    /// <summary>The budget from rest: a share of the batteries' rating, or more on a noisy meter.</summary>
+    public static double BudgetKwAt(double share, double ratedKw, double noticeableKw) =>
+        Math.Max(share * ratedKw, StepsPerVisible * noticeableKw);
+
     private double StepKw => StepsPerVisible * visibleKw;
 
     /// <summary>Starts afresh, on the operator's word that the meter has been mended.</summary>
