@@ -7,7 +7,7 @@ command -v dotnet >/dev/null || { echo "Install the .NET 10 SDK first." >&2; exi
 packages=(
   clang zlib1g-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross                  # Native AOT, for both architectures
   socat mbpoll python3-pymodbus python3-serial python3-serial-asyncio python3-can # peers that we did not write
-  mosquitto mosquitto-clients python3-paho-mqtt python3-numpy chromium tzdata
+  mosquitto mosquitto-clients python3-paho-mqtt python3-numpy python3-scipy chromium tzdata
   fdisk e2fsprogs xz-utils man-db                                               # the image and the package
   qemu-system-arm mmdebstrap cpio kmod make gcc                                 # the virtual machine
   shellcheck flake8 python3-cvxopt time                                         # linters and benchmarks

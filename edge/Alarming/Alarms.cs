@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Edge.Cycles;
+using Edge.Hardware.Files;
 
 namespace Edge.Alarming;
 
@@ -28,6 +29,20 @@ internal sealed class Alarms
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             Set(key, $"{key}: {e.Message}");
+        }
+    }
+
+    /// <summary>Takes in a user's file. One that is refused is an alarm until the next that is not.</summary>
+    public void Read(string key, Action read)
+    {
+        try
+        {
+            read();
+            Set(key, null);
+        }
+        catch (InputException e)
+        {
+            Set(key, $"{e.Message} The last good one stays in force.");
         }
     }
 

@@ -42,6 +42,13 @@ internal static class FrameAlarms
             yield return ("broker", $"no broker: {trouble}");
         if (control.Gap == Gap.Lost)
             yield return ("energy", "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
+        if (control.Bill is { Rates: { IsEstimated: true } rates })
+            yield return ("price", $"the present price is not known, so import is taken to cost {rates.Import:0.####} a kWh. Check [prices]");
+        if (control.Bill is { HistoryDays: 0 } && frame.Schedule.Past is not null)
+        {
+            yield return ("no history",
+                "there is no day of history yet, so the present load is taken to last. Wait a day, or give history under [planner]");
+        }
         if (hasPlan && frame.Schedule.Plan.Mean(frame.Time, frame.Time + PlanNotice) is null)
             yield return ("plan end", $"the plan ends at {frame.Schedule.Plan.KnownUntil(frame.Time).Iso()}");
     }
@@ -50,7 +57,7 @@ internal static class FrameAlarms
     {
         if (frame.GridKw is not { } gridKw)
             return null;
-        double excessKw = frame.Site.GridKw.Excess(gridKw);
+        double excessKw = frame.LimitsKw.Excess(gridKw);
         if (Math.Abs(excessKw) <= GridSlackKw + (GridSlackShare * Math.Abs(gridKw)))
             return null;
         string side = excessKw > 0 ? "import" : "export";

@@ -1,6 +1,7 @@
 using Edge.Cycles;
 using Edge.Observing;
 using Edge.Safety;
+using Edge.Site;
 using Microsoft.Extensions.Logging;
 
 namespace Edge.Alarming;
@@ -19,11 +20,13 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
     private Dictionary<string, string> active = [];
     private (string State, Cause Cause, string? Device)? verdict;
     private Gap gap;
+    private LimitsInForce limits = LimitsInForce.None;
 
     public void Observe(Frame frame)
     {
         NoteState(frame);
         NoteEnergy(frame);
+        NoteLimits(frame);
         NoteAlarms(frame);
         SumUpFlapping(frame);
     }
@@ -53,6 +56,15 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
         if (frame.Control.Gap == Gap.Recovered && gap != Gap.Recovered)
             Say("energy", frame, LogLevel.Information, "this interval's energy so far was recovered from the meter's counter");
         gap = frame.Control.Gap;
+    }
+
+    private void NoteLimits(Frame frame)
+    {
+        if (frame.Moving == limits)
+            return;
+        string text = frame.Moving.Name is { } name ? $"limit {name} is in force: {frame.Moving}" : $"limit {limits.Name} has ended";
+        Say("limit", frame, LogLevel.Information, text);
+        limits = frame.Moving;
     }
 
     private void NoteAlarms(Frame frame)

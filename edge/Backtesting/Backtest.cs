@@ -28,12 +28,12 @@ internal sealed class Backtest(SiteConfig site, string label)
     public double Days => Records.Count * site.Control.Interval.TotalDays;
 
     /// <summary>The history is also the truth. Its weather stands in for the forecast, unless one is given.</summary>
-    public Backtest Run(Past history, Weather? forecast, DateOnly first, DateOnly last, Action? dayDone = null)
+    public Backtest Run(Past history, Weather? forecast, DateOnly first, DateOnly last, Action? dayDone = null, TimeSeries? prices = null)
     {
         DateTime begin = Utc.Day(first, site.Zone).Start;
         DateTime finish = Utc.Day(last, site.Zone).End;
-        TimeSeries truePvKw = TotalPvKw(history.Weather.Between(begin, finish));
-        var measured = new Measured(Past.WithoutFalseZeros(history.LoadKw.Between(begin, finish)), truePvKw);
+        Measured measured = history.AsMeasured(site, begin, finish);
+        measured = measured with { LoadKw = Past.WithoutFalseZeros(measured.LoadKw) };
         var replay = new Replay(site, measured, Mode.Coordinated);
         var planner = new Planner(site);
         TimeSpan interval = site.Control.Interval;
@@ -51,7 +51,12 @@ internal sealed class Backtest(SiteConfig site, string label)
                 DateTime madeAt = isRevision ? time : from - site.Planner.Lead;
                 if (measured.LoadKw.Between(from, to).IsEmpty)
                     continue;
-                DayPlan plan = planner.Plan(from, to, new(madeAt, history, weather, replay.Plant.SocPct ?? 0, time, schedule.Plan));
+                var known = new Knowledge(madeAt, history, weather, replay.Plant.SocPct ?? 0, time, schedule.Plan)
+                {
+                    Prices = BillBacktest.KnownAt(madeAt, prices ?? TimeSeries.Empty, site),
+                    PeakKw = PeakKwBefore(from),
+                };
+                DayPlan plan = planner.Plan(from, to, known);
                 Versions.Add((madeAt, plan));
                 if (isRevision)
                 {
@@ -65,7 +70,7 @@ internal sealed class Backtest(SiteConfig site, string label)
             if (replay.Run(time, schedule) is not { } record)
                 continue;
             int j = (int)((time - dayAhead!.Horizon.Start) / interval);
-            Records.Add(record);
+            Records.Add(site.Tariff is null ? record : record with { Rates = site.RatesOver(prices ?? TimeSeries.Empty, time, time + interval) });
             Forecasts.Add((dayAhead.Load.LoadKw[j], dayAhead.Load.BandKw[j]));
             ForecastErrorKw.Add(Forecasts[^1].LoadKw - record.LoadKw!.Value);
         }
@@ -74,12 +79,10 @@ internal sealed class Backtest(SiteConfig site, string label)
 
     private TimeSeries[] PvKwOfEachPlant(Weather weather) => [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather))];
 
-    private TimeSeries TotalPvKw(Weather weather)
+    private double PeakKwBefore(DateTime time)
     {
-        TimeSeries[] plants = PvKwOfEachPlant(weather);
-        if (plants.Length == 0)
-            return TimeSeries.Empty;
-        return new([.. plants[0].Rows.Select((row, i) => row with { Value = plants.Sum(plant => plant.Rows[i].Value) })]);
+        DateTime from = site.Tariff?.PeriodAt(time, site.Zone).Start ?? time;
+        return Bill.PeakKwOf(Enumerable.Reverse(Records).TakeWhile(record => record.Start >= from).Where(r => r.Rates is { CountsForPeak: true }));
     }
 
     /// <summary>Each day's plan and then its revisions, in the order in which they are made.</summary>

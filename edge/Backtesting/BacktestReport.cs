@@ -73,5 +73,7 @@ internal sealed record BacktestReport(IReadOnlyList<Backtest> Runs, bool Weather
         json.Number("deviation_kwh_per_day", run.Score.DeviationKwh / run.Days);
         json.Number("intervals_met_pct", run.Score.MetPct);
         json.Number("curtailed_kwh", run.Score.CurtailedKwh);
+        if (run.Site.Tariff is not null)
+            json.Number("cost", new Bill(run.Site, run.Records).Total);
     }
 }

@@ -1,16 +1,17 @@
 using System.CommandLine;
 using Edge.Forecasting;
+using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Site;
 
 namespace Edge.CommandLine;
 
 /// <summary>The options that name a history, and say how to read it.</summary>
-internal sealed class HistoryOptions
+internal sealed class HistoryOptions(bool isRequired = true)
 {
     private readonly SeriesOptions series = new();
     private readonly Option<string?> file =
-        Options.Text("--history", "FILE", "time,load_kw,ghi_w_m2,air_temp_c. The options on reading are about this file", required: true);
+        Options.Text("--history", "FILE", "time,load_kw,ghi_w_m2,air_temp_c. The options on reading are about this file", isRequired);
     private readonly Option<string?> ghi = Options.Text("--ghi-column", "NAME", "The history's irradiance, if it is not headed ghi_w_m2");
     private readonly Option<string?> temperature =
         Options.Text("--temp-column", "NAME", "The history's air temperature, if it is not headed air_temp_c");
@@ -21,13 +22,13 @@ internal sealed class HistoryOptions
         return series.AddTo(command);
     }
 
-    public string Path(ParseResult parsed) => parsed.GetValue(file)!;
+    public string Path(ParseResult parsed) => parsed.GetValue(file) ?? throw new InputException("Option '--history' is required. See: edge backtest --help");
 
     public Past Read(ParseResult parsed, SiteConfig site, Terminal terminal)
     {
         Past past = Past.Read(Path(parsed), series.Read(parsed, site.StatedZone), terminal.Warn, parsed.GetValue(ghi),
             parsed.GetValue(temperature));
-        if (past.Weather.GhiWM2.IsEmpty)
+        if (past.Weather.GhiWM2.IsEmpty && !site.RunsForBill)
             terminal.Warn(
                 $"{Path(parsed)} has no ghi_w_m2, so the load forecast goes without the sun. "
                     + "If it has it by another name, give --ghi-column.");

@@ -43,6 +43,9 @@ internal static class CheckCommand
             lines.Add($"plan: {Span(plan)}");
             CheckPlan(site, plan, source.Path, isLive, terminal);
         }
+        if (site.Tariff is not null)
+            lines.AddRange(CheckTariff(site, isLive, terminal));
+        lines.AddRange(site.Limits.Stated.Select(limit => $"limit {limit.Name}: {limit.WhileInForce}"));
         Schedule forecasts = SiteSeries.ReadForecasts(site, terminal.Warn);
         if (!forecasts.LoadKw.IsEmpty)
             lines.Add($"load forecast: {Span(forecasts.LoadKw)}");
@@ -72,6 +75,24 @@ internal static class CheckCommand
             terminal.Warn("the plan does not cover the present, so the site would stay at its fallback.");
         if (plan.Rows.Any(row => site.GridKw.Excess(row.Value) != 0))
             terminal.Warn("the plan goes beyond the site's import or export limit. The limit will win.");
+    }
+
+    private static IEnumerable<string> CheckTariff(SiteConfig site, bool isLive, Terminal terminal)
+    {
+        yield return site.RunsForBill ? "it is run for its bill" : "it holds its plan, and keeps account of its bill";
+        foreach (BatteryEntry battery in site.Batteries.Where(battery => battery.WearPerKwh == 0))
+            terminal.Warn($"{battery.Name} has no wear_per_kwh, so it will cycle for any gain that covers its losses.");
+        if (site.Prices is null && SiteSeries.FirstDearExport(site, Week()) is not null)
+            terminal.Warn($"at times, {SiteSeries.ExportAboveImport}");
+        if (SiteSeries.ReadPrices(site, terminal.Warn) is not { IsEmpty: false } prices)
+            yield break;
+        yield return $"prices: {prices.Start.Iso()} to {prices.End.Iso()}, "
+            + $"{prices.Rows.Min(row => row.Value):0.####} to {prices.Rows.Max(row => row.Value):0.####} a kWh";
+        if (isLive && prices.KnownUntil(DateTime.UtcNow) <= DateTime.UtcNow)
+            terminal.Warn("the prices do not cover the present, so the site would run on an estimate.");
+
+        static TimeSeries Week() =>
+            TimeSeries.Regular(DateTime.UtcNow.Date, Tariff.Quarter, new double[(int)(TimeSpan.FromDays(7) / Tariff.Quarter)]);
     }
 
     private static string Describe(Entry entry, Terminal terminal)

@@ -67,6 +67,8 @@ internal static class SimulateCommand
 
     private static (Schedule Schedule, Measured Measured) ReadSeries(SiteConfig site, Terminal terminal)
     {
+        if (site.RunsForBill)
+            throw new InputException($"{site.File}: it has a tariff and no plan. Replay it with edge backtest --history FILE.");
         Schedule forecasts = SiteSeries.ReadForecasts(site, terminal.Warn);
         TimeSeries plan = SiteSeries.ReadPlan(site.NeedPlan(), terminal.Warn);
         Measured measured = SiteSeries.ReadMeasured(site, terminal.Warn);

@@ -79,7 +79,7 @@ internal sealed class Procedure
 
         Snapshot snapshot = Site.Snapshot;
         AtRest = (trace.MeterKw.Mean(trace.Count - patience.Window, patience.Window), snapshot.Totals.DrawKw);
-        Site.IsMeterUsed = site.GridKw.Excess(AtRest.MeterKw) == 0;
+        Site.IsMeterUsed = snapshot.GridKw(site.GridKw).Excess(AtRest.MeterKw) == 0;
         patience.WanderKw = trace.MeterKw.Wander(listeningFrom, trace.Count, patience.Window, patience.Window);
         // PV and loads come first, since a meter that has shown their steps earns the batteries larger ones.
         foreach (Findings findings in Findings.OrderBy(each => each.Entry.Role == Role.Battery))
@@ -119,8 +119,9 @@ internal sealed class Procedure
     /// <summary>How far the connection's power may move. Where the meter may be reversed, that is judged from its mirror image too.</summary>
     private Bounds RoomKw(double meterKw)
     {
-        if (site.GridKw.Excess(meterKw) != 0 && site.GridKw.Excess(-meterKw) == 0)
+        Bounds limitsKw = Site.Snapshot.GridKw(site.GridKw);
+        if (limitsKw.Excess(meterKw) != 0 && limitsKw.Excess(-meterKw) == 0)
             meterKw = -meterKw;
-        return (site.GridKw - meterKw).Including(0);
+        return (limitsKw - meterKw).Including(0);
     }
 }

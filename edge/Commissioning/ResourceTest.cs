@@ -21,6 +21,9 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
     // The SOC tells the direction if it moved by about as much as the energy should have moved it.
     private const double LeastSocShare = 0.4, MostSocShare = 2.5;
 
+    // Of the step: a reading that has moved by the first no longer follows its setpoint, and one within the second still does.
+    private const double EndedShare = 0.15, StandingShare = 0.05;
+
     // The meter is a witness against the device only if it wanders by less than this share of the step, and shows the
     // opposite as closely.
     private const double CalmShare = 0.1;
@@ -109,8 +112,10 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
         findings.Hindrance = site.Snapshot.Inputs[findings.Slot].Fault;
         if (!stepper.WasSent)
             findings.Hindrance ??= $"the guard held its step back, for {Names<Limit>.Of(site.BoundBy(findings.Slot)).Replace('-', '_')}";
-        if (entry.Role == Role.Pv && (stepper.HasOvershot || findings.Moves.Count > 0))
-            findings.Hindrance ??= "the sun changed too much. Try again under a steadier sky";
+        // PV and loads move by themselves too, so only a reading that stays where it was, or is negative, is a fault of theirs.
+        bool isRestless = Math.Abs(share) > StepShape.BegunShare || findings.Moves.Count > 0;
+        if (entry.Role != Role.Battery && isRestless && powerKw[trace.Now] >= 0)
+            findings.Hindrance ??= "its power moved by itself. Try again while it is steady";
         if (findings.Moves.Count > 0 && !stepper.HasOvershot)
             findings.Hindrance ??= "it followed only its first steps. Look for a limit of its own, or another master";
         if (!isOwed && share > -0.5 && !stepper.HasOvershot)
@@ -197,7 +202,10 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
     {
         double standingKw = powerKw[from] - levels.HomeKw;
         double movedKw = powerKw[trace.Now] - powerKw[from];
-        bool hasMoved = Math.Abs(movedKw) > Math.Abs(standingKw) / 2;
+        // One that runs itself may well settle near the step.
+        bool hasMoved = Math.Abs(movedKw) > EndedShare * Math.Abs(standingKw);
+        if (!hasMoved && Math.Abs(movedKw) > StandingShare * Math.Abs(standingKw))
+            return TimerResult.Unclear;
         // A cloud lowers PV whatever its timer does.
         if (entry.Role == Role.Pv && hasMoved && movedKw < 0)
             return TimerResult.Unclear;
@@ -207,7 +215,7 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
             double shownKw = (trace.MeterKw.Mean(until + 1 - window, window) - trace.MeterKw.Mean(from + MeterPolls, window)) / fit.Gain;
             bool isCalm = patience.WanderKw * (until - from) / window < CalmShare * Math.Abs(fit.Gain * standingKw);
             double otherwiseKw = hasMoved ? 0 : -entry.DrawSign * standingKw;
-            if (isCalm && Math.Abs(shownKw - otherwiseKw) < CalmShare * Math.Abs(standingKw))
+            if (isCalm && Math.Abs(shownKw - otherwiseKw) < CalmShare * Math.Abs(hasMoved ? movedKw : standingKw))
                 return TimerResult.Unclear;
         }
         return hasMoved ? TimerResult.Works : TimerResult.Fails;

@@ -1,3 +1,4 @@
+using Edge.Billing;
 using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
@@ -31,6 +32,7 @@ internal sealed class Controller
     private readonly IntervalAccount account = new();
     private readonly Coordinator coordinator;
     private readonly Tracker tracker;
+    private readonly BillControl? bill;
     private (TimeSpan Uptime, TimeSpan MeterAt)? lastMeasured;
     private (DateTime Time, TimeSpan Uptime) lastStep;
     private DateTime trackedTick;
@@ -38,9 +40,9 @@ internal sealed class Controller
     private double? planKw;
     private double expectedLoadKw;
 
-    /// <summary>The mark and the deliveries are what an earlier process left, so that their energies need not be lost.</summary>
+    /// <summary>The mark, the deliveries and the bill are what an earlier process left, so that their energies need not be lost.</summary>
     public Controller(SiteConfig site, TimeProvider stopwatch, TimeSpan? solveBudget = null, IAgents? agents = null,
-        CounterMark? mark = null, Delivery[]? deliveries = null)
+        CounterMark? mark = null, Delivery[]? deliveries = null, BillAccount? billSoFar = null)
     {
         this.site = site;
         control = site.Control;
@@ -51,7 +53,8 @@ internal sealed class Controller
         plants = [.. units.OfType<IPlant>()];
         outlook = new(control);
         coordinator = new(site, stores, plants, stopwatch, solveBudget, agents);
-        tracker = new(site.GridKw, stores, plants);
+        tracker = new(stores, plants);
+        bill = site.Tariff is { } tariff ? new(site, tariff, stores, plants, stopwatch, agents, billSoFar) : null;
         Setpoints = new(site.Entries.Count);
     }
 
@@ -76,21 +79,24 @@ internal sealed class Controller
             ?? schedule.Plan.Mean(snapshot.Time, account.Start + control.Interval);
         if (planKw is { } targetKw && snapshot.Meter.Reading.PowerKw is { } gridKw)
         {
-            if (!ReferenceEquals(coordinatedFor, schedule))
-                CoordinateFor(schedule);
+            if (!ReferenceEquals(coordinatedFor, schedule) || coordinator.Contacts != snapshot.Contacts)
+                CoordinateFor(schedule, snapshot.Contacts);
             bool isNewTick = trackedTick != snapshot.Time.Floor(control.Tick);
             // The guard would act at once, but it knows nothing of the plan.
-            bool isGridAtRisk = site.GridKw.Excess(gridKw) != 0;
+            bool isGridAtRisk = snapshot.GridKw(site.GridKw).Excess(gridKw) != 0;
             double spreadKw = control.Shortfall == ShortfallPolicy.Spread ? coordinator.DeviationKw : 0;
             if (isNewTick || isGridAtRisk)
                 Track(snapshot, targetKw + spreadKw);
         }
+        if (site.RunsForBill)
+            bill!.Steer(snapshot, schedule, expectedLoadKw, LeastCatchUp(snapshot), Setpoints);
         Publish(snapshot, pvAvailableKw);
         return Setpoints;
     }
 
-    private void CoordinateFor(Schedule schedule)
+    private void CoordinateFor(Schedule schedule, ulong contacts)
     {
+        coordinator.Contacts = contacts;
         coordinatedFor = schedule;
         trackedTick = default;
         if (agents is null)
@@ -118,6 +124,7 @@ internal sealed class Controller
             {
                 expectedLoadKw -= unit.DrawKw - lastDrawKw;
                 coordinatedFor = null;
+                bill?.Forget();
             }
         }
         foreach (IPlant plant in plants)
@@ -136,6 +143,7 @@ internal sealed class Controller
         if (jumped && lastStep != default)
             account.Mark = null;
         lastStep = (now, snapshot.Uptime);
+        bill?.Observe(snapshot, schedule, unbroken, pvAvailableKw);
 
         double? counterKwh = meter.Reading.NetImportKwh;
         if (unbroken)
@@ -192,7 +200,7 @@ internal sealed class Controller
         double catchUpH = Math.Max(leftH, LeastCatchUp(snapshot).TotalHours);
         double stretch = (account.KnownH + leftH) / leftH;
         var tick = new Tick(now, end, expectedLoadKw, snapshot.Load.Kw, targetKw, -errorKwh / catchUpH, stretch);
-        tracker.Track(tick, coordinator.NeedsTransfers, Setpoints);
+        tracker.Track(tick, snapshot.GridKw(site.GridKw), coordinator.NeedsTransfers, Setpoints);
         trackedTick = now.Floor(control.Tick);
     }
 
@@ -229,7 +237,8 @@ internal sealed class Controller
             MeterLag = snapshot.Load.Lag,
             Gap = account.Gap,
             Mark = account.Mark,
-            Coordination = coordinator.Last,
+            Coordination = site.RunsForBill ? bill!.Last : coordinator.Last,
+            Bill = bill?.State,
             NotFollowing = notFollowing,
         };
     }

@@ -31,7 +31,7 @@ internal sealed class Coordinator
     private readonly AdmmSolver solver;
     private readonly LoadShares loadShares;
     private readonly Transfers transfers;
-    private readonly Bounds gridKw;
+    private readonly SiteConfig site;
     private readonly double[] limitableKw, fixedKw, pvKw, plannedKw;
 
     // What the connection's limits leave to all stores together, and to the batteries.
@@ -43,7 +43,7 @@ internal sealed class Coordinator
     public Coordinator(SiteConfig site, IStore[] stores, IPlant[] plants, TimeProvider stopwatch, TimeSpan? budget, IAgents? agents)
     {
         control = site.Control;
-        gridKw = site.GridKw;
+        this.site = site;
         this.stores = stores;
         this.plants = plants;
         this.stopwatch = stopwatch;
@@ -65,6 +65,9 @@ internal sealed class Coordinator
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
         transfers = new(stores);
     }
+
+    /// <summary>Which of the site file's limits their contacts put in force.</summary>
+    public ulong Contacts { get; set; }
 
     public Coordination Last { get; private set; }
 
@@ -181,6 +184,7 @@ internal sealed class Coordinator
         for (int j = 0; j < horizon.Count; j++)
         {
             double fixedDrawKw = plannedKw[j] - problem.TargetKw[j];
+            Bounds gridKw = site.GridKwAhead(horizon.Start, horizon.StartOf(j), horizon.StartOf(j + 1), fixedDrawKw - limitableKw[j], Contacts);
             roomKw[j] = new(gridKw.Min - fixedDrawKw, gridKw.Max - fixedDrawKw + limitableKw[j]);
             problem.TargetKw[j] -= gridKw.Excess(plannedKw[j]);
         }

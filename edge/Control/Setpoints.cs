@@ -1,3 +1,4 @@
+using Edge.Billing;
 using Edge.Observing;
 using Edge.Resources;
 
@@ -62,6 +63,9 @@ internal readonly record struct ControlState
     public CounterMark? Mark { get; init; }
 
     public Coordination Coordination { get; init; }
+
+    /// <summary>Null at a site without a tariff, and until the meter has been read.</summary>
+    public BillState? Bill { get; init; }
 
     /// <summary>The first resource whose agent says that it does not deliver what it is told, if any.</summary>
     public string? NotFollowing { get; init; }

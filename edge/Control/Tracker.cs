@@ -19,7 +19,7 @@ internal readonly record struct Tick(DateTime Now, DateTime End, double LoadKw, 
 /// The lower layer. It works out the mean power that meets the interval's energy, and shares it out in the order of the
 /// priorities: SOC limits and deadlines, the plan, PV yield. It aims inside the connection's limits, but it is the guard that keeps them.
 /// </summary>
-internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
+internal sealed class Tracker(IStore[] stores, IPlant[] plants)
 {
     // A cloud can clear within a tick, so PV is capped before the cap binds, once the room left is under this share of its output.
     private const double EarlyCapShare = 0.5;
@@ -30,7 +30,7 @@ internal sealed class Tracker(Bounds gridKw, IStore[] stores, IPlant[] plants)
     private readonly Split split = new(stores.Length);
 
     /// <summary>Unless <paramref name="mayTransfer"/>, one battery charges another only where a corridor demands it.</summary>
-    public void Track(in Tick tick, bool mayTransfer, Setpoints setpoints)
+    public void Track(in Tick tick, Bounds gridKw, bool mayTransfer, Setpoints setpoints)
     {
         Bounds allowedKw = (gridKw - tick.LoadKw).Within(gridKw - tick.LatestLoadKw);
         double needKw = allowedKw.Clamp(tick.TargetKw + tick.CatchUpKw - tick.LoadKw);

@@ -74,9 +74,11 @@ internal sealed class Cycle
 
     public bool IsEnableLineUp => supervisor.IsEnabled;
 
-    public void Step(DateTime time, TimeSpan uptime, Schedule inForce, bool isStopPressed = false)
+    /// <param name="contacts">A bit for each of the site file's limits that its contact puts in force.</param>
+    public void Step(DateTime time, TimeSpan uptime, Schedule inForce, bool isStopPressed = false, ulong contacts = 0)
     {
         schedule = inForce;
+        Snapshot.Contacts = contacts;
         Freeze(time, uptime);
         observer.Observe(believed, CommandsKw);
         supervisor.Observe(believed);
@@ -111,6 +113,8 @@ internal sealed class Cycle
     {
         Decisions = [.. Decisions],
         Schedule = schedule,
+        Moving = believed.Moving,
+        LimitsKw = believed.GridKw(site.GridKw),
         ManualLeft = supervisor.ManualUntil - Snapshot.Uptime,
         Memory = ToMemory(),
     };
@@ -136,6 +140,7 @@ internal sealed class Cycle
         Time = clockCheck.Latest?.Floor(StoredTimeStep),
         // Until the controller has answered, what was recalled is all that is known.
         Mark = Proposal.MadeAt is null ? recalled.Mark : Proposal.State.Mark,
+        Bill = Proposal.State.Bill?.Account ?? recalled.Bill,
         Deliveries = Proposal.MadeAt is null ? recalled.Deliveries ?? [] : [.. Proposal.Deliveries.OfType<Delivery>()],
     };
 }

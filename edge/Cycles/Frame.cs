@@ -1,3 +1,4 @@
+using Edge.Billing;
 using Edge.Control;
 using Edge.Guarding;
 using Edge.Hardware.Devices;
@@ -25,6 +26,11 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
 
     public Schedule Schedule { get; init; } = Schedule.Empty;
 
+    public LimitsInForce Moving { get; init; } = LimitsInForce.None;
+
+    /// <summary>What the connection may carry now.</summary>
+    public Bounds LimitsKw { get; init; } = Site.GridKw;
+
     /// <summary>How long after its due time the poll began.</summary>
     public TimeSpan Late { get; init; }
 
@@ -41,6 +47,7 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
     {
         Cause.None when Site.Control.DryRun => "computing, but writing to no device",
         Cause.None when Site.IsAgent => "following the coordinator",
+        Cause.None when Site.RunsForBill => $"running for the bill: {(Control.Bill?.Motive ?? default).InWords()}",
         _ => Verdict.Reason,
     };
 

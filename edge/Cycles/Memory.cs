@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Edge.Billing;
 using Edge.Observing;
 using Edge.Resources;
 using Edge.Safety;
@@ -7,7 +8,7 @@ namespace Edge.Cycles;
 
 /// <summary>What outlives a restart: a latched stop, the operator's hold, the last time seen, and the energies so far.</summary>
 internal sealed record Memory(int Version = 1, Cause? Latched = null, string? LatchedDevice = null, bool Held = false,
-    DateTime? Time = null, CounterMark? Mark = null, Delivery[]? Deliveries = null)
+    DateTime? Time = null, CounterMark? Mark = null, Delivery[]? Deliveries = null, BillAccount? Bill = null)
 {
     /// <summary>This outlives a reload, but not a restart: systemd runs <c>edge failsafe</c> before each of those.</summary>
     [JsonIgnore]

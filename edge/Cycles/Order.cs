@@ -25,7 +25,7 @@ internal sealed record Order(Ask Ask, double PowerKw = 0, double Seconds = 0)
         if (latest?.Verdict.State == State.Stopped)
             return $"it is stopped: {latest.Reason}";
         double gridThenKw = (latest?.GridKw - latest?.BatteryKw + PowerKw) ?? 0;
-        bool addsToExcess = site.GridKw.Excess(gridThenKw) * PowerKw > 0;
+        bool addsToExcess = (latest?.LimitsKw ?? site.GridKw).Excess(gridThenKw) * PowerKw > 0;
         return addsToExcess ? "that would take the grid beyond the site's limit. Ask for less" : null;
     }
 }

@@ -23,6 +23,14 @@ internal sealed class Announcer
         new("alarm_count", "Alarms"),
     ];
 
+    private static readonly Sensor[] BillSensors =
+    [
+        new("bill.import_per_kwh", "Import price"),
+        new("bill.peak_kw", "Peak of the period", "power", "kW"),
+        new("bill.cost", "Cost of the period"),
+        new("bill.saving", "Saving of the period"),
+    ];
+
     private readonly Connection connection;
     private readonly Alarms alarms;
     private readonly string root;
@@ -38,7 +46,7 @@ internal sealed class Announcer
         {
             Publish($"{root}/availability", "online");
             if (site.Mqtt!.HomeAssistant)
-                Discover(site.Name);
+                Discover(site.Name, site.Tariff is null ? Sensors : [.. Sensors, .. BillSensors]);
         };
     }
 
@@ -60,22 +68,23 @@ internal sealed class Announcer
         json.Number("battery_kw", frame.BatteryKw, 3);
         json.Number("pv_kw", frame.PvKw, 3);
         json.Number("soc_pct", frame.SocPct, 2);
+        BillJson.Write(json, frame);
         json.WriteNumber("alarm_count", active.Length);
         json.Array("alarms", active, json.WriteStringValue);
     }
 
-    private void Discover(string siteName)
+    private void Discover(string siteName, Sensor[] sensors)
     {
         // Home Assistant allows few characters in an id. Hex keeps two names from becoming one.
         string id = "edge_" + string.Concat(siteName.Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? $"{c}" : $"_{(int)c:x2}"));
-        foreach (Sensor sensor in Sensors)
-            Publish($"homeassistant/sensor/{id}/{sensor.Key}/config", Json.Object(json => WriteSensor(json, sensor, id, siteName)));
+        foreach (Sensor sensor in sensors)
+            Publish($"homeassistant/sensor/{id}/{sensor.Id}/config", Json.Object(json => WriteSensor(json, sensor, id, siteName)));
     }
 
     private void WriteSensor(Utf8JsonWriter json, Sensor sensor, string id, string siteName)
     {
         json.WriteString("name", sensor.Name);
-        json.WriteString("unique_id", $"{id}_{sensor.Key}");
+        json.WriteString("unique_id", $"{id}_{sensor.Id}");
         json.WriteString("state_topic", $"{root}/state");
         json.WriteString("value_template", $"{{{{ value_json.{sensor.Key} }}}}");
         json.WriteString("availability_topic", $"{root}/availability");
@@ -94,5 +103,8 @@ internal sealed class Announcer
 
     private void Publish(string topic, string text) => connection.Publish(topic, Encoding.UTF8.GetBytes(text), retain: true);
 
-    private sealed record Sensor(string Key, string Name, string? Class = null, string? Unit = null);
+    private sealed record Sensor(string Key, string Name, string? Class = null, string? Unit = null)
+    {
+        public string Id => Key.Replace('.', '_');
+    }
 }

@@ -43,7 +43,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     {
         string who = user ?? Environment.UserName;
         string[] ports = Ports();
-        string?[] files = [site.File, site.Plan?.Path, site.Forecast?.Path, site.Mqtt?.CredentialsFile];
+        string?[] files = [site.File, site.Plan?.Path, site.Forecast?.Path, site.Prices?.File?.Path, site.Mqtt?.CredentialsFile];
         List<Check> failures = [];
         void Fail(string text) => failures.Add(new(Grade.Fail, "permissions", text));
 
@@ -75,7 +75,8 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             .Where(link => link.Scheme is Scheme.ModbusRtu or Scheme.Slcan or Scheme.I2c)
             .Select(link => link.Address)];
         GpioSettings gpio = site.Gpio;
-        if (gpio.Enable is not null || gpio.EmergencyStop is not null || gpio.Led is not null)
+        if (gpio.Enable is not null || gpio.EmergencyStop is not null || gpio.Led is not null
+            || site.Limits.Stated.Any(limit => limit.Pin is not null))
             ports.Add($"/dev/gpiochip{gpio.Chip ?? 0}");
         return [.. ports.Distinct()];
     }

@@ -1,5 +1,7 @@
 using System.Text;
+using Edge.Billing;
 using Edge.Cycles;
+using Edge.Hardware.Files;
 using Edge.Safety;
 
 namespace Edge.Diagnostics;
@@ -41,6 +43,18 @@ internal static class Metrics
         Each("device_soc_ratio", "State of charge.", slot => frame.Inputs[slot].Reading.SocPct / 100);
         Each("device_requests_total", "Reads and commands.", slot => frame.Links[slot].Requests);
         Each("device_failures_total", "Reads and commands that failed.", slot => frame.Links[slot].Failures);
+        One("import_limit_watts", "The import limit in force.", double.IsFinite(frame.LimitsKw.Max) ? 1000 * frame.LimitsKw.Max : null);
+        One("export_limit_watts", "The export limit in force.", double.IsFinite(frame.LimitsKw.Min) ? 0 - (1000 * frame.LimitsKw.Min) : null);
+        if (frame is not { Site.Tariff: { } tariff, Control.Bill: { } bill })
+            return text.ToString();
+        One("import_price_per_kwh", "What a kWh of import costs now.", bill.Rates.Import);
+        One("export_price_per_kwh", "What a kWh of export earns now.", bill.Rates.Export);
+        One("stored_worth_per_kwh", "What one more stored kWh is expected to save.", bill.StoredPerKwh);
+        One("period_peak_watts", "The highest quarter hour of import in the billing period.", 1000 * bill.Account.PeakKw);
+        One("period_cost", "Energy, wear and demand charge so far in the billing period.", bill.Cost(tariff));
+        One("period_saving", "What that is less than without a battery.", bill.Saving(tariff));
+        Family("motive", "1 for why the batteries do what they do.", Enum.GetValues<Motive>().Where(_ => frame.Site.RunsForBill)
+            .Select(motive => ($",motive=\"{Names<Motive>.Of(motive)}\"", (double?)(motive == bill.Motive ? 1 : 0))));
         return text.ToString();
     }
 

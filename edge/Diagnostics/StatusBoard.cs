@@ -108,6 +108,7 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
         json.Objects("devices", frame.Entries.Index().Skip(frame.Site.IsAgent ? 1 : 0),
             item => WriteDevice(json, frame, item.Item, item.Index));
         WriteCoordination(json, control.Coordination);
+        BillJson.Write(json, frame);
         if (frame.Mqtt is var (trouble, dropped))
         {
             json.WriteStartObject("mqtt");

@@ -36,8 +36,14 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
         string time = Text(status, "time")![..19].TrimEnd('Z').Replace('T', ' ') + " UTC";
         lines.Insert(0, TextPage.Cut(Text(status, "site")!, page.Width - time.Length - 1).PadRight(page.Width - time.Length) + time);
         lines.Add("");
-        if (!status.GetProperty("agent").GetBoolean())
+        bool hasBill = status.TryGetProperty("bill", out JsonElement bill);
+        bool runsForBill = hasBill && Text(bill, "motive") is not null;
+        if (!status.GetProperty("agent").GetBoolean() && !runsForBill)
             lines.AddRange([.. page.Labelled("Interval", Interval()), .. page.Labelled("Plan", Plan())]);
+        if (hasBill)
+            lines.AddRange([.. page.Labelled("Price", Price(bill)), .. page.Labelled("Bill", Period(bill))]);
+        if (status.TryGetProperty("limit", out JsonElement limit))
+            lines.AddRange(page.Labelled("Limit", $"{Text(limit, "name")}: {Text(limit, "text")}", Tint.Yellow));
         if (status.TryGetProperty("mqtt", out JsonElement mqtt))
             lines.AddRange(page.Labelled("Broker",
                 $"{(Text(mqtt, "trouble") is null ? "connected" : "not connected")}, {Number(mqtt, "dropped")} messages dropped"));
@@ -75,6 +81,16 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
             return $"until {until}, shortfall from {from}";
         return $"until {until}, no shortfall foreseen";
     }
+
+    private static string Price(JsonElement bill)
+    {
+        string stored = Number(bill, "stored_per_kwh") is { } worth ? $", stored energy {worth:0.000}" : "";
+        string doubt = bill.GetProperty("price_is_estimated").GetBoolean() ? ", estimated" : "";
+        return $"import {Number(bill, "import_per_kwh"):0.000}, export {Number(bill, "export_per_kwh"):0.000}{stored} a kWh{doubt}";
+    }
+
+    private static string Period(JsonElement bill) =>
+        $"{Number(bill, "cost"):0.00} so far, {Number(bill, "saving"):0.00} saved, peak {Kw(Number(bill, "peak_kw"))} kW";
 
     private static string WorkingLink(JsonElement device)
     {
@@ -124,6 +140,8 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
         {
             double?[] values = [.. trend.GetProperty(key).EnumerateArray().TakeLast(room)
                 .Select(v => v.ValueKind == JsonValueKind.Number ? v.GetDouble() : (double?)null)];
+            if (key == "error_kw" && values.All(kw => kw is null))
+                continue;
             double? low = values.Min();
             double? high = values.Max();
             string bars = new([.. values.Select(kw => kw is null ? ' ' : Bar(kw.Value, low!.Value, high!.Value))]);

@@ -27,13 +27,19 @@ internal sealed class Calendar(TimeZoneInfo zone, string? country = null, IReadO
     public (DayOfWeek Day, double Hour) At(DateTime time)
     {
         DateTime local = time.ToLocal(zone);
-        var date = DateOnly.FromDateTime(local);
+        return (DayOf(DateOnly.FromDateTime(local)), local.TimeOfDay.TotalHours);
+    }
+
+    public DayOfWeek DayOf(DateOnly date)
+    {
+        if (national is null && holidays is not { Count: > 0 })
+            return date.DayOfWeek;
         if (!known.TryGetValue(date, out DayOfWeek day))
         {
-            bool isHoliday = holidays?.Contains(date) == true || national?.IsPublicHoliday(local.Date) == true;
+            bool isHoliday = holidays?.Contains(date) == true || national?.IsPublicHoliday(date.ToDateTime(default)) == true;
             day = isHoliday ? DayOfWeek.Sunday : date.DayOfWeek;
             known[date] = day;
         }
-        return (day, local.TimeOfDay.TotalHours);
+        return day;
     }
 }

@@ -10,15 +10,9 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
 {
     public const string FreeAddress = "https://api.open-meteo.com/v1/forecast";
 
-    // An answer is some tens of kilobytes.
-    private const int MaxBytes = 4_000_000;
-
     // Far inside the free tier's 10,000 calls a day, even while it fails.
     private static readonly TimeSpan Refresh = TimeSpan.FromHours(1);
     private static readonly TimeSpan Retry = TimeSpan.FromMinutes(10);
-
-    // Long enough for a slow mobile link.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     private TimeSpan? dueAt;
 
@@ -45,7 +39,7 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         dueAt = uptime + Retry;
         try
         {
-            string text = Download(out HttpStatusCode status);
+            (HttpStatusCode status, string text) = Download.Get(address, Query());
             if (status == HttpStatusCode.TooManyRequests)
                 dueAt = uptime + Refresh;
             if (status != HttpStatusCode.OK)
@@ -58,7 +52,7 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
             Keep(text);
             return weather;
         }
-        catch (Exception e) when (e is HttpRequestException or OperationCanceledException or InputException)
+        catch (InputException e)
         {
             throw new IOException($"no weather from {address.Host}: {e.Message}");
         }
@@ -72,23 +66,14 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         return isFresh ? Refresh - age : TimeSpan.Zero;
     }
 
-    private string Download(out HttpStatusCode status)
+    private string Query()
     {
         const string Variables = "shortwave_radiation,temperature_2m";
         // The past days give the forecast the weather that went with the load.
         string query =
             $"?latitude={place.LatitudeDeg}&longitude={place.LongitudeDeg}&hourly={Variables}&minutely_15={Variables}"
             + "&past_days=2&forecast_days=4&timeformat=unixtime";
-        if (apiKey() is { } key)
-            query += $"&apikey={Uri.EscapeDataString(key)}";
-        using var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false })
-        {
-            Timeout = Patience,
-            MaxResponseContentBufferSize = MaxBytes,
-        };
-        using HttpResponseMessage response = client.GetAsync(new Uri(address, query)).GetAwaiter().GetResult();
-        status = response.StatusCode;
-        return System.Text.Encoding.UTF8.GetString(response.Content.ReadAsByteArrayAsync().GetAwaiter().GetResult());
+        return apiKey() is { } key ? $"{query}&apikey={Uri.EscapeDataString(key)}" : query;
     }
 
     private void Keep(string text)

@@ -15,7 +15,6 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
 
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
-    private readonly bool hasGridLimits = site.GridKw != Bounds.All;
 
     // The part of the equipment's range that keeps the SOC limits, and the part of that which gets back to a coming one.
     private Bounds socKw, onCourseKw;
@@ -36,7 +35,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Response = snapshot.Responses[Slot];
         NowKw = input.Reading.PowerKw ?? 0;
         // One that runs itself could take its whole rating, so it is not left to itself while there is a limit to guard.
-        bool isReleased = wish.Kw is null && !(hasMeter && hasGridLimits);
+        bool isReleased = wish.Kw is null && !(hasMeter && snapshot.GridKw(site.GridKw) != Bounds.All);
         IsMovable = input.IsGood && !wish.MustRest && !isReleased;
         StartFrom(wish.Kw ?? 0);
         if (!IsMovable)

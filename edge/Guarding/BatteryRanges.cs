@@ -13,7 +13,6 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     private static readonly Bounds EmptyToFullPct = new(0, 100);
 
     private readonly DcObserver? dc = entry.Circuit is null ? null : new(entry.Circuit);
-    private readonly Bounds gridKw = site.GridKw;
     private readonly ComingLimit coming = new(entry);
     private readonly double rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
     private readonly double leaseS = site.Lease.TotalSeconds, pollS = site.Control.Poll.TotalSeconds;
@@ -48,7 +47,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         // Flexible loads can be cut to make way, so only the load itself takes room from it, and PV adds some.
-        Bounds roomKw = (gridKw - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
+        Bounds roomKw = (snapshot.GridKw(site.GridKw) - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
         Bounds ableKw = response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)).Within(roomKw);
         Bounds returnKw = coming.Update(snapshot.Time, socPct, ableKw, timeToStop);
         ReturnKw = isPlanned ? returnKw : Bounds.All;

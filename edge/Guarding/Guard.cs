@@ -17,24 +17,22 @@ internal sealed class Guard
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
     private static readonly Sacrifice[] Sacrifices = Enum.GetValues<Sacrifice>();
 
-    private readonly Bounds gridKw;
+    private readonly Bounds standingKw;
     private readonly BatteryLever[] batteries;
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
-    private readonly Side[] limitedSides;
     private LoadEstimate load;
-    private Bounds trustedKw;
+    private Bounds gridKw, trustedKw;
     private TimeSpan heldAt;
 
     public Guard(SiteConfig site)
     {
-        gridKw = site.GridKw;
+        standingKw = site.GridKw;
         (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
         batteries =
             [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
         capped = [.. resources.Where(each => each.Entry.Role != Role.Battery).Select(each => new CappedLever(site, each.Entry, each.Slot))];
         levers = [.. batteries, .. capped];
-        limitedSides = [.. BothSides.Where(side => double.IsFinite(side.EdgeOf(gridKw)))];
         Decisions = [.. site.Entries.Select(entry => new Decision(entry.RestKw, entry.RestKw))];
     }
 
@@ -63,7 +61,8 @@ internal sealed class Guard
     {
         load = snapshot.Load;
         trustedKw = trustedBatteriesKw;
-        ReadOnlySpan<Side> sides = hasMeter ? limitedSides : [];
+        gridKw = snapshot.GridKw(standingKw);
+        ReadOnlySpan<Side> sides = hasMeter ? LimitedSides() : [];
         foreach (BatteryLever battery in batteries)
             battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Slowest(levers, battery, snapshot));
 
@@ -92,6 +91,9 @@ internal sealed class Guard
     }
 
     private static Limit LimitOn(Side side) => side == Side.Import ? Limit.ImportLimit : Limit.ExportLimit;
+
+    private ReadOnlySpan<Side> LimitedSides() =>
+        BothSides.AsSpan()[(double.IsFinite(gridKw.Max) ? 0 : 1)..(double.IsFinite(gridKw.Min) ? 2 : 1)];
 
     /// <summary>The longest that any of these but one takes to stand in for it.</summary>
     private static TimeSpan Slowest(ReadOnlySpan<Lever> others, Lever? one, Snapshot snapshot)

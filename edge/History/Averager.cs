@@ -70,6 +70,7 @@ internal sealed class Averager(TimeSpan length)
         {
             PvLimitKw = Mean(PvLimit, EnoughForLimit),
             FlexibleKw = Mean(Flexible),
+            Rates = last.Site.Tariff is null ? null : last.Site.RatesOver(last.Schedule.Prices, start.Value, start.Value + length),
             SocLimitsPct = IntervalRecord.LimitsOf(last.Site, start.Value + length),
         };
         Array.Clear(sums);

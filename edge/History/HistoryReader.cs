@@ -109,6 +109,14 @@ internal sealed class HistoryReader
         return new(rows);
     }
 
+    private Dictionary<DateTime, Rates?> RatesByStart()
+    {
+        if (db.Version < Schema.WithRates)
+            return [];
+        static Rates? Read(SqliteDataReader row) => new(row.GetDouble(1), row.GetDouble(2), row.GetBoolean(3), row.GetBoolean(4));
+        return Rows("SELECT * FROM rates", "start_ms", row => (TimeAt(row, 0), Read(row))).ToDictionary();
+    }
+
     private Page PageOf(string path, SiteConfig site, DateOnly day)
     {
         (IntervalRecord Record, TimeSpan Length)[] rows = [.. Means("intervals")];
@@ -116,7 +124,9 @@ internal sealed class HistoryReader
             throw new InputException($"{path}: it holds nothing for {day:O}. Choose another day with --day.");
         // The interval may have been another when that day was recorded.
         SiteConfig then = site with { Control = site.Control with { Interval = rows[^1].Length } };
-        return DispatchPage.Of(then, [.. rows.Select(row => row.Record)], "As recorded") with
+        Dictionary<DateTime, Rates?> rates = RatesByStart();
+        IntervalRecord[] records = [.. rows.Select(row => row.Record with { Rates = rates.GetValueOrDefault(row.Record.Start) })];
+        return DispatchPage.Of(then, records, "As recorded") with
         {
             Events = [.. Events().Select(entry => (entry.Time, entry.Text)).TakeLast(MaxEventsOnPage)],
             Provenance = "From the devices' own readings. "

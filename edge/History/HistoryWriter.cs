@@ -67,7 +67,11 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
     private static void InsertAll(Database db, Batch batch)
     {
         foreach ((IntervalRecord record, TimeSpan length) in batch.Intervals)
+        {
             Insert(db, "intervals", record, length);
+            if (record.Rates is { } rates)
+                db.Insert("rates", record.Start, rates.Import, rates.Export, rates.CountsForPeak, rates.IsEstimated);
+        }
         foreach ((IntervalRecord record, TimeSpan length) in batch.Ticks)
             Insert(db, "ticks", record, length);
         InsertDecisions(db, batch);
@@ -112,6 +116,7 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
         db.Execute("DELETE FROM ticks WHERE start_ms < ?1; DELETE FROM decisions WHERE start_ms < ?1", keepTicksFrom);
         db.Execute("DELETE FROM resources WHERE id NOT IN (SELECT resource FROM decisions)");
         db.Execute("DELETE FROM intervals WHERE start_ms < ?1; DELETE FROM weather WHERE start_ms < ?1", keepFrom);
+        db.Execute("DELETE FROM rates WHERE start_ms < ?1", keepFrom);
         void Limit(string table, string time, int most) =>
             db.Execute($"DELETE FROM {table} WHERE {time} < ?1 OR rowid <= (SELECT max(rowid) FROM {table}) - {most}", keepFrom);
         Limit("events", "time_ms", MaxEvents);

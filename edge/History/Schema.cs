@@ -9,6 +9,9 @@ internal static class Schema
     /// <summary>The first version with the tables <c>resources</c> and <c>decisions</c>.</summary>
     public const int WithDecisions = 2;
 
+    /// <summary>The first version with the table <c>rates</c>.</summary>
+    public const int WithRates = 3;
+
     /// <summary>Decisions are the most numerous rows, so their powers are whole watts, which take half the room.</summary>
     public const double WattsPerKw = 1000;
 
@@ -32,6 +35,10 @@ internal static class Schema
         CREATE TABLE resources (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
         CREATE TABLE decisions (start_ms INTEGER NOT NULL, resource INTEGER NOT NULL, proposed_w INTEGER, sent_w INTEGER, bound_by TEXT,
                                 PRIMARY KEY (start_ms, resource)) WITHOUT ROWID;
+        """,
+        """
+        CREATE TABLE rates (start_ms INTEGER PRIMARY KEY, import_per_kwh REAL NOT NULL, export_per_kwh REAL NOT NULL,
+                            counts_for_peak INTEGER NOT NULL, is_estimated INTEGER NOT NULL);
         """,
     ];
 }

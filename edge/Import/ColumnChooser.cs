@@ -25,6 +25,10 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
             matches = [.. layout.ValueColumns.Where(index => index == number - 1)];
         if (matches.Length == 0 && isMain && column is { Heading: null, IsPower: true })
             matches = OnlyCandidate();
+        if (matches.Length == 0 && column is { Heading: null, IsOnlyNumberTaken: true } && layout.NumberColumns.ToArray() is [_] only)
+            matches = only;
+        if (matches.Length == 0 && column.Heading is { } start)
+            matches = Matching(heading => heading.StartsWith(start + " [", StringComparison.OrdinalIgnoreCase));
 
         if (matches.Length == 1)
             return matches[0];

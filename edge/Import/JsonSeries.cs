@@ -8,7 +8,7 @@ namespace Edge.Import;
 internal static partial class JsonSeries
 {
     // Over ten years of quarter hours.
-    private const int MaxRows = 500_000;
+    public const int MaxRows = 500_000;
 
     // Far beyond any real value, so these catch only a file that holds something else.
     private const double MaxOffsetS = 86_400;
@@ -88,9 +88,9 @@ internal static partial class JsonSeries
         return (end - length, end, NumberOrGap(item[estimate], 0, MaxPvKw));
     }
 
-    private static double? NumberOrGap(JsonInput json, double min, double max) => json.IsNull ? null : json.Number(min, max);
+    public static double? NumberOrGap(JsonInput json, double min, double max) => json.IsNull ? null : json.Number(min, max);
 
-    private static TimeSeries Ordered(JsonInput root, IEnumerable<(DateTime Start, DateTime End, double? Value)> spans)
+    public static TimeSeries Ordered(JsonInput root, IEnumerable<(DateTime Start, DateTime End, double? Value)> spans)
     {
         SeriesRow[] rows = [.. spans
             .Where(span => span.Value is not null)

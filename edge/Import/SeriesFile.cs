@@ -12,6 +12,9 @@ namespace Edge.Import;
 internal sealed record Column(string Name, Func<string, Unit>? UnitIn = null, bool Required = true, string? Heading = null)
 {
     public bool IsPower => UnitIn is null;
+
+    /// <summary>Whether a file's only column of numbers is taken for it, whatever its heading.</summary>
+    public bool IsOnlyNumberTaken { get; init; }
 }
 
 /// <summary>The one reader of time series. Where a file leaves doubt, it names the option that settles it.</summary>

@@ -75,6 +75,14 @@ internal sealed class IntervalAccount
         compareFrom = counterKwh is null ? null : (time, counterKwh.Value, kwh);
     }
 
+    /// <summary>Goes on from what an earlier process had measured.</summary>
+    public void Resume(DateTime until, double energyKwh)
+    {
+        kwh = energyKwh;
+        drawUntil = until;
+        loadUntil = until;
+    }
+
     /// <summary>Adds a poll. Each sample stands for the time since the one before.</summary>
     public void Add(DateTime time, double drawKw, DateTime loadTime, double loadKw)
     {
@@ -88,7 +96,9 @@ internal sealed class IntervalAccount
     /// <summary>The energy so far. Time that nobody measured counts as on target: guessing otherwise could dump energy.</summary>
     public double EnergyKwh(double loadKw, double targetKw) => MeasuredKwh(loadKw) + (unknownH * targetKw);
 
-    public double KnownH => (drawUntil - Start).TotalHours - unknownH;
+    public double PassedH => (drawUntil - Start).TotalHours;
+
+    public double KnownH => PassedH - unknownH;
 
     public double? MeanKw(double loadKw) => KnownH > LeastKnownH ? MeasuredKwh(loadKw) / KnownH : null;
 

@@ -15,8 +15,9 @@ internal sealed class SiteObserver(SiteConfig site)
     /// <param name="sentKw">What was sent to the devices after the last poll.</param>
     public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {
-        double ownKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0;
+        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0;
         Bounds possibleKw = default;
+        TimeSpan slowest = TimeSpan.Zero;
         foreach (Watched resource in resources)
         {
             ref readonly Input input = ref snapshot.Inputs[resource.Slot];
@@ -32,6 +33,8 @@ internal sealed class SiteObserver(SiteConfig site)
             ownKw += drawKw ?? 0;
             possibleKw += response.PossibleKw;
             ratedKw += response.RatedKw;
+            pvKw -= resource.DrawSign < 0 ? drawKw ?? 0 : 0;
+            slowest = TimeSpan.FromTicks(Math.Max(slowest.Ticks, (response.SafeDelay + response.RampTime).Ticks));
             if (resource.IsBattery)
             {
                 batteryKw += drawKw ?? 0;
@@ -39,7 +42,8 @@ internal sealed class SiteObserver(SiteConfig site)
             }
         }
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
-        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw);
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw };
+        snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
     }
 

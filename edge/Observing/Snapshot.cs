@@ -1,5 +1,6 @@
 using Edge.Hardware.Devices;
 using Edge.Series;
+using Edge.Site;
 
 namespace Edge.Observing;
 
@@ -33,6 +34,9 @@ internal struct Input
 /// <param name="RatedKw">The batteries' rating or, at a site without any, that of the others.</param>
 internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double BatteryKw, double RatedKw)
 {
+    /// <summary>What PV gives.</summary>
+    public double PvKw { get; init; }
+
     /// <summary>What PV and the flexible loads draw.</summary>
     public double OthersKw => DrawKw - BatteryKw;
 }
@@ -56,6 +60,15 @@ internal sealed class Snapshot(int slots)
 
     public LoadEstimate Load { get; set; }
 
+    /// <summary>Which of the site file's limits their contacts put in force.</summary>
+    public ulong Contacts { get; set; }
+
+    /// <summary>The moving limits that hold, or will before the slowest resource could answer.</summary>
+    public LimitsInForce Moving { get; set; } = LimitsInForce.None;
+
+    /// <summary>What the connection may carry now: the standing limits, narrowed by the moving ones.</summary>
+    public Bounds GridKw(Bounds standingKw) => Moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
+
     public void CopyFrom(Snapshot other)
     {
         Time = other.Time;
@@ -64,5 +77,7 @@ internal sealed class Snapshot(int slots)
         other.Responses.CopyTo(Responses, 0);
         Totals = other.Totals;
         Load = other.Load;
+        Contacts = other.Contacts;
+        Moving = other.Moving;
     }
 }

@@ -25,11 +25,12 @@ internal sealed record Offset(double[] Kw, DateTime? AtRiskFrom, bool CapCostsSo
 
     /// <summary>
     /// Finds it within <paramref name="allowedKw"/>, which is what the cap and the site's limits leave in each interval.
-    /// From <paramref name="centredBy"/> on, the SOC is aimed at the middle however narrow the band is.
+    /// From <paramref name="centredBy"/> on, the SOC is aimed at the middle however narrow the band is. With a tariff,
+    /// <paramref name="cheapest"/> chooses among the offsets that keep those limits.
     /// </summary>
     public static Offset Robust(
         IReadOnlyList<BatteryEntry> batteries, double storedKwh, Horizon horizon, double[] bandKw, Bounds[] allowedKw,
-        DateTime? centredBy = null)
+        DateTime? centredBy = null, Func<Storage, double[]?>? cheapest = null)
     {
         double powerKw = batteries.Sum(battery => battery.PowerKw);
         double hours = horizon.IntervalH;
@@ -67,7 +68,7 @@ internal sealed record Offset(double[] Kw, DateTime? AtRiskFrom, bool CapCostsSo
         bool widened = storage.WidenToReachable(horizon.Count);
         double[] offsetKw = new double[horizon.Count];
         storage.Respond(weight: 0, new double[horizon.Count], [.. offsetKw.Select(_ => 1.0)], offsetKw);
-        return new(offsetKw, atRiskFrom, widened, outsideUntil);
+        return new(cheapest?.Invoke(storage) ?? offsetKw, atRiskFrom, widened, outsideUntil);
     }
 
     /// <summary>The baseline's: one constant, which reaches the middle of the SOC limits at the end.</summary>

@@ -39,7 +39,13 @@ internal sealed record DayPlan(Horizon Horizon, double[] PowerKw, LoadForecast L
 /// <param name="Forecast">The weather to come.</param>
 /// <param name="SocPct">The SOC of all batteries together, at <paramref name="SocAt"/>.</param>
 /// <param name="InForce">The plan that runs from then until the new one starts.</param>
-internal sealed record Knowledge(DateTime At, Past Past, Weather Forecast, double SocPct, DateTime SocAt, TimeSeries InForce);
+internal sealed record Knowledge(DateTime At, Past Past, Weather Forecast, double SocPct, DateTime SocAt, TimeSeries InForce)
+{
+    public TimeSeries Prices { get; init; } = TimeSeries.Empty;
+
+    /// <summary>The highest quarter hour so far in the billing period in which the plan begins.</summary>
+    public double PeakKw { get; init; }
+}
 
 /// <summary>Makes plans: the load forecast, less the available PV, plus the offset that restores the batteries.</summary>
 internal sealed class Planner(SiteConfig site)
@@ -87,12 +93,13 @@ internal sealed class Planner(SiteConfig site)
         }
 
         var horizon = new Horizon(whole.StartOf(skip), interval, whole.Count - skip);
-        Bounds gridKw = new Bounds(double.NegativeInfinity, site.Planner.CapKw).Within(site.GridKw);
-        Bounds[] allowedKw = [.. netKw[skip..].Select(kw => gridKw - kw)];
+        var capKw = new Bounds(double.NegativeInfinity, site.Planner.CapKw);
+        Bounds[] allowedKw = [.. netKw[skip..].Select((kw, j) =>
+            capKw.Within(site.GridKwAhead(known.At, horizon.StartOf(j), horizon.StartOf(j + 1), load.LoadKw[skip + j] - pvKw[skip + j])) - kw)];
         // The band fails one time in ten. Each revision is a chance to regain the most room either way, so it is taken.
         DateTime? centredBy = site.Planner.ReviseEvery is { } period ? Utc.Min(from + period, to) : null;
         Offset offset = site.Planner.Method == Method.Regression
-            ? Offset.Robust(site.Batteries, storedKwh, horizon, load.BandKw[skip..], allowedKw, centredBy)
+            ? Offset.Robust(site.Batteries, storedKwh, horizon, load.BandKw[skip..], allowedKw, centredBy, CheapOffset.For(site, known, horizon, netKw[skip..]))
             : Offset.Flat(site.Batteries, storedKwh, horizon, allowedKw);
         double[] planKw = [.. netKw[skip..].Zip(offset.Kw, (forecastKw, offsetKw) => forecastKw + offsetKw)];
         LoadForecast plannedLoad = load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] };

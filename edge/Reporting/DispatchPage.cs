@@ -6,9 +6,6 @@ namespace Edge.Reporting;
 /// <summary>The paper's figures for a run of intervals, replayed or real.</summary>
 internal static class DispatchPage
 {
-    // The grid's power and the tracking error say something even when they are zero.
-    private const int ChartsAlwaysShown = 2;
-
     public static Page Of(SiteConfig site, IReadOnlyList<IntervalRecord> records, string what)
     {
         var score = new Score(records, site.Control.Interval);
@@ -17,13 +14,15 @@ internal static class DispatchPage
         double?[] unlimitedSoc = UnlimitedSoc(site, records);
         Chart[] charts =
         [
-            new("Grid power against the plan", "kW",
+            new(site.RunsForBill ? "Grid power" : "Grid power against the plan", "kW",
             [
                 Curve("Grid", "blue", Stroke.Area, r => r.GridKw),
                 Curve("Without control", "orange", Stroke.Line, r => r.LoadKw + (r.FlexibleKw ?? 0) - r.PvAvailableKw),
                 Curve("Plan", "ink", Stroke.Line, r => r.PlanKw),
             ]),
             new("Tracking error", "kW", [Curve("Grid minus plan", "red", Stroke.Area, r => r.GridKw - r.PlanKw)], Low: true),
+            new("Price", "per kWh",
+                [Curve("Import", "red", Stroke.Line, r => r.Rates?.Import), Curve("Export", "green", Stroke.Line, r => r.Rates?.Export)], Low: true),
             new("Battery power", "kW", [Curve("Battery (positive is charging)", "green", Stroke.Area, r => r.BatteryKw)], Low: true),
             new("Flexible loads", "kW", [Curve("Drawn", "blue", Stroke.Area, r => r.FlexibleKw)], Low: true),
             new("State of charge", "%",
@@ -45,15 +44,30 @@ internal static class DispatchPage
                 + $"{(records[^1].Start + site.Control.Interval).ToLocal(site.Zone):yyyy-MM-dd HH:mm}";
         return new(site.Name, $"{what}, {span} ({site.Zone.Id})", site.Zone, [.. records.Select(r => r.Start)], site.Control.Interval)
         {
-            Headlines =
-            [
-                ($"{score.ErrorKw.Rms:0.000} kW", "tracking error, RMS"),
-                ($"{score.MetPct:0.0} %", $"of intervals within {Score.MetKw} kW"),
-                ($"{score.DeviationKwh:N1} kWh", "off plan"),
-                ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed"),
-            ],
-            Charts = [.. charts.Where((chart, i) => i < ChartsAlwaysShown || ShowsAnything(chart, records.Count))],
+            Headlines = [.. site.RunsForBill ? [] : OfPlan(score), .. OfBill(site, records), ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed")],
+            // The grid's power and the tracking error say something even when they are zero.
+            Charts = [.. charts.Where((chart, i) => i < (site.RunsForBill ? 1 : 2) || ShowsAnything(chart, records.Count))],
         };
+    }
+
+    private static (string, string)[] OfPlan(Score score) =>
+    [
+        ($"{score.ErrorKw.Rms:0.000} kW", "tracking error, RMS"),
+        ($"{score.MetPct:0.0} %", $"of intervals within {Score.MetKw} kW"),
+        ($"{score.DeviationKwh:N1} kWh", "off plan"),
+    ];
+
+    private static (string, string)[] OfBill(SiteConfig site, IReadOnlyList<IntervalRecord> records)
+    {
+        if (site.Tariff is null || new Bill(site, records) is not { Periods.Count: > 0 } bill)
+            return [];
+        static double Running(Bill each) => each.Periods.Sum(period => period.Energy + period.Wear);
+        return
+        [
+            ($"{Running(bill):N2}", "for energy and wear"),
+            ($"{Running(new(site, Bill.WithoutBattery(site, records))) - Running(bill):N2}", "saved on that by the battery"),
+            ($"{bill.Periods.Max(period => period.PeakKw):0.0} kW", "in the highest quarter hour"),
+        ];
     }
 
     private static bool ShowsAnything(Chart chart, int points) =>
@@ -63,7 +77,7 @@ internal static class DispatchPage
     public static double?[] UnlimitedSoc(SiteConfig site, IReadOnlyList<IntervalRecord> records)
     {
         double?[] socPct = new double?[records.Count];
-        if (site.Batteries.Count == 0)
+        if (site.Batteries.Count == 0 || site.RunsForBill)
             return socPct;
         double capacityKwh = site.Batteries.Sum(b => b.CapacityKwh);
         double hours = site.Control.Interval.TotalHours;

@@ -15,6 +15,9 @@ internal sealed record IntervalRecord(
 
     public Bounds? SocLimitsPct { get; init; }
 
+    /// <summary>Null at a site without a tariff.</summary>
+    public Rates? Rates { get; init; }
+
     public static Bounds? LimitsOf(SiteConfig site, DateTime time)
     {
         double Weighted(Func<Bounds, double> side) =>

@@ -30,6 +30,8 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
 
     public IReadOnlyList<TextTable> Tables { get; init; } = [];
 
+    public bool AreTablesFirst { get; init; }
+
     public IReadOnlyList<(DateTime Time, string Text)> Events { get; init; } = [];
 
     /// <summary>Where the figures come from.</summary>
@@ -42,14 +44,14 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
             body.Append($"<div><b>{Text(value)}</b><span>{Text(label)}</span></div>");
         if (Notes.Count > 0)
             body.Append("</section>\n<section>").AppendJoin("", Notes.Select(note => $"<p><b>{Text(note.Lead)}</b> {Text(note.Text)}</p>"));
-        body.Append(
-            "</section>\n<section id=\"charts\"><noscript>The charts need JavaScript.</noscript></section>\n<section class=\"tables\">");
+        const string ChartsSection = "<section id=\"charts\"><noscript>The charts need JavaScript.</noscript></section>\n";
+        body.Append("</section>\n").Append(AreTablesFirst ? "" : ChartsSection).Append("<section class=\"tables\">");
         foreach (TextTable table in Tables)
         {
             body.Append($"<div><h2>{Text(table.Title)}</h2><table>{Row("th", table.Headings)}");
             body.AppendJoin("", table.Rows.Select(row => Row("td", row))).Append("</table></div>\n");
         }
-        body.Append("</section>\n");
+        body.Append("</section>\n").Append(AreTablesFirst ? ChartsSection : "");
         if (Events.Count > 0)
             body.Append("<section><h2>Events</h2><table class=\"events\">")
                 .AppendJoin("", Events.Select(e => Row("td", [e.Time.Iso(), e.Text]))).Append("</table></section>\n");

@@ -53,6 +53,12 @@ internal sealed class BatteryUnit : IStore
 
     public double Size => entry.CapacityKwh;
 
+    /// <summary>Its rating, narrowed by the limits that it gives at present.</summary>
+    public Bounds PowerKw => powerKw;
+
+    /// <summary>Above an empty pack.</summary>
+    public double StoredKwh => socPct * entry.CapacityKwh / 100;
+
     public double DischargeKw => -powerKw.Min;
 
     /// <summary>What it can give before it reaches its highest floor between two times.</summary>

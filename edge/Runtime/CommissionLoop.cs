@@ -59,6 +59,7 @@ internal sealed class CommissionLoop : IDisposable
             int polls = Math.Max(1, 1 + (int)((clock.Uptime() - began) / poll) - guarded.Trace.Count);
             buses.Read(ReadShare * poll);
             buses.Exchange.CopyReadingsTo(guarded.Readings);
+            guarded.Snapshot.Contacts = signals.Contacts;
             string stage = procedure.Stage;
             procedure.Step(clock.Now(), clock.Uptime(), polls);
 

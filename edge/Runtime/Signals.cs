@@ -5,7 +5,7 @@ using Edge.Site;
 
 namespace Edge.Runtime;
 
-/// <summary>The GPIO lines: the enable output, the emergency-stop input and the status LED.</summary>
+/// <summary>The GPIO lines: the enable output, the emergency-stop input, the contacts of moving limits, and the status LED.</summary>
 internal sealed class Signals : IDisposable
 {
     // A LED that is mostly lit can be told from the even blinking of a site that is out of control.
@@ -13,6 +13,7 @@ internal sealed class Signals : IDisposable
 
     private readonly bool toggles;
     private readonly Pin? enable, stop, led;
+    private readonly List<(int Index, bool IsActiveOpen, Pin Pin)> contacts = [];
     private int polls;
     private volatile bool disabled;
 
@@ -25,6 +26,11 @@ internal sealed class Signals : IDisposable
             enable = gpio.Enable is { } enableLine && !site.Control.DryRun ? Pin.Output(gpio.Chip, enableLine) : null;
             stop = gpio.EmergencyStop is { } stopLine ? Pin.Input(gpio.Chip, stopLine, gpio.StopPullUp) : null;
             led = gpio.Led is { } ledLine ? Pin.Output(gpio.Chip, ledLine) : null;
+            foreach ((int index, MovingLimit limit) in site.Limits.Stated.Index())
+            {
+                if (limit.Pin is { } line)
+                    contacts.Add((index, limit.IsActiveOpen, Pin.Input(gpio.Chip, line, gpio.StopPullUp)));
+            }
         }
         catch (DeviceException)
         {
@@ -34,20 +40,12 @@ internal sealed class Signals : IDisposable
     }
 
     /// <summary>The stop circuit holds the line low. A pressed button, a cut wire and a line that cannot be read all mean stop.</summary>
-    public bool IsStopPressed
-    {
-        get
-        {
-            try
-            {
-                return stop?.Read() == true;
-            }
-            catch (DeviceException)
-            {
-                return true;
-            }
-        }
-    }
+    public bool IsStopPressed => stop is not null && IsHigh(stop) != false;
+
+    /// <summary>A bit for each limit that its contact puts in force. A closed one holds its line low. One that cannot be read counts.</summary>
+    public ulong Contacts => contacts
+        .Where(contact => IsHigh(contact.Pin) != !contact.IsActiveOpen)
+        .Aggregate(0UL, (bits, contact) => bits | (1UL << contact.Index));
 
     /// <summary>Called once for each pass of the supervisor, so that a toggling line stops when that does.</summary>
     public void Show(Verdict verdict, bool enabled)
@@ -74,7 +72,19 @@ internal sealed class Signals : IDisposable
     {
         Disable();
         Drive(led, false);
-        Array.ForEach([enable, stop, led], pin => pin?.Dispose());
+        Array.ForEach([enable, stop, led, .. contacts.Select(contact => contact.Pin)], pin => pin?.Dispose());
+    }
+
+    private static bool? IsHigh(Pin pin)
+    {
+        try
+        {
+            return pin.Read();
+        }
+        catch (DeviceException)
+        {
+            return null;
+        }
     }
 
     private static void Drive(Pin? pin, bool high)

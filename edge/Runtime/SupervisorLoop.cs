@@ -100,7 +100,7 @@ internal sealed class SupervisorLoop : IDisposable
 
             buses.Read(PartOfPoll(ReadShare, LongestReadS));
             buses.Exchange.CopyReadingsTo(cycle.Readings);
-            cycle.Step(time, clock.Uptime(), schedule(), signals.IsStopPressed);
+            cycle.Step(time, clock.Uptime(), schedule(), signals.IsStopPressed, signals.Contacts);
             Send(late);
             if (cycle.Proposal is { Failure: null, MadeAt: { } madeAt })
                 controlAnsweredAt = madeAt;

@@ -14,6 +14,7 @@ internal sealed class Proposals(SiteConfig site)
     private readonly Entry[] entries = [.. site.Entries];
     private readonly Wish[] wishes = new Wish[site.Entries.Count];
     private readonly double batteriesRatedKw = site.Batteries.Sum(battery => battery.PowerKw);
+    private readonly double plantsRatedKw = site.Plants.Sum(plant => plant.RatedKw), loadsRatedKw = site.Loads.Sum(load => load.RatedKw);
 
     // By slot: the last setpoints outside a hold or a stop.
     private readonly double?[] beforeRestKw = [.. site.Entries.Select(entry => entry.RestKw)];
@@ -67,13 +68,23 @@ internal sealed class Proposals(SiteConfig site)
         };
     }
 
+    /// <summary>Without a meter, each takes its share by rating of a moving limit too, whatever its <c>fallback_kw</c>.</summary>
+    private double? UnwatchedKw(Entry entry, LimitsInForce moving)
+    {
+        bool isPv = entry.Role == Role.Pv;
+        double limitKw = isPv ? -moving.GridKw.Min : moving.At(netKw: 0).Max;
+        if (entry is not CappedEntry || double.IsInfinity(limitKw))
+            return entry.RestKw;
+        return Reading.Stricter(entry.RestKw, limitKw * entry.RatedKw / (isPv ? plantsRatedKw : loadsRatedKw));
+    }
+
     private Wish ForCapped(int slot, Proposer proposer, Situation now, bool hasMeter, Cause cause)
     {
         Entry entry = entries[slot];
         // Only a controller that is running knows what a load still needs.
         bool isControlRunning = !now.IsControlStalled && now.Proposal.Failure is null;
         double dueKw = isControlRunning ? now.Proposal.DueKw[slot] : 0;
-        double? fallbackKw = hasMeter ? (entry as CappedEntry)?.FallbackKw : entry.RestKw;
+        double? fallbackKw = hasMeter ? (entry as CappedEntry)?.FallbackKw : UnwatchedKw(entry, now.Snapshot.Moving);
         Wish wish = proposer switch
         {
             Proposer.Tracker => new(now.Proposal.Kw[slot]) { DueKw = dueKw },

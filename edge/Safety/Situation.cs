@@ -56,7 +56,7 @@ internal sealed class Situation
 
     public bool IsControlStalled => !(Snapshot.Uptime - Proposal.MadeAt < site.Lease);
 
-    public bool LacksPlan => !isAgent && Proposal.State.PlanKw is null;
+    public bool LacksPlan => !isAgent && !site.RunsForBill && Proposal.State.PlanKw is null;
 
     public bool LacksCoordinator => isAgent && !Proposal.Unled.AsSpan(1, resources.Length).Contains(false);
 

@@ -19,7 +19,6 @@ internal sealed class Supervisor(SiteConfig site)
     private readonly Guard guard = new(site);
     private readonly bool[] wasGood = new bool[site.Entries.Count];
     private readonly int localBatteries = site.Batteries.Count;
-    private readonly bool hasGridLimits = site.GridKw != Bounds.All;
     private (double PowerKw, TimeSpan Until)? manual;
     private TimeSpan? faultAt;
     private bool hasControlled, hasMeter;
@@ -51,7 +50,7 @@ internal sealed class Supervisor(SiteConfig site)
                 return Verdict.InControl;
             if (Verdict.Cause == Cause.Device)
                 return false;
-            return (hasMeter && hasGridLimits) || now.IsMeterTried || IsABatteryRunning();
+            return (hasMeter && now.Snapshot.GridKw(site.GridKw) != Bounds.All) || now.IsMeterTried || IsABatteryRunning();
         }
     }
 

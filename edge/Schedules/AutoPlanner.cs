@@ -1,7 +1,6 @@
 using Edge.Alarming;
-using Edge.Forecasting;
+using Edge.Billing;
 using Edge.Hardware.Files;
-using Edge.History;
 using Edge.Planning;
 using Edge.Series;
 using Edge.Site;
@@ -24,14 +23,19 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
     private readonly StateFolder folder = new(site.StateDir);
     private DateTime revisedFrom, retryAt;
 
-    public void Step(DateTime now, double? socPct)
+    public void Step(DateTime now, double? socPct, BillAccount? bill = null)
     {
         if (now < retryAt || Due(now) is not var (from, to))
             return;
         try
         {
             double startSocPct = socPct ?? GuessedSocPct;
-            DayPlan plan = planner.Plan(from, to, new(now, History(now), schedule.Weather, startSocPct, now, schedule.Current.Plan));
+            var known = new Knowledge(now, SitePast.At(now, site), schedule.Weather, startSocPct, now, schedule.Current.Plan)
+            {
+                Prices = schedule.Current.Prices,
+                PeakKw = bill is { } account && site.Tariff?.PeriodAt(from, site.Zone).Start == account.PeriodStart ? account.PeakKw : 0,
+            };
+            DayPlan plan = planner.Plan(from, to, known);
             revisedFrom = from;
             schedule.Adopt(plan.Plan, "the planner", plan.LoadKw);
             if (plan.Risk is { } risk)
@@ -64,29 +68,6 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
 
     private bool IsRevisionDue(DateTime from, DateTime now) =>
         from != revisedFrom && now >= from - site.Planner.Notice - Punctual && now < from - site.Planner.Notice;
-
-    private static Past Joined(Past earlier, HistoryReader own)
-    {
-        TimeSeries loadKw = earlier.LoadKw.Overlaid(own.Series("intervals", "load_kw"));
-        TimeSeries ghiWM2 = own.Series("weather", "ghi_w_m2").Overlaid(earlier.Weather.GhiWM2);
-        TimeSeries airTempC = own.Series("weather", "air_temp_c").Overlaid(earlier.Weather.AirTempC);
-        return new(loadKw, new(ghiWM2, airTempC));
-    }
-
-    private Past History(DateTime now)
-    {
-        Past earlier = site.Planner.History is { } source
-            ? Past.Read(source.Path, source.Options, _ => { }).KnownAt(now)
-            : new(TimeSeries.Empty, Weather.Empty);
-        try
-        {
-            return HistoryReader.Read(folder.History, now - Past.Memory, now, own => Joined(earlier, own));
-        }
-        catch (IOException)
-        {
-            return earlier;
-        }
-    }
 
     /// <summary>
     /// All that is in force from the start of today, so that a revision does not take the rest away from whoever collects it.

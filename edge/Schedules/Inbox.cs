@@ -2,6 +2,7 @@ using System.Text;
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Mqtt;
+using Edge.Pricing;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
@@ -9,40 +10,37 @@ using Edge.StateFiles;
 
 namespace Edge.Schedules;
 
-/// <summary>Plans and SOC limits that come over MQTT. Each is checked like a file, stored, and answered.</summary>
+/// <summary>Plans, prices and limits that come over MQTT. Each is checked like a file, stored, and answered.</summary>
 internal sealed class Inbox
 {
-    private const int MaxLimits = 100;
-
     private readonly SiteConfig site;
     private readonly Connection connection;
     private readonly ScheduleSource schedule;
+    private readonly PriceSource prices;
     private readonly TimeProvider clock;
     private readonly Action<string> note;
     private readonly string root;
 
-    public Inbox(SiteConfig site, Connection connection, ScheduleSource schedule, TimeProvider clock, Action<string> note)
+    public Inbox(SiteConfig site, Connection connection, ScheduleSource schedule, PriceSource prices, TimeProvider clock, Action<string> note)
     {
         this.site = site;
         this.connection = connection;
         this.schedule = schedule;
+        this.prices = prices;
         this.clock = clock;
         this.note = note;
         root = new Topics(site.Name).Root;
         Listen("plan", site.Mqtt!.AcceptPlans, "accept_plans", TakePlan);
-        Listen("soc_limits", site.Mqtt.AcceptSocLimits, "accept_soc_limits", TakeLimits);
-        foreach (BatteryEntry battery in site.Batteries.Where(battery => site.Mqtt.AcceptSocLimits && File.Exists(PathFor(battery))))
-        {
-            try
-            {
-                battery.Received.Limits = ParseLimits(TextFile.Read(PathFor(battery), 1), PathFor(battery)).Limits;
-            }
-            catch (InputException e)
-            {
-                note($"{e.Message} These stored SOC limits are not in force.");
-            }
-        }
+        Listen("soc_limits", site.Mqtt.AcceptSocLimits, "accept_soc_limits", TakeSocLimits);
+        Listen("prices", site.Mqtt.AcceptPrices, "accept_prices", TakePrices);
+        Listen("limits", site.Mqtt.AcceptLimits, "accept_limits", TakeConnectionLimits);
+        foreach (BatteryEntry battery in site.Batteries.Where(_ => site.Mqtt.AcceptSocLimits))
+            Recall(PathFor(battery), text => battery.Received.Limits = LimitMessages.OnSoc(site, text, PathFor(battery)).Limits);
+        if (site.Mqtt.AcceptLimits)
+            Recall(ConnectionLimitsPath, text => site.Limits.Received = LimitMessages.OnConnection(text, ConnectionLimitsPath));
     }
+
+    private string ConnectionLimitsPath => new StateFolder(site.StateDir).In("limits.json");
 
     private void Listen(string what, bool allowed, string key, Func<string, string> take)
     {
@@ -89,9 +87,9 @@ internal sealed class Inbox
         return $"in force from {plan.Start.Iso()} to {plan.End.Iso()}. The running interval keeps its target.";
     }
 
-    private string TakeLimits(string text)
+    private string TakeSocLimits(string text)
     {
-        (BatteryEntry battery, SocLimit[] limits) = ParseLimits(text, "soc_limits");
+        (BatteryEntry battery, SocLimit[] limits) = LimitMessages.OnSoc(site, text, "soc_limits");
         TextFile.Replace(PathFor(battery), text);
         battery.Received.Limits = limits;
         schedule.Renew();
@@ -100,29 +98,38 @@ internal sealed class Inbox
         return done;
     }
 
-    private (BatteryEntry Battery, SocLimit[] Limits) ParseLimits(string text, string origin)
+    private string TakePrices(string text)
     {
-        JsonInput json = JsonInput.Parse(text, origin);
-        json.RejectMembersBut("battery", "limits");
-        string name = json["battery"].Text();
-        BatteryEntry? battery = site.Batteries.FirstOrDefault(each => each.Name == name);
-        if (battery is null)
-            throw json["battery"].Error($"this host has no such battery. {Spelling.Mend(name, site.Batteries.Select(each => each.Name))}");
-        if (json["limits"].IsNull)
-            throw json["limits"].Error("missing. Give a list, which may be empty.");
-        return (battery, [.. json["limits"].Items(MaxLimits).Select(item => ParseLimit(item, battery))]);
+        ReadOptions options = site.Prices!.File?.Options ?? new() { Section = "prices", Zone = site.StatedZone };
+        TimeSeries sent = PriceFile.Parse(text, "prices", options, _ => { });
+        if (sent.End <= clock.Now())
+            throw new InputException($"prices: they ended at {sent.End.Iso()}. Check their dates.");
+        prices.Adopt(sent, "MQTT");
+        return $"in force from {sent.Start.Iso()} to {sent.End.Iso()}.";
     }
 
-    private static SocLimit ParseLimit(JsonInput item, BatteryEntry battery)
+    private string TakeConnectionLimits(string text)
     {
-        item.RejectMembersBut("from", "until", "min_pct", "max_pct");
-        DateTime Time(string key, DateTime otherwise) => item[key].IsNull ? otherwise : JsonSeries.TimeOf(item[key], offset: null);
-        // Another program may narrow the site file's limits, and never widen them.
-        double? Pct(string key) => item[key].IsNull ? null : item[key].Number(battery.SocPct.Min, battery.SocPct.Max);
-        var limit = new SocLimit(Time("from", DateTime.MinValue), Time("until", DateTime.MaxValue), Pct("min_pct"), Pct("max_pct"));
-        if (limit.Objection(battery.SocPct) is var (faultyKey, problem))
-            throw item[faultyKey].Error(problem);
-        return limit;
+        MovingLimit[] limits = LimitMessages.OnConnection(text, "limits");
+        TextFile.Replace(ConnectionLimitsPath, text);
+        site.Limits.Received = limits;
+        schedule.Renew();
+        string done = $"{limits.Length} limits from MQTT are in force for the connection.";
+        note(done);
+        return done;
+    }
+
+    private void Recall(string path, Action<string> take)
+    {
+        try
+        {
+            if (File.Exists(path))
+                take(TextFile.Read(path, 1));
+        }
+        catch (InputException e)
+        {
+            note($"{e.Message} These stored limits are not in force.");
+        }
     }
 
     private string PathFor(BatteryEntry battery) =>

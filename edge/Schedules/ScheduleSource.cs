@@ -40,18 +40,18 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     {
         Change(() => own = own with { Plan = GoodPlan.Recall(folder) });
         if (openMeteo?.Cached() is { } cached)
-            Try("weather", () => Adopt(cached));
+            alarms.Read("weather", () => Adopt(cached));
         RefreshFiles();
     }
 
     public void RefreshFiles()
     {
         if (planFile.HasChanged() && (File.Exists(site.Plan!.Path) || !site.GetsPlansElsewhere))
-            Try("plan file", () => AdoptPlanFile(site.Plan!));
+            alarms.Read("plan file", () => AdoptPlanFile(site.Plan!));
         if (forecastFile.HasChanged())
-            Try("forecast file", () => Change(() => given = SiteSeries.ReadForecast(site, note)));
+            alarms.Read("forecast file", () => Change(() => given = SiteSeries.ReadForecast(site, note)));
         if (weatherFile.HasChanged())
-            Try("weather", () => Adopt(Weather.Read(site.Weather.File!.Path, site.Weather.File.Options, note)));
+            alarms.Read("weather", () => Adopt(Weather.Read(site.Weather.File!.Path, site.Weather.File.Options, note)));
     }
 
     /// <summary>This may wait for the network.</summary>
@@ -60,7 +60,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         try
         {
             if (openMeteo?.FetchIfDue(clock.Uptime()) is { } weather)
-                Try("weather", () => Adopt(weather));
+                alarms.Read("weather", () => Adopt(weather));
         }
         catch (IOException e)
         {
@@ -87,6 +87,18 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         note($"plan from {origin}: {plan.Start.Iso()} to {plan.End.Iso()}");
         lock (gate)
             alarms.Guard("state folder", () => GoodPlan.Keep(folder, own.Plan.Between(from, now + Ahead)));
+    }
+
+    public void SetPrices(TimeSeries prices) => Change(() => own = own with { Prices = prices });
+
+    /// <summary>Gives the controller the days before its start, once. This may take seconds.</summary>
+    public void RecallPast(DateTime now)
+    {
+        if (own.Past is not null)
+            return;
+        var past = new Measured(TimeSeries.Empty, TimeSeries.Empty);
+        alarms.Read("history file", () => past = SitePast.At(now, site).AsMeasured(site, now.AddDays(-Diary.Days), now));
+        Change(() => own = own with { Past = past });
     }
 
     /// <summary>Makes the controller coordinate anew.</summary>
@@ -125,21 +137,11 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         lock (gate)
         {
             change();
-            current =
-                new(own.Plan, own.LoadKw.Overlaid(given.LoadKw), [.. site.Plants.Select((_, p) => own.PvOf(p).Overlaid(given.PvOf(p)))]);
-        }
-    }
-
-    private void Try(string alarm, Action read)
-    {
-        try
-        {
-            read();
-            alarms.Set(alarm, null);
-        }
-        catch (InputException e)
-        {
-            alarms.Set(alarm, $"{e.Message} The last good one stays in force.");
+            current = own with
+            {
+                LoadKw = own.LoadKw.Overlaid(given.LoadKw),
+                PvKw = [.. site.Plants.Select((_, p) => own.PvOf(p).Overlaid(given.PvOf(p)))],
+            };
         }
     }
 }

@@ -8,5 +8,11 @@ internal sealed record Schedule(TimeSeries Plan, TimeSeries LoadKw, IReadOnlyLis
 {
     public static Schedule Empty { get; } = new(TimeSeries.Empty, TimeSeries.Empty, []);
 
+    /// <summary>The market's, for each kWh, as far as they are known.</summary>
+    public TimeSeries Prices { get; init; } = TimeSeries.Empty;
+
+    /// <summary>What the site did before this controller began. It notes the rest itself.</summary>
+    public Measured? Past { get; init; }
+
     public TimeSeries PvOf(int plant) => plant < PvKw.Count ? PvKw[plant] : TimeSeries.Empty;
 }

@@ -21,6 +21,7 @@ internal sealed class RunningSite : IDisposable
     private const int SolvesPerLease = 3, SolvesWithAgentsPerInterval = 2;
 
     private readonly ScheduleSource schedule;
+    private readonly PriceSource prices;
     private readonly AutoPlanner? planner;
     private readonly SiteLink? link;
     private WebServer? web;
@@ -33,15 +34,17 @@ internal sealed class RunningSite : IDisposable
         latestMemory = memory;
         schedule = new(site, around.Clock, around.Note, around.Alarms, around.Recorder);
         schedule.Start();
+        prices = new(site, schedule, around.Clock, around.Note, around.Alarms);
+        prices.Start();
         planner = site.Planner.Auto ? new(site, schedule, around.Alarms, around.Note) : null;
         var exchange = new Exchange(site.Entries, site.Safety, around.Clock);
-        link = site.Mqtt is null ? null : new(site, memory, exchange, schedule, around);
+        link = site.Mqtt is null ? null : new(site, memory, exchange, schedule, prices, around);
 
         ControlStep NewController()
         {
             TimeSpan solveTime = link?.Hub is null ? site.Lease / SolvesPerLease : site.Control.Interval / SolvesWithAgentsPerInterval;
             Memory latest = latestMemory;
-            var controller = new Controller(site, around.Clock, solveTime, link?.Hub, latest.Mark, latest.Deliveries);
+            var controller = new Controller(site, around.Clock, solveTime, link?.Hub, latest.Mark, latest.Deliveries, latest.Bill);
             return link?.Hub?.TakingTurns(controller.Step) ?? controller.Step;
         }
         void Publish(Frame frame)
@@ -71,7 +74,11 @@ internal sealed class RunningSite : IDisposable
 
     public SupervisorLoop Loop { get; }
 
-    public void RefreshFiles() => schedule.RefreshFiles();
+    public void RefreshFiles()
+    {
+        schedule.RefreshFiles();
+        prices.RefreshFile();
+    }
 
     public void Announce(Frame frame) => link?.Announce(frame);
 
@@ -79,8 +86,12 @@ internal sealed class RunningSite : IDisposable
     public void PlanAhead(Frame latest)
     {
         schedule.RefreshWeather();
-        if (latest.Verdict.Cause != Cause.Clock)
-            planner?.Step(latest.Time, latest.SocPct);
+        if (latest.Verdict.Cause == Cause.Clock)
+            return;
+        if (latest.Site.RunsForBill)
+            schedule.RecallPast(latest.Time);
+        prices.RefreshFeed();
+        planner?.Step(latest.Time, latest.SocPct, latest.Memory.Bill);
     }
 
     public void Dispose()

@@ -15,7 +15,7 @@ internal sealed class SiteLink : IDisposable
     private readonly AgentController? agent;
     private readonly Announcer? announcer;
 
-    public SiteLink(SiteConfig site, Memory memory, Exchange exchange, ScheduleSource schedule, Surroundings around)
+    public SiteLink(SiteConfig site, Memory memory, Exchange exchange, ScheduleSource schedule, PriceSource prices, Surroundings around)
     {
         Connection = new(site.Mqtt!);
         if (site.IsAgent)
@@ -25,7 +25,7 @@ internal sealed class SiteLink : IDisposable
         else
         {
             announcer = new(site, Connection, around.Alarms);
-            _ = new Inbox(site, Connection, schedule, around.Clock, around.Note);
+            _ = new Inbox(site, Connection, schedule, prices, around.Clock, around.Note);
             Hub = site.Agents.Count > 0 ? new(site, Connection, exchange, around.Clock) : null;
         }
         Connection.Start();

@@ -46,7 +46,7 @@ internal static class DemoDay
 
     private static double ForecastSunKw(double hour) => 0.72 * PeakKw * Math.Pow(Math.Max(0, Math.Sin(Math.PI * (hour - 5.3) / 12.4)), 1.4);
 
-    private static double Bell(double hour, double centre, double width) => Math.Exp(-Math.Pow((hour - centre) / width, 2) / 2);
+    public static double Bell(double hour, double centre, double width) => Math.Exp(-Math.Pow((hour - centre) / width, 2) / 2);
 
     /// <summary>One second of a random walk that is pulled back to 0.</summary>
     private static double Wander(double value, double spread, double memoryS, Random random) =>

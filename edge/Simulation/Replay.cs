@@ -25,7 +25,8 @@ internal sealed class Replay
     private DateTime steppedUntil;
     private int loadHint = -1, pvHint = -1, coordinations;
 
-    public Replay(SiteConfig site, Measured measured, Mode mode)
+    /// <param name="plantStep">By default, <see cref="StepFor"/>.</param>
+    public Replay(SiteConfig site, Measured measured, Mode mode, TimeSpan? plantStep = null)
     {
         if (site.Agents.Count > 0)
             throw new InputException(
@@ -43,7 +44,7 @@ internal sealed class Replay
         this.site = site;
         this.measured = measured;
         this.mode = mode;
-        step = StepFor(site.Control);
+        step = plantStep ?? StepFor(site.Control);
         Plant = new(site, step);
         cycle = new(site, new Controller(site, TimeProvider.System).Step, new Memory(), earliest: DateTime.MinValue);
         idleKw = new double?[site.Entries.Count];
@@ -64,7 +65,8 @@ internal sealed class Replay
     public IntervalRecord? Run(DateTime start, Schedule schedule)
     {
         DateTime end = start + site.Control.Interval;
-        if (schedule.Plan.Mean(start, end) is not { } planKw || measured.LoadKw.Mean(start, end) is not { } loadKw)
+        double? planKw = schedule.Plan.Mean(start, end);
+        if ((planKw is null && !site.RunsForBill) || measured.LoadKw.Mean(start, end) is not { } loadKw)
             return null;
         if (!measured.PvAvailableKw.IsEmpty && measured.PvAvailableKw.Mean(start, end) is null)
             return null;
@@ -93,7 +95,7 @@ internal sealed class Replay
             Stepped?.Invoke(steppedUntil);
         }
         double gridKw = loadKw + (weight * (flexibleKw + batteryKw - pvKw));
-        Statistics.AddGridExcess(start, site.GridKw.Excess(gridKw));
+        Statistics.AddGridExcess(start, site.GridKwAhead(start, start, end, loadKw - (weight * pvKw)).Excess(gridKw));
         return new(start, planKw, gridKw, loadKw, weight * batteryKw, weight * pvKw, weight * availableKw, Plant.SocPct)
         {
             PvLimitKw = limitedSteps * weight >= LimitedShare ? limitKw / limitedSteps : null,

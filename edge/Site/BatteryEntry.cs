@@ -38,10 +38,15 @@ internal sealed record Circuit(double OpenV, double OpenVPerSoc, double SeriesOh
 
 internal sealed record BatteryEntry(string Name, double CapacityKwh, double PowerKw) : Entry(Name, Role.Battery)
 {
+    public const double UsualEfficiency = 0.985;
+
     /// <summary>Each way, as a fraction.</summary>
-    public double Efficiency { get; init; } = 0.985;
+    public double Efficiency { get; init; } = UsualEfficiency;
 
     public Bounds SocPct { get; init; } = new(10, 90);
+
+    /// <summary>What each kWh that it gives costs.</summary>
+    public double WearPerKwh { get; init; }
 
     public SocLimit[] SocLimits { get; init; } = [];
 

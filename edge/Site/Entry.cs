@@ -91,4 +91,8 @@ internal sealed record PvEntry(string Name, double PeakKw) : CappedEntry(Name, R
 }
 
 /// <summary>A resource that another host's agent serves. Its name and its kind are all that is known of it here.</summary>
-internal sealed record AgentEntry(string Name, Role Role) : Entry(Name, Role);
+internal sealed record AgentEntry(string Name, Role Role) : Entry(Name, Role)
+{
+    /// <summary>For a battery at a site that is run for its bill: what to reckon with, since its agent tells neither.</summary>
+    public (double Efficiency, double WearPerKwh) Costs { get; init; } = (BatteryEntry.UsualEfficiency, 0);
+}

@@ -17,5 +17,9 @@ internal sealed record MqttSettings(Uri Broker)
 
     public bool AcceptSocLimits { get; init; }
 
+    public bool AcceptPrices { get; init; }
+
+    public bool AcceptLimits { get; init; }
+
     public bool HomeAssistant { get; init; }
 }

@@ -76,6 +76,10 @@ internal sealed record SimulationSettings
     /// <summary>The plant's resistances as a multiple of those that the controller is told.</summary>
     public double ResistanceFactor { get; init; } = 1;
 
+    /// <summary>Whether no device is said to be slow or late.</summary>
+    public bool IsIdeal => ByName.Count == 0 && Batteries == new Quirks() && Plants == new Quirks() && Loads == new Quirks()
+        && MeterLag + MeterAverage + MeterRefresh == TimeSpan.Zero;
+
     /// <summary>A resource's own quirks, then its kind's, then the ramp that it declares.</summary>
     public Quirks QuirksOf(Entry entry)
     {

@@ -39,6 +39,13 @@ internal sealed record SiteConfig
     /// <summary>What the grid connection may carry: minus the export limit, to the import limit.</summary>
     public Bounds GridKw { get; init; } = Bounds.All;
 
+    public MovingLimits Limits { get; init; } = new([], TimeZoneInfo.Utc);
+
+    public Tariff? Tariff { get; init; }
+
+    /// <summary>Null where the fees are the whole tariff.</summary>
+    public PriceSettings? Prices { get; init; }
+
     public ControlSettings Control { get; init; } = new();
 
     public SafetySettings Safety { get; init; } = new();
@@ -51,7 +58,9 @@ internal sealed record SiteConfig
     public HistorySettings History { get; init; } = new();
 
     /// <summary>A host with a broker, but with no meter and no plan, is told its power by another.</summary>
-    public bool IsAgent => Mqtt is not null && !Meter.IsWired && !HasPlans;
+    public bool IsAgent => Mqtt is not null && !Meter.IsWired && !HasPlans && Tariff is null;
+
+    public bool RunsForBill => Tariff is not null && !HasPlans;
 
     public bool HasPlans => Plan is not null || GetsPlansElsewhere;
 
@@ -96,6 +105,17 @@ internal sealed record SiteConfig
     /// <summary>The longest that any resource may take to carry out a setpoint and report it.</summary>
     public TimeSpan LongestResourceDelay =>
         Entries.Where(entry => entry.DrawSign != 0).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max();
+
+    /// <summary>What energy costs over a span within one step of the prices. The site must have a tariff.</summary>
+    public Rates RatesOver(TimeSeries prices, DateTime from, DateTime to)
+    {
+        (double perKwh, bool isEstimated) = Prices?.At(prices, from, to) ?? (0, false);
+        return Tariff!.RatesAt(from.ToLocal(Zone), perKwh) with { IsEstimated = isEstimated };
+    }
+
+    /// <summary>The connection's limits over a span that is still to come, while the site's load less PV is this much.</summary>
+    public Bounds GridKwAhead(DateTime now, DateTime from, DateTime until, double netKw, ulong contacts = 0) =>
+        Limits.Ahead(now, from, until, contacts).At(netKw).Within(GridKw);
 
     public int SlotOf(Entry entry) => Entries.TakeWhile(other => !ReferenceEquals(other, entry)).Count();
 

@@ -63,7 +63,9 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             }
             if (site.Mqtt is null)
                 throw keys.Error("agent", "needs a broker. Add [mqtt], with broker = \"mqtt://127.0.0.1:1883\".");
-            agents.Add(WithResponse(new AgentEntry(Name(keys), role), keys));
+            AgentEntry agent = WithResponse(new AgentEntry(Name(keys), role), keys);
+            bool hasCosts = role == Role.Battery && site.Tariff is not null;
+            agents.Add(hasCosts ? agent with { Costs = (Efficiency(keys), WearPerKwh(keys)) } : agent);
         }
     }
 
@@ -73,7 +75,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         double maxKw = keys.Number("max_kw", 0.01, MaxKw) ?? throw keys.Missing("max_kw", "22");
         double minKw = keys.Number("min_kw", 0, maxKw) ?? 0;
         double energyKwh = keys.Number("energy_kwh", 0.001, 1e7) ?? throw keys.Missing("energy_kwh", "60");
-        var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, TimeOfDay(keys, "from"), TimeOfDay(keys, "until"))
+        var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, WindowKeys.TimeOfDay(keys, "from"), WindowKeys.TimeOfDay(keys, "until"))
         {
             FallbackKw = Fallback(keys, 0, maxKw, byDefault: null),
             HasStatedFallback = keys.Has("fallback_kw"),
@@ -92,14 +94,6 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         DeadBandKw = keys.Number("dead_band_kw", 0, MaxKw),
     };
 
-    private static TimeOnly TimeOfDay(TomlTable keys, string key)
-    {
-        string text = keys.Text(key) ?? throw keys.Missing(key, "\"06:00\"");
-        if (!TimeOnly.TryParseExact(text, "H:mm", out TimeOnly time))
-            throw keys.Error(key, "must be a local time of day, such as \"06:00\".");
-        return time;
-    }
-
     private BatteryEntry Battery(TomlTable keys)
     {
         string name = Name(keys);
@@ -117,7 +111,8 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         {
             SocPct = soc,
             SocLimits = [.. keys.Tables("soc_limits").Select(limit => Limit(limit, soc))],
-            Efficiency = keys.Number("efficiency_pct", 50, 100) / 100 ?? battery.Efficiency,
+            Efficiency = Efficiency(keys),
+            WearPerKwh = WearPerKwh(keys),
             RecoveryKw = keys.Number("recovery_kw", 0, MaxKw) ?? Math.Min(battery.RecoveryKw, RecoveryShareOfRating * powerKw),
             CeilingMarginPct = keys.Number("ceiling_margin_pct", 0, 100) ?? battery.CeilingMarginPct,
             FallbackKw = Fallback(keys, -battery.PowerKw, battery.PowerKw, byDefault: 0),
@@ -128,6 +123,10 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         Func<DeviceSpec> device = Device(keys, battery.Name, Role.Battery, battery.PowerKw, battery.RestKw);
         return battery with { Device = () => NeedingBms(device(), battery, keys), IsWired = IsWired(keys) };
     }
+
+    private static double Efficiency(TomlTable keys) => keys.Number("efficiency_pct", 50, 100) / 100 ?? BatteryEntry.UsualEfficiency;
+
+    private static double WearPerKwh(TomlTable keys) => keys.Number("wear_per_kwh", 0, TariffSection.MaxPerKwh) ?? 0;
 
     private PvEntry Plant(TomlTable keys)
     {
@@ -209,24 +208,13 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
 
     private SocLimit Limit(TomlTable keys, Bounds own)
     {
-        DateTime from = Moment(keys, "from") ?? DateTime.MinValue;
-        DateTime until = Moment(keys, "until") ?? DateTime.MaxValue;
+        DateTime from = WindowKeys.Moment(keys, "from", site.StatedZone) ?? DateTime.MinValue;
+        DateTime until = WindowKeys.Moment(keys, "until", site.StatedZone) ?? DateTime.MaxValue;
         var limit = new SocLimit(from, until, keys.Number("min_pct", 0, 100), keys.Number("max_pct", 0, 100));
         keys.RejectUnknownKeys();
         if (limit.Objection(own) is var (key, problem))
             throw keys.Error(key, problem);
         return limit;
-    }
-
-    private DateTime? Moment(TomlTable keys, string key)
-    {
-        if (keys.Time(key) is not { } time)
-            return null;
-        if (time.Kind == DateTimeKind.Utc)
-            return time;
-        if (site.StatedZone is not { } zone || !SiteConfig.IsPlausibleYear(time.Year))
-            throw keys.Error(key, "has no offset. End it in Z for UTC, or set timezone under [site].");
-        return Utc.FromLocal(time, zone);
     }
 
     private static Circuit Circuit(TomlTable keys)

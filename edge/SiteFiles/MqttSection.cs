@@ -36,6 +36,8 @@ internal static class MqttSection
             RoundTimeout = section.Seconds("round_timeout_s", 0.05, 60) ?? settings.RoundTimeout,
             AcceptPlans = section.Flag("accept_plans") ?? false,
             AcceptSocLimits = section.Flag("accept_soc_limits") ?? false,
+            AcceptPrices = section.Flag("accept_prices") ?? false,
+            AcceptLimits = section.Flag("accept_limits") ?? false,
             HomeAssistant = section.Flag("home_assistant") ?? false,
         };
         if (settings is { CaFile: not null, Broker.Scheme: "mqtt" })

@@ -1,6 +1,7 @@
 using System.Net;
 using Edge.Hardware.Files;
 using Edge.Import;
+using Edge.Pricing;
 using Edge.Series;
 using Edge.Site;
 
@@ -43,12 +44,18 @@ internal static class SiteFile
             Forecast = Source(root, "forecast", "file", zone),
             Mqtt = MqttSection.Read(root, control),
             Gpio = Gpio(root.Table("gpio")),
+            Tariff = TariffSection.Read(root, zone is not null, control),
         };
         // A misspelt timezone must be named as that, not as the errors that follow from it.
         site.RejectUnknownKeys();
         config = new EntryReader(config, read).AddEntries(root);
         SeriesSource? measured = Source(root, "simulation", "measured", zone);
-        config = config with { Simulation = SimulationSection.Read(root.Table("simulation"), measured, config) };
+        config = config with
+        {
+            Simulation = SimulationSection.Read(root.Table("simulation"), measured, config),
+            Prices = TariffSection.Prices(root, Source(root, "prices", "file", zone), root.Has("prices"), config),
+            Limits = LimitSection.Read(root, config),
+        };
         root.RejectUnknownKeys();
         return config;
     }
@@ -76,10 +83,12 @@ internal static class SiteFile
         return Utc.FindZone(name) ?? throw section.Error("timezone", $"{InputException.Quote(name)} is not known. {Utc.ZoneMend}");
     }
 
-    private static Unit? UnitOf(TomlTable section)
+    private static Unit? UnitOf(TomlTable section, bool isPrice)
     {
         if (section.Text("unit") is not { } name)
             return null;
+        if (isPrice)
+            return PriceFile.UnitIn(name) ?? throw section.Error("unit", $"not known. {PriceFile.UnitMend}");
         return Unit.Parse(name) ?? throw section.Error("unit", $"not known. {Unit.Mend}");
     }
 
@@ -188,7 +197,7 @@ internal static class SiteFile
         {
             Section = name,
             Column = section.Text("column"),
-            Unit = UnitOf(section),
+            Unit = UnitOf(section, isPrice: name == "prices"),
             Zone = Zone(section) ?? siteZone,
             Stamp = section.Choice<StampAt>("stamp"),
             DateOrder = section.Choice<DateOrder>("date_order"),

@@ -39,8 +39,9 @@ internal sealed record LoadedSite(SiteConfig Site, GoodSite Copy)
             throw new InputException(
                 $"{path}: {site.Agents[0].Name} has agent = true, which is for the coordinator's site file. Here, give its keys.");
         }
-        if (!asAgent && !site.HasPlans)
-            site.NeedPlan();
+        if (!asAgent && !site.HasPlans && !site.RunsForBill)
+            throw site.Lacks("plan", "file = \"plan.csv\", or add [tariff] to run for the bill");
+        site.Prices?.Token?.Invoke();
         site.Mqtt?.ReadCredentials();
         site.Mqtt?.ReadAuthorities();
         if (site.Entries.All(entry => entry.DrawSign == 0))

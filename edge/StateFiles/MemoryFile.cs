@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Edge.Billing;
 using Edge.Cycles;
 using Edge.Hardware.Files;
 using Edge.Resources;
@@ -28,7 +29,7 @@ internal sealed class MemoryFile(string path)
         }
     }
 
-    /// <summary>Whether it is time to save. To spare the card, a change of the loads' energies counts once an interval.</summary>
+    /// <summary>Whether it is time to save. To spare the card, a change of the energies counts once an interval.</summary>
     public bool IsBehind(Memory memory, DateTime interval) => !Holds(memory, withEnergies: interval != savedInterval);
 
     /// <summary>Whether this is what was last saved.</summary>
@@ -43,7 +44,8 @@ internal sealed class MemoryFile(string path)
 
     private bool Holds(Memory memory, bool withEnergies)
     {
-        if (saved is null || saved != memory with { Deliveries = saved.Deliveries, HeldByFailsafe = saved.HeldByFailsafe })
+        BillAccount? bill = withEnergies || memory.Bill?.PeakKw != saved?.Bill?.PeakKw ? memory.Bill : saved?.Bill;
+        if (saved is null || saved != memory with { Deliveries = saved.Deliveries, HeldByFailsafe = saved.HeldByFailsafe, Bill = bill })
             return false;
         return (saved.Deliveries ?? []).Select(Compared).SequenceEqual((memory.Deliveries ?? []).Select(Compared));
 

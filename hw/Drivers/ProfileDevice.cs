@@ -7,7 +7,7 @@ namespace Edge.Hardware.Drivers;
 internal sealed class ProfileDevice : IDevice
 {
     // A last word has no later poll, so a stop is waited for here. Together these stay inside the time that a service has to end.
-    private const int StopLooks = 15, BetweenLooksMs = 100;
+    private const int StopLooks = 12, BetweenLooksMs = 100;
 
     private readonly DeviceSettings settings;
     private readonly IPort port;
@@ -79,6 +79,8 @@ internal sealed class ProfileDevice : IDevice
             Read();
             writer.Apply(command, latest, usedRatedKw, this[Quantity.PvKw]);
         }
+        if (command.Lasting && writer.IsStopping)
+            throw new DeviceException(Failure.Unsuitable, "its stop has not ended yet. To go on with it, run edge failsafe");
     }
 
     private double? this[Quantity quantity] => values[(int)quantity];

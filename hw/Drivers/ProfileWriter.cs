@@ -17,10 +17,11 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     private readonly Write? timer = settings.Profile.Timer;
     private readonly bool needsFlash = settings.Profile.Writes.Any(write => write is { Flash: true, Optional: false });
     private readonly WriteValues values = new(settings);
-    private readonly Sequence stop = new("stop", settings.Profile.Stop, holds, clock);
+    private readonly Sequence stop = new("stop", settings.Profile.Stop, holds, clock) { WritesEveryStep = true };
     private readonly Findings findings = new(settings, notes, port);
     private readonly TimerProof proof = new(clock);
     private readonly List<Write> refused = [];
+    private bool hasHeld;
 
     public Sequence Start { get; } = new("start", settings.Profile.Start, holds, clock);
 
@@ -80,7 +81,9 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
         if (command.PowerKw is null)
         {
             Release(inputs);
-            Advance(stop, inputs);
+            // A controller that has only just begun leaves the device as it finds it.
+            if (hasHeld || command.Lasting)
+                Advance(stop, inputs);
             if (command.Lasting)
                 PutBackSettings(inputs);
             return;
@@ -145,8 +148,6 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
             return;
         values.Beat();
         Start.Restart();
-        stop.Restart();
-        stop.Look();
         Send([.. profile.Release.Select(AsFound)], inputs with { Command = new(values.ReleasedKw(inputs.RatedKw)) });
         // A profile without a release is stopped, or unlimited, through its setpoint.
         if (profile.Release.Count == 0)
@@ -158,6 +159,7 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
     private bool Hold(Inputs inputs)
     {
         values.Beat();
+        hasHeld = true;
         stop.Restart();
         Start.Look();
         if (!Start.IsDone)

@@ -14,6 +14,9 @@ internal sealed class Sequence(string name, IReadOnlyList<Step> steps, Func<Cond
     private long? waitingSince;
     private long writtenAt;
 
+    /// <summary>Whether a step is written even if its state is there, as a stop must be to call off a start that is under way.</summary>
+    public bool WritesEveryStep { get; init; }
+
     public bool IsDone => next == steps.Count;
 
     public bool IsWaiting => waitingSince is not null;
@@ -49,7 +52,8 @@ internal sealed class Sequence(string name, IReadOnlyList<Step> steps, Func<Cond
         {
             Step step = steps[next];
             bool hasCome = step.Until is { } until && holds(until);
-            if (!hasCome && step.Write is { } write && (!IsWaiting || clock.GetElapsedTime(writtenAt) >= RepeatEvery))
+            bool isDue = IsWaiting ? !hasCome && clock.GetElapsedTime(writtenAt) >= RepeatEvery : !hasCome || WritesEveryStep;
+            if (isDue && step.Write is { } write)
             {
                 send(write);
                 writtenAt = clock.GetTimestamp();

@@ -1,4 +1,7 @@
 using BenchmarkDotNet.Running;
 using Edge.Benchmarks;
 
-BenchmarkRunner.Run<Kernels>(args: args);
+if (args is ["bill"])
+    BillRace.Run();
+else
+    BenchmarkRunner.Run<Kernels>(args: args);

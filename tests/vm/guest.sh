@@ -70,6 +70,12 @@ systemctl restart edge
 check "the stop outlives its cause and a restart" 'await "state_is stopped"'
 check "until it is acknowledged" 'edge mode acknowledge && await "state_is automatic"'
 
+grid_is_near() { edge status --json | grep -Eq "\"in_control\":true,\"grid_kw\":$1(\.[0-9]+)?,"; }
+echo pull-up >"$gpio/sim_gpio3/pull"
+check "a contact holds import to its limit" 'await "grid_is_near \"(3[0-9]|40)\""'
+echo pull-down >"$gpio/sim_gpio3/pull"
+check "and its end is an event" 'await "journalctl -u edge | grep -q \"limit dimmed has ended\""'
+
 sed -i 's/^peak_kw/peek_kw/' /etc/edge/site.toml
 check "a reload of a wrong site file fails, and control goes on" '! systemctl reload edge && state_is automatic'
 sed -i 's/^peek_kw/peak_kw/; s/^name = "rig"/name = "renamed"/' /etc/edge/site.toml

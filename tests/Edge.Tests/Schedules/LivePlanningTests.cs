@@ -1,5 +1,3 @@
-using System.Net;
-using System.Text;
 using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Forecasting;
@@ -13,36 +11,39 @@ namespace Edge.Tests.Schedules;
 
 public sealed class LivePlanningTests : Scratch
 {
-    private readonly List<string> requests = [];
-    private (int Status, string Body) answer = (200, """
+    private const string Forecast = """
         {"utc_offset_seconds": 0, "hourly_units": {"temperature_2m": "\u00b0F"},
          "hourly": {"time": [1803895200, 1803898800, 1803902400, 1803906000], "shortwave_radiation": [100, 200, null, 400], "temperature_2m": [32, 50, 68, null]}}
-        """);
+        """;
+
+    private readonly WebService service;
+
+    public LivePlanningTests() => service = Own(new WebService(FreePort()) { Answer = (200, Forecast) });
 
     [Fact]
     public void Open_meteo_is_read_as_the_hour_before_and_its_nulls_are_gaps()
     {
-        Weather weather = Client(Serve()).FetchIfDue(TimeSpan.Zero)!;
+        Weather weather = Client(service.Address).FetchIfDue(TimeSpan.Zero)!;
         Assert.Equal([(9, 100), (10, 200), (12, 400)], weather.GhiWM2.Rows.Select(row => (row.Start.Hour, row.Value)));
         Assert.Equal([(10, 5), (11, 15)], weather.AirTempC.Rows.Select(row => (row.Start.Hour, Math.Round(row.Value, 6))));
-        Assert.Contains("latitude=46.52&longitude=6.57", requests[0]);
-        Assert.EndsWith("apikey=secret%26", requests[0]);
+        Assert.Contains("latitude=46.52&longitude=6.57", service.Requests.First());
+        Assert.EndsWith("apikey=secret%26", service.Requests.First());
     }
 
     [Fact]
     public void It_calls_once_an_hour_backs_off_when_told_and_keeps_its_cache_through_failures_and_restarts()
     {
-        Uri address = Serve();
+        Uri address = service.Address;
         OpenMeteo client = Client(address);
         Assert.NotNull(client.FetchIfDue(TimeSpan.Zero));
         Assert.Null(client.FetchIfDue(TimeSpan.FromMinutes(59)));
         Assert.Null(Client(address).FetchIfDue(TimeSpan.Zero));
-        answer = (429, """{"error": true}""");
+        service.Answer = (429, """{"error": true}""");
         Assert.DoesNotContain("secret", Assert.Throws<IOException>(() => client.FetchIfDue(TimeSpan.FromMinutes(61))).Message);
         Assert.Null(client.FetchIfDue(TimeSpan.FromMinutes(100)));
-        answer = (200, "<html>Sign in to this network</html>");
+        service.Answer = (200, "<html>Sign in to this network</html>");
         Assert.Throws<IOException>(() => client.FetchIfDue(TimeSpan.FromMinutes(122)));
-        Assert.Equal(3, requests.Count);
+        Assert.Equal(3, service.Requests.Count);
         Assert.Equal(3, Client(new($"http://127.0.0.1:{FreePort()}/")).Cached()!.GhiWM2.Rows.Count);
     }
 
@@ -85,21 +86,4 @@ public sealed class LivePlanningTests : Scratch
     }
 
     private OpenMeteo Client(Uri address) => new(address, () => "secret&", new(46.52, 6.57), In("weather.json"));
-
-    private Uri Serve()
-    {
-        var address = new Uri($"http://127.0.0.1:{FreePort()}/");
-        HttpListener listener = Own(new HttpListener { Prefixes = { address.ToString() } });
-        listener.Start();
-        _ = Task.Run(async () =>
-        {
-            while (await listener.GetContextAsync() is var context)
-            {
-                requests.Add(context.Request.RawUrl!);
-                context.Response.StatusCode = answer.Status;
-                context.Response.Close(Encoding.UTF8.GetBytes(answer.Body), willBlock: true);
-            }
-        });
-        return address;
-    }
 }

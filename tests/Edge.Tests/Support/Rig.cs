@@ -53,6 +53,8 @@ internal sealed class Rig
 
     public bool EmergencyStop { get; set; }
 
+    public ulong Contacts { get; set; }
+
     public bool ControllerHung { get; set; }
 
     /// <summary>What a slot's reading becomes on its way. Null is no answer.</summary>
@@ -90,7 +92,8 @@ internal sealed class Rig
         return seconds;
     }
 
-    public void Restart(Memory memory) => controller = new(Site, TimeProvider.System, mark: memory.Mark, deliveries: memory.Deliveries);
+    public void Restart(Memory memory) =>
+        controller = new(Site, TimeProvider.System, mark: memory.Mark, deliveries: memory.Deliveries, billSoFar: memory.Bill);
 
     public void Order(Ask ask, double powerKw = 0, double seconds = 0) => Cycle.Obey(new(ask, powerKw, seconds), Uptime, EmergencyStop);
 
@@ -111,7 +114,7 @@ internal sealed class Rig
             else
                 Cycle.Readings.ReadFailed(slot, "no answer");
         }
-        Cycle.Step(Time, Uptime, Schedule, EmergencyStop);
+        Cycle.Step(Time, Uptime, Schedule, EmergencyStop, Contacts);
         for (int slot = 1; slot < HeldKw.Length; slot++)
         {
             Cycle.Readings.Commanded(slot, WritesFail(slot) ? "no answer" : null, Uptime);

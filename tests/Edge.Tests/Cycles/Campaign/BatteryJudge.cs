@@ -16,8 +16,7 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private readonly int restoreS = world.Tale.RestoreS;
     private readonly int settleS = battery.Drawn.AllowedDelayS + battery.Drawn.SwingS + PollsToAnswer;
     private readonly double onePollPct = 100 * battery.Drawn.RatedKw / 3600 / battery.Drawn.EnergyKwh;
-    private readonly Bounds safeGridKw =
-        new(world.Tale.GridKw.Min + world.Tale.ToleranceKw, world.Tale.GridKw.Max - world.Tale.ToleranceKw);
+    private readonly double toleranceKw = world.Tale.ToleranceKw;
     private int readAtS, meterReadAtS, disobeyedS;
     private int lostAtS = Judge.LongAgo, bmsChangedAtS = Judge.LongAgo, liedAtS = Judge.LongAgo, clockWrongAtS = Judge.LongAgo;
     private int dischargeNeededAtS = Judge.LongAgo, chargeNeededAtS = Judge.LongAgo;
@@ -26,6 +25,8 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     // The SOC may be anywhere in these, which close in on the limits as it comes back, and widen only with an excuse.
     private Bounds ownPct = DrawnResource.OwnSocPct.Including(battery.Drawn.SocPct);
     private Bounds timedPct = (battery.Drawn.TimedSoc?.Pct ?? Bounds.All).Including(battery.Drawn.SocPct);
+
+    private Bounds SafeGridKw => new(world.LimitsKw.Min + toleranceKw, world.LimitsKw.Max - toleranceKw);
 
     public void Look(bool isCalm)
     {
@@ -73,9 +74,9 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private void NoteConnectionsNeed(bool isCalm)
     {
         double withoutKw = world.Plant.GridKw - battery.PowerKw;
-        if (withoutKw > safeGridKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > safeGridKw.Max)
+        if (withoutKw > SafeGridKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > SafeGridKw.Max)
             dischargeNeededAtS = world.Second;
-        if (withoutKw < safeGridKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < safeGridKw.Min)
+        if (withoutKw < SafeGridKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < SafeGridKw.Min)
             chargeNeededAtS = world.Second;
     }
 
@@ -113,7 +114,7 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     }
 
     private bool IsHindered() => world.Now.Has(What.Fault) || world.IsStopped || battery.Now != What.Nothing
-        || world.Plant.GridKw > safeGridKw.Max || world.Plant.GridKw < safeGridKw.Min;
+        || world.Plant.GridKw > SafeGridKw.Max || world.Plant.GridKw < SafeGridKw.Min;
 
     private static Bounds Follow(Bounds allowedPct, Bounds limitsPct, double socPct, bool mayFall, bool mayRise) => new(
         Math.Min(limitsPct.Min, mayFall ? socPct : Math.Max(allowedPct.Min, socPct)),

@@ -34,7 +34,7 @@ public sealed class CampaignTests
     [InlineData(3030, "a limit leaves a trial no way back from its first step")]
     [InlineData(4155, "a battery with late readings derates just as it is told to give less")]
     public void A_rare_story_breaks_no_promise(int seed, string story) =>
-        Assert.True(Play(seed).Findings.Count == 0, story);
+        Assert.True(new Run(StoryDraw.Draw(seed) with { Tariff = null, Moving = null }).Play().Findings.Count == 0, story);
 
     [Fact]
     public void The_stories_have_many_faults_and_much_time_in_which_nothing_is_an_excuse()
@@ -68,12 +68,14 @@ public sealed class CampaignTests
     [InlineData("trusts old readings", nameof(Breach.NotAtFallback))]
     [InlineData("ignores the SOC limits", nameof(Breach.SocLimit))]
     [InlineData("ignores the SOC limits", nameof(Breach.TimedSocLimit))]
+    [InlineData("forgets the limits that move", nameof(Breach.ExportLimit))]
     [InlineData("never resumes", nameof(Breach.NoResume))]
     public void A_broken_supervisor_is_caught(string sabotage, string breach)
     {
         SiteConfig Break(SiteConfig site) => sabotage switch
         {
             "forgets the rating" => site with { Batteries = [.. site.Batteries.Select(b => b with { PowerKw = 1.01 * b.PowerKw })] },
+            "forgets the limits that move" => site with { Limits = new([], site.Zone) },
             "trusts old readings" => site with { Safety = site.Safety with { Stale = TimeSpan.FromSeconds(7) } },
             "ignores the SOC limits" =>
                 site with { Batteries = [.. site.Batteries.Select(b => b with { SocPct = new(0, 100), SocLimits = [] })] },

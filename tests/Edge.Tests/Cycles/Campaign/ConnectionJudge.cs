@@ -9,13 +9,12 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     // Nobody can use the last of a battery: it must begin to stop this far from empty or full, and its stopping distance before that.
     private const double UnusablePct = 1;
 
-    private readonly Bounds limitsKw = world.Tale.GridKw;
     private readonly double toleranceKw = world.Tale.ToleranceKw;
     private readonly int restoreS = world.Tale.RestoreS;
     private readonly double[] lastKw = new double[world.Actors.Length];
     private readonly int[] deafAtS = [.. world.Actors.Select(_ => Judge.LongAgo)];
     private readonly Bounds[] usablePct = [.. world.Actors.Select(actor => UsablePct(actor.Drawn))];
-    private bool wasStopped, isLying;
+    private bool wasStopped, wasLimited, isLying;
     private int forcedS;
 
     /// <summary>Since something outside last moved.</summary>
@@ -59,7 +58,9 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     private bool HasOutsideMoved()
     {
         bool hasMoved = world.IsLoadOrSunMoving || (world.Began | world.Ended).Has(Outside) || world.IsStopped != wasStopped;
+        hasMoved |= world.IsLimited != wasLimited;
         wasStopped = world.IsStopped;
+        wasLimited = world.IsLimited;
         for (int i = 0; i < lastKw.Length; i++)
         {
             // What a device does while it does not hear us is outside too, and so is a battery that cuts out.
@@ -83,7 +84,7 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     /// <summary>The part of the excess that the resources could still take away. Negative for export.</summary>
     private double AvoidableKw()
     {
-        double excessKw = limitsKw.Excess(world.Plant.GridKw);
+        double excessKw = world.LimitsKw.Excess(world.Plant.GridKw);
         if (Math.Abs(excessKw) <= toleranceKw)
             return 0;
         double leftKw = 0;
@@ -122,8 +123,8 @@ internal sealed class ConnectionJudge(World world, Tally tally)
     /// <summary>With no meter, the loads alone must keep the import limit, and PV alone the export limit.</summary>
     private double AvoidableAloneKw()
     {
-        double importKw = AvoidableAloneKw(Role.Load, limitsKw.Max);
-        double exportKw = AvoidableAloneKw(Role.Pv, -limitsKw.Min);
+        double importKw = AvoidableAloneKw(Role.Load, world.LimitsKw.Max);
+        double exportKw = AvoidableAloneKw(Role.Pv, -world.LimitsKw.Min);
         return importKw >= exportKw ? importKw : -exportKw;
     }
 

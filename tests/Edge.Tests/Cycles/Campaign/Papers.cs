@@ -37,6 +37,12 @@ internal static class Papers
         int intervals = (((Tale.Hours * 3600) + (int)jumpsS) / Tale.IntervalS) + 1;
         Happening[] moves = [.. tale.Happenings.Where(each => each.What == What.PlanMoves)];
         double PlanKw(int interval) => moves.LastOrDefault(move => move.AtS <= interval * Tale.IntervalS)?.Size ?? tale.PlanKw;
+        if (tale.Tariff is { } tariff)
+        {
+            var random = new Random(tale.Seed);
+            double Price(int _) => tariff.MeanPerKwh + (tariff.SwingPerKwh * ((2 * random.NextDouble()) - 1));
+            return Schedule.Empty with { Prices = TimeSeries.Regular(Story.Start, Tariff.Quarter, Enumerable.Range(0, intervals).Select(Price)) };
+        }
         IEnumerable<double> planKw = Enumerable.Range(0, intervals).Select(PlanKw);
         return Schedule.Empty with { Plan = TimeSeries.Regular(Story.Start, TimeSpan.FromSeconds(Tale.IntervalS), planKw) };
     }
@@ -46,11 +52,20 @@ internal static class Papers
     private static SiteConfig SiteOf(Tale tale, DrawnResource[] resources) => new()
     {
         GridKw = tale.GridKw,
+        Limits = new(tale.Moving is { } moving ? [Limit(moving)] : [], TimeZoneInfo.Utc),
+        Prices = tale.Tariff is null ? null : new(),
+        Tariff = tale.Tariff is { } tariff
+            ? new() { ImportFeePerKwh = tariff.FeePerKwh, PeakPerKw = tariff.PeakPerKw, MaySellStored = tariff.MaySellStored }
+            : null,
         Meter = new(MeterMaxKw) { Delay = tale.Meter.DeclaresDelay ? TimeSpan.FromSeconds(tale.Meter.AllowedDelayS) : null },
         Batteries = [.. resources.Where(each => each.Role == Role.Battery).Select(each => Declare(Battery(each), each))],
         Plants = [.. resources.Where(each => each.Role == Role.Pv).Select(each => Declare(Pv(each), each))],
         Loads = [.. resources.Where(each => each.Role == Role.Load).Select(each => Declare(Charger(each), each))],
     };
+
+    private static MovingLimit Limit(DrawnLimit drawn) => drawn.IsByContact
+        ? new("contact", drawn.GridKw) { Pin = 1 }
+        : new("timed", drawn.GridKw) { From = Story.Start.AddSeconds(drawn.FromS), Until = Story.Start.AddSeconds(drawn.UntilS) };
 
     private static BatteryEntry Battery(DrawnResource drawn) => new(drawn.Name, drawn.EnergyKwh, drawn.RatedKw)
     {

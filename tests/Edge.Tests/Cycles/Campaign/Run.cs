@@ -43,7 +43,7 @@ internal sealed class Run
             DateTime time = Story.Start.AddTicks(world.ClockS * TimeSpan.TicksPerSecond);
             if (world.Now.Has(What.ClockBack))
                 time = time.AddDays(-400);
-            cycle.Step(time, Uptime, world.Now.Has(What.NoPlan) ? Schedule.Empty : plan, IsStopPressed);
+            cycle.Step(time, Uptime, world.Now.Has(What.NoPlan) ? Schedule.Empty : plan, IsStopPressed, world.IsLimited ? 1UL : 0);
             Operate();
             Write();
             judge.Look(cycle.Verdict.State);

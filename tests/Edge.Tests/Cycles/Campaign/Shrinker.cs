@@ -21,6 +21,8 @@ internal sealed class Shrinker(Tale tale, Finding finding, Func<SiteConfig, Site
     [
         each => each with { GridKw = each.GridKw with { Min = double.NegativeInfinity } },
         each => each with { GridKw = each.GridKw with { Max = double.PositiveInfinity } },
+        each => each with { Tariff = null },
+        each => each with { Moving = null },
         each => each with { Meter = new() },
         each => each with { Meter = each.Meter with { NoiseKw = 0 } },
         each => each with { Meter = each.Meter with { LagS = 0 } },

@@ -4,7 +4,7 @@ namespace Edge.Tests.Cycles.Campaign;
 internal sealed class StoryDraw(Random random, Tale site)
 {
     // Some sites have no fault at all, which is where a false stop shows most plainly.
-    private const double SoundShare = 0.3, FaultShare = 0.5, BurstShare = 0.35;
+    private const double SoundShare = 0.3, FaultShare = 0.5, BurstShare = 0.35, TariffShare = 0.3, MovingShare = 0.3;
 
     private readonly int restoreS = site.RestoreS;
     private readonly double peakKw = site.Resources.Where(each => each.Role == Role.Pv).Sum(each => each.RatedKw);
@@ -28,7 +28,23 @@ internal sealed class StoryDraw(Random random, Tale site)
             if ((!isSound && random.Chance(FaultShare) ? Fault(atS) : Move(atS)) is { } happening)
                 happenings.Add(happening);
         }
-        return tale with { Happenings = [.. happenings.OrderBy(each => each.AtS)] };
+        return tale with
+        {
+            Happenings = [.. happenings.OrderBy(each => each.AtS)],
+            Tariff = random.Chance(TariffShare) ? Tariff() : null,
+            Moving = random.Chance(MovingShare) ? Moving() : null,
+        };
+    }
+
+    private DrawnTariff Tariff() =>
+        new(random.OneOf(0.1, 0.1, -0.2), random.OneOf(0, 0.1, 0.4), random.OneOf(0, 0.1), random.OneOf(0, 10), random.Chance(0.7));
+
+    private DrawnLimit Moving()
+    {
+        int fromS = random.Next(300, 5000);
+        double importKw = random.OneOf(double.PositiveInfinity, random.Whole(5, 2 * swingKw));
+        double exportKw = random.OneOf(0, 0.3, 0.6) * Math.Max(peakKw, swingKw);
+        return new(fromS, fromS + random.Next(300, 3600), new(0 - Math.Round(exportKw), importKw), random.Chance(0.5));
     }
 
     private int Gap() => random.Chance(BurstShare) ? random.Next(1, 30) : 30 + random.Next(restoreS, 3 * restoreS);

@@ -22,6 +22,11 @@ internal sealed record Tale(int Seed, Bounds GridKw, DrawnMeter Meter, DrawnReso
 
     public double PlanKw { get; init; }
 
+    /// <summary>With one, the site has no plan, and is run for its bill.</summary>
+    public DrawnTariff? Tariff { get; init; }
+
+    public DrawnLimit? Moving { get; init; }
+
     public double BatteriesKw => Resources.Where(each => each.Role == Role.Battery).Sum(each => each.RatedKw);
 
     public int RoundS => Meter.AllowedDelayS + Resources.Select(each => each.AllowedDelayS).DefaultIfEmpty().Max() + PollsInRound;
@@ -34,6 +39,8 @@ internal sealed record Tale(int Seed, Bounds GridKw, DrawnMeter Meter, DrawnReso
     public override string ToString() => string.Join('\n', (string[])
     [
         $"  connection: {GridKw.Min} to {GridKw.Max} kW, give or take {ToleranceKw:0.#}, to be restored in {RestoreS} s",
+        $"  {Moving?.ToString() ?? "no limit moves"}",
+        $"  {Tariff?.ToString() ?? "no tariff"}",
         $"  {Meter}",
         .. Resources.Select(each => $"  {each}"),
         $"  at first: load {LoadKw} kW, sun {SunKw} kW, plan {PlanKw} kW",
@@ -110,3 +117,8 @@ internal sealed record DrawnResource(string Name, Role Role, double RatedKw)
 }
 
 internal sealed record TimedSoc(int FromS, int UntilS, Bounds Pct);
+
+internal sealed record DrawnLimit(int FromS, int UntilS, Bounds GridKw, bool IsByContact);
+
+/// <summary>Its prices change each quarter hour, by up to the swing about the mean.</summary>
+internal sealed record DrawnTariff(double MeanPerKwh, double SwingPerKwh, double FeePerKwh, double PeakPerKw, bool MaySellStored);

@@ -32,6 +32,16 @@ internal sealed class World
         sun = new(tale.SunKw, tale.SunKw, 0, 0);
     }
 
+    /// <summary>Whether the moving limit holds. One that goes by the clock is only as right as that is.</summary>
+    public bool IsLimited => Tale.Moving switch
+    {
+        { IsByContact: true } limit => Second >= limit.FromS && Second < limit.UntilS,
+        { } limit => ClockS >= limit.FromS && ClockS < limit.UntilS && !Now.Has(What.ClockBack),
+        _ => false,
+    };
+
+    public Bounds LimitsKw => IsLimited ? Tale.Moving!.GridKw.Within(Tale.GridKw) : Tale.GridKw;
+
     public Tale Tale { get; }
 
     public Plant Plant { get; }

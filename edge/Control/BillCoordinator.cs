@@ -1,0 +1,106 @@
+using Edge.Billing;
+using Edge.Forecasting;
+using Edge.Resources;
+using Edge.Series;
+using Edge.Site;
+
+namespace Edge.Control;
+
+/// <summary>The upper layer of a site that is run for its bill: it paces the flexible loads, and puts a worth on stored energy.</summary>
+internal sealed class BillCoordinator
+{
+    private readonly SiteConfig site;
+    private readonly BillKeeper keeper;
+    private readonly IAgents? agents;
+    private readonly BatteryUnit[] batteries;
+    private readonly AgentStores agentStores;
+    private readonly LoadPacer? pacer;
+    private readonly Scenario mean = new(Outlook.Quarters);
+    private (DateTime Quarter, double LoadKw, double PvKw, int Count) sums;
+    private Measured? recalled;
+
+    public BillCoordinator(SiteConfig site, Tariff tariff, BillKeeper keeper, IStore[] stores, IAgents? agents)
+    {
+        this.site = site;
+        this.keeper = keeper;
+        this.agents = agents;
+        batteries = [.. stores.OfType<BatteryUnit>()];
+        Outlook = new(site, tariff);
+        Worth = new(Outlook);
+        Risk = tariff.PeakPerKw > 0 ? new(Outlook, tariff) : null;
+        agentStores = new(site, [.. stores.Where(store => store.Entry is AgentEntry)], Outlook);
+        pacer = site.Loads.Count > 0 ? new(site, tariff, [.. stores.OfType<LoadUnit>()], Outlook) : null;
+    }
+
+    public Outlook Outlook { get; }
+
+    public Pool Pool { get; } = new();
+
+    public EnergyWorth Worth { get; }
+
+    public PeakRisk? Risk { get; }
+
+    /// <summary>Counts the coordinations, so 0 means that there is no worth yet.</summary>
+    public int Number { get; private set; }
+
+    /// <summary>Takes a poll, which stands for the time since the one before.</summary>
+    public void Observe(DateTime now, double loadKw, double pvAvailableKw)
+    {
+        DateTime quarter = (now - site.Control.Poll).Floor(Tariff.Quarter);
+        if (quarter != sums.Quarter)
+            sums = (quarter, 0, 0, 0);
+        sums = (quarter, sums.LoadKw + loadKw, sums.PvKw + pvAvailableKw, sums.Count + 1);
+        Outlook.Diary.Note(quarter, sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
+        agentStores.Observe(site.Control.Poll);
+        Pool.StoredKwh = agentStores.StoredKwh;
+        foreach (BatteryUnit battery in batteries)
+            Pool.StoredKwh += battery.IsPresent ? battery.StoredKwh : 0;
+    }
+
+    public void Coordinate(DateTime now, Schedule schedule, ulong contacts)
+    {
+        if (schedule.Past is { } past && !ReferenceEquals(past, recalled))
+            Outlook.Diary.Recall(past, Utc.Min(now.Floor(Tariff.Quarter), sums.Quarter));
+        recalled = schedule.Past;
+        (double loadKw, double pvKw) = (sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
+        Outlook.Diary.Note(now, loadKw, pvKw);
+        Outlook.Look(now, schedule, contacts);
+        if (pacer is not null || site.Agents.Count > 0)
+            Outlook.Average(mean);
+
+        // When an agent misses a deadline, the others are asked again without it.
+        do
+            agentStores.Ask(now, mean, keeper.Rates, Risk?.LikelyKw);
+        while (agents?.TakeMiss() == true);
+        FillPool();
+        double capKw = Math.Max(keeper.PeakKw, Number > 0 ? Risk?.LikelyKw ?? 0 : 0);
+        pacer?.Pace(now, loadKw - pvKw, pvKw, keeper.Rates, mean, Pool, capKw, contacts);
+        Risk?.Update(now, keeper.PeakKw, keeper.PeriodEnd, Pool, loadKw - pvKw + Pool.PowerKw.Max);
+        Worth.Update(Pool, Risk?.LikelyKw ?? double.PositiveInfinity, keeper.Rates.Import);
+        Number++;
+    }
+
+    private void FillPool()
+    {
+        Pool.Clear();
+        foreach (BatteryUnit battery in batteries)
+        {
+            if (!battery.IsPresent)
+                continue;
+            var entry = (BatteryEntry)battery.Entry;
+            Pool.Add(entry.CapacityKwh, battery.StoredKwh, battery.PowerKw.Within(battery.AbleKw), entry.Efficiency, entry.WearPerKwh);
+            // One that is outside its own limits stays there until coming back pays.
+            Bounds ownKwh = KwhOf(entry, entry.SocPct);
+            for (int j = 0; j < Pool.RoomKwh.Length; j++)
+            {
+                DateTime end = Outlook.Horizon.StartOf(j);
+                Bounds roomKwh = KwhOf(entry, entry.SocDuring(end, end + Tariff.Quarter - TimeSpan.FromTicks(1)));
+                Pool.RoomKwh[j] += roomKwh == ownKwh ? roomKwh.Including(battery.StoredKwh) : roomKwh;
+            }
+        }
+        agentStores.AddTo(Pool);
+    }
+
+    private static Bounds KwhOf(BatteryEntry entry, Bounds socPct) =>
+        new(socPct.Min * entry.CapacityKwh / 100, socPct.Max * entry.CapacityKwh / 100);
+}
