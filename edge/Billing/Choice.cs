@@ -89,7 +89,10 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
     private double Cost(double batteryKw)
     {
         double gridKw = GridKw(batteryKw);
-        double wearAndMargin = (Pool.WearPerKwh * Math.Max(0, -batteryKw)) + (MarginShare * Math.Abs(Rest.ImportPrice * batteryKw));
+        // Sun that is here is surer than sun to come, so storing it goes before curtailing it.
+        double curtailedKw = gridKw - Rest.NetKw - batteryKw;
+        double margin = MarginShare * Math.Abs(Rest.ImportPrice) * (Math.Abs(batteryKw) + (2 * curtailedKw));
+        double wearAndMargin = (Pool.WearPerKwh * Math.Max(0, -batteryKw)) + margin;
         double excess = (Worth.ExcessPrice + (Risk is null ? 0 : Risk.MostPerKwh)) * Rest.ExcessKw(gridKw);
         double peakKw = Rest.CountsForPeak ? Math.Max(PeakKw, (QuarterKwh + (gridKw * Rest.Hours)) / Tariff.Quarter.TotalHours) : PeakKw;
         return Rest.Cost(gridKw) + (Rest.Hours * (wearAndMargin + excess)) + Later(Pool.StoredKwh + Pool.StoredBy(batteryKw, Rest.Hours), peakKw);

@@ -133,13 +133,20 @@ internal sealed class PeakRisk(Outlook outlook, Tariff tariff)
         for (int level = Levels - 1; level >= 0; level--)
         {
             double storedKwh = roomKwh.Width * level / (Levels - 1);
-            double ShortKwh(int each) => Math.Max(lackKwh[each], neededKwh[each] - storedKwh);
-            while (cap < Caps - 1 && ShortKwh(cap) > 0)
+            while (cap < Caps - 1 && (lackKwh[cap] > 0 || neededKwh[cap] > storedKwh))
                 cap++;
-            double downShare = cap > 0 && ShortKwh(cap) < 0 ? ShortKwh(cap) / (ShortKwh(cap) - ShortKwh(cap - 1)) : 0;
+            double downShare = Math.Min(DownShare(lackKwh, cap, 0), DownShare(neededKwh, cap, storedKwh));
             expected[level, cap] += weight * (charges[cap] - (downShare * (charges[cap] - charges[Math.Max(0, cap - 1)])));
             weights[level, cap] += weight;
         }
+    }
+
+    /// <summary>How far toward the rung below a cap one can go before a need passes what there is.</summary>
+    private static double DownShare(double[] needsKwh, int cap, double thereKwh)
+    {
+        if (cap == 0 || needsKwh[cap] > thereKwh)
+            return 0;
+        return needsKwh[cap - 1] > thereKwh ? (thereKwh - needsKwh[cap]) / (needsKwh[cap - 1] - needsKwh[cap]) : 1;
     }
 
     /// <summary>At a standing peak, the scenarios that need no more pay for that, and the others for their own caps.</summary>

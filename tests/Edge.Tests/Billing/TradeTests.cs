@@ -6,6 +6,9 @@ namespace Edge.Tests.Billing;
 /// <summary>What the plant did under control for the bill. The battery has 80 kWh between its limits.</summary>
 public sealed class TradeTests
 {
+    // A battery slows down before a SOC limit, so a move that ends there is done about a minute and a half late.
+    private const double BrakingKwh = 1.3;
+
     private static readonly Func<double, double> CheapNightDearEvening = Daily(0.1, (2, 5, 0.02), (18, 21, 0.4));
     private static readonly Tariff WithPeak = new() { ImportFeePerKwh = 0.1, PeakPerKw = 10 };
 
@@ -15,9 +18,9 @@ public sealed class TradeTests
     public void It_buys_in_the_cheap_hours_and_gives_in_the_dear_ones_with_or_without_history(bool hasHistory)
     {
         IntervalRecord[] day = new Market { Price = CheapNightDearEvening, HasHistory = hasHistory }.From(10).Run();
-        Assert.InRange(day.In(2, 5).Kwh(r => r.BatteryKw), 83, 85);
-        Assert.InRange(day.In(18, 21).Kwh(r => -r.BatteryKw), 75, 77);
-        Assert.InRange(day.In(5, 18).Kwh(r => Math.Abs(r.BatteryKw!.Value)), 0, 1);
+        Assert.Equal(80 / 0.95, day.In(2, 5).Kwh(r => r.BatteryKw), BrakingKwh);
+        Assert.Equal(80 * 0.95, day.In(18, 21).Kwh(r => -r.BatteryKw), BrakingKwh);
+        Assert.InRange(day.In(5, 18).Kwh(r => Math.Abs(r.BatteryKw!.Value)), 0, BrakingKwh);
     }
 
     [Fact]
@@ -107,7 +110,7 @@ public sealed class TradeTests
     {
         Tariff tariff = WithPeak with { PeakHours = [new(new(7, 0), new(20, 0))] };
         IntervalRecord[] day = new Market { Price = CheapNightDearEvening }.With(tariff).From(10).Run();
-        Assert.InRange(day.In(2, 5).Kwh(r => r.BatteryKw), 83, 85);
+        Assert.Equal(80 / 0.95, day.In(2, 5).Kwh(r => r.BatteryKw), BrakingKwh);
         Assert.InRange(Bill.PeakKwOf(day.In(7, 20)), 50, 60);
     }
 

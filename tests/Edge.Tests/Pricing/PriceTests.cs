@@ -17,7 +17,7 @@ public sealed class PriceTests : Scratch
     [Theory]
     [InlineData("energy_charts_hourly.json", "DE-LU-day-ahead.csv", 23)]
     [InlineData("entsoe_de_60min_and_15min.xml", "DE-LU-day-ahead.csv", 48)]
-    [InlineData("entsoe_de_two_sequences.xml", "DE-LU-day-ahead-15min.csv", 24)]
+    [InlineData("entsoe_de_two_sequences.xml", "DE-LU-day-ahead-15min.csv", 48)]
     [InlineData("awattar_at.json", "AT-day-ahead.csv", 24)]
     [InlineData("smard_hourly.csv", "DE-LU-day-ahead.csv", 73)]
     public void A_sample_gives_the_prices_that_another_source_has_for_its_days(string sample, string reference, int hours)
