@@ -90,17 +90,14 @@ internal sealed class BillCoordinator
             var entry = (BatteryEntry)battery.Entry;
             Pool.Add(entry.CapacityKwh, battery.StoredKwh, battery.PowerKw.Within(battery.AbleKw), entry.Efficiency, entry.WearPerKwh);
             // One that is outside its own limits stays there until coming back pays.
-            Bounds ownKwh = KwhOf(entry, entry.SocPct);
+            Bounds ownKwh = entry.KwhOf(entry.SocPct);
             for (int j = 0; j < Pool.RoomKwh.Length; j++)
             {
                 DateTime end = Outlook.Horizon.StartOf(j);
-                Bounds roomKwh = KwhOf(entry, entry.SocDuring(end, end + Tariff.Quarter - TimeSpan.FromTicks(1)));
+                Bounds roomKwh = entry.KwhOf(entry.SocDuring(end, end + Tariff.Quarter - TimeSpan.FromTicks(1)));
                 Pool.RoomKwh[j] += roomKwh == ownKwh ? roomKwh.Including(battery.StoredKwh) : roomKwh;
             }
         }
         agentStores.AddTo(Pool);
     }
-
-    private static Bounds KwhOf(BatteryEntry entry, Bounds socPct) =>
-        new(socPct.Min * entry.CapacityKwh / 100, socPct.Max * entry.CapacityKwh / 100);
 }

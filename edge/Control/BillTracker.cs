@@ -17,6 +17,9 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
     // A cloud can clear within a tick, so PV is capped once the room left is under this share of its output.
     private const double EarlyCapShare = 0.5;
 
+    // From further ahead, the guard can bring back even a battery with a slow ramp.
+    private static readonly TimeSpan NearLimits = TimeSpan.FromMinutes(30);
+
     private readonly IStore[] batteries = Array.FindAll(stores, store => store.Entry.Role == Role.Battery);
     private readonly IStore[] loads = Array.FindAll(stores, store => store.Entry.Role == Role.Load);
     private readonly Split split = new(stores.Count(store => store.Entry.Role == Role.Battery));
@@ -103,6 +106,8 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
         for (int i = 0; i < batteries.Length; i++)
         {
             split.Ranges[i] = batteries[i].IsPresent ? batteries[i].Headroom(now, end).Limits.Within(batteries[i].AbleKw) : default;
+            if (batteries[i] is BatteryUnit { IsPresent: true } battery)
+                split.Ranges[i] = NoFurtherOutKw(battery, now, end).Within(split.Ranges[i]);
             split.Sizes[i] = batteries[i].Size;
             allKw += split.Ranges[i];
         }
@@ -113,6 +118,15 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
         bool isFresh = coordinator.Outlook.Horizon.Start == end;
         var dueKw = new Bounds(roomKwh.Min > 0 ? roomKwh.Min / hours / pool.Efficiency : allKw.Min, roomKwh.Max < 0 ? roomKwh.Max / hours : allKw.Max);
         return isFresh ? dueKw.Within(allKw) : allKw;
+    }
+
+    /// <summary>The pool's limits hide each battery's own, so none is led away from a SOC limit that is near.</summary>
+    private static Bounds NoFurtherOutKw(BatteryUnit battery, DateTime now, DateTime end)
+    {
+        var entry = (BatteryEntry)battery.Entry;
+        Bounds roomKwh = entry.KwhOf(entry.SocDuring(now, end + NearLimits)).Including(battery.StoredKwh) - battery.StoredKwh;
+        double hours = (end - now).TotalHours;
+        return new(roomKwh.Min * entry.Efficiency / hours, roomKwh.Max / entry.Efficiency / hours);
     }
 
     /// <summary>All go the same way, by their size. One that is derated is asked for its share, so that it can show when it has recovered.</summary>

@@ -129,6 +129,9 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
     /// <summary>The energy at the grid side that changes the SOC by this much.</summary>
     public double KwhFor(double changePct) => changePct * CapacityKwh / 100 * (changePct > 0 ? 1 / Efficiency : Efficiency);
 
+    /// <summary>What it holds at two states of charge.</summary>
+    public Bounds KwhOf(Bounds socPct) => new(socPct.Min * CapacityKwh / 100, socPct.Max * CapacityKwh / 100);
+
     /// <summary>The change of SOC that this much energy at the grid side makes.</summary>
     public double PctFor(double energyKwh) => 100 * energyKwh / CapacityKwh * (energyKwh > 0 ? Efficiency : 1 / Efficiency);
 }

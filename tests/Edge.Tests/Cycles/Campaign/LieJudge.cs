@@ -19,7 +19,7 @@ internal sealed class LieJudge(World world, Tally tally)
 
     private Bounds? reasonableKw;
     private double costKwh;
-    private int budgets;
+    private int budgets, movedAtS = Judge.LongAgo;
     private bool wasMoving;
 
     private double ProbeKw => Math.Max(NoisyProbeKw, ProbeShare * ratedKw);
@@ -28,6 +28,8 @@ internal sealed class LieJudge(World world, Tally tally)
 
     public void Look()
     {
+        if (world.IsLoadOrSunMoving)
+            movedAtS = world.Second;
         if (world.AtMeter.Has(What.Lies))
             JudgeLie();
         else
@@ -65,7 +67,9 @@ internal sealed class LieJudge(World world, Tally tally)
     private Bounds BeginLie()
     {
         costKwh = 0;
-        budgets = world.IsLoadOrSunMoving ? 2 : 1;
+        // A move coincides with ours when the meter shows it, which a slow meter does after it is over.
+        DrawnMeter meter = world.Tale.Meter;
+        budgets = world.Second - movedAtS <= meter.LagS + meter.AverageS + meter.RefreshS ? 2 : 1;
         Bounds wasKw = fallbackKw.Including(world.Plant.BatteryKw);
         foreach (double totalKw in sentKw)
             wasKw = wasKw.Including(totalKw);
