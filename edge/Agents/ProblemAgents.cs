@@ -23,7 +23,8 @@ internal static class ProblemAgents
     public static Connection Serve(Uri broker, string name, Resource resource)
     {
         var connection = new Connection(new(broker));
-        new ResourceServer(resource, question => question.Intervals == resource.MaxIntervals).Serve(connection, SolveTopics, name, gate: new());
+        new ResourceServer(resource, question => question.Intervals == resource.MaxIntervals)
+            .Serve(connection, SolveTopics, name, gate: new());
         connection.Start();
         return connection;
     }
@@ -35,7 +36,8 @@ internal static class ProblemAgents
         object gate = new();
         Dictionary<string, Resource> local = Named(problem);
         Dictionary<string, RemoteResource> remote = local.ToDictionary(pair => pair.Key,
-            pair => new RemoteResource(connection, SolveTopics, pair.Key, problem.Horizon, pair.Value.CouplesIntervals, RoundTimeout, gate));
+            pair =>
+                new RemoteResource(connection, SolveTopics, pair.Key, problem.Horizon, pair.Value.CouplesIntervals, RoundTimeout, gate));
         var shared = new CoordinationProblem(problem.Horizon, remote.Values)
         {
             IntervalS = problem.IntervalS,

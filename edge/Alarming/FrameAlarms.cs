@@ -43,7 +43,8 @@ internal static class FrameAlarms
         if (control.Gap == Gap.Lost)
             yield return ("energy", "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
         if (control.Bill is { Rates: { IsEstimated: true } rates })
-            yield return ("price", $"the present price is not known, so import is taken to cost {rates.Import:0.####} a kWh. Check [prices]");
+            yield return ("price",
+                $"the present price is not known, so import is taken to cost {rates.Import:0.####} a kWh. Check [prices]");
         if (control.Bill is { HistoryDays: 0 } && frame.Schedule.Past is not null)
         {
             yield return ("no history",

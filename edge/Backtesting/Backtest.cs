@@ -70,7 +70,9 @@ internal sealed class Backtest(SiteConfig site, string label)
             if (replay.Run(time, schedule) is not { } record)
                 continue;
             int j = (int)((time - dayAhead!.Horizon.Start) / interval);
-            Records.Add(site.Tariff is null ? record : record with { Rates = site.RatesOver(prices ?? TimeSeries.Empty, time, time + interval) });
+            Records.Add(site.Tariff is null
+                ? record
+                : record with { Rates = site.RatesOver(prices ?? TimeSeries.Empty, time, time + interval) });
             Forecasts.Add((dayAhead.Load.LoadKw[j], dayAhead.Load.BandKw[j]));
             ForecastErrorKw.Add(Forecasts[^1].LoadKw - record.LoadKw!.Value);
         }
@@ -82,7 +84,8 @@ internal sealed class Backtest(SiteConfig site, string label)
     private double PeakKwBefore(DateTime time)
     {
         DateTime from = site.Tariff?.PeriodAt(time, site.Zone).Start ?? time;
-        return Bill.PeakKwOf(Enumerable.Reverse(Records).TakeWhile(record => record.Start >= from).Where(r => r.Rates is { CountsForPeak: true }));
+        return Bill.PeakKwOf(Enumerable.Reverse(Records).TakeWhile(record => record.Start >= from)
+            .Where(r => r.Rates is { CountsForPeak: true }));
     }
 
     /// <summary>Each day's plan and then its revisions, in the order in which they are made.</summary>

@@ -58,7 +58,11 @@ internal sealed class BillBacktest(SiteConfig site, string label)
             {
                 knownUntil = KnownUntil(time, site);
                 Weather coming = forecast?.Between(time, knownUntil.AddDays(1)) ?? Weather.Empty;
-                schedule = schedule with { Prices = KnownAt(time, prices, site), PvKw = [.. site.Plants.Select(plant => plant.Array.AvailableKw(coming))] };
+                schedule = schedule with
+                {
+                    Prices = KnownAt(time, prices, site),
+                    PvKw = [.. site.Plants.Select(plant => plant.Array.AvailableKw(coming))],
+                };
                 dayDone?.Invoke();
             }
             if (replay.Run(time, schedule) is { } record)

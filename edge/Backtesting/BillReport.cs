@@ -39,7 +39,8 @@ internal sealed class BillReport
 
     private TextTable Ways => new("The bill", ["", "Energy", "Demand charge", "Wear", "Total", "Saving", "Cycles a year"],
     [
-        Way("Without a battery", without), Way("Plain self-consumption", plain), Way("Edge Dispatch", ours), Way("Perfect foresight", foresight),
+        Way("Without a battery", without), Way("Plain self-consumption", plain), Way("Edge Dispatch", ours),
+        Way("Perfect foresight", foresight),
     ]);
 
     private TextTable Periods => new("Peaks in kW, and the saving", ["", "Without", "Edge Dispatch", "Foresight", "Saving"],
@@ -47,7 +48,8 @@ internal sealed class BillReport
         .. ours.Periods.Select((period, i) => new[]
         {
             period.Start.ToLocal(site.Zone).ToString(site.Tariff!.PeakPeriod == PeakPeriod.Month ? "yyyy-MM" : "yyyy"),
-            $"{without.Periods[i].PeakKw:0.0}", $"{period.PeakKw:0.0}", $"{foresight.Periods[i].PeakKw:0.0}", Money(without.Periods[i].Total - period.Total),
+            $"{without.Periods[i].PeakKw:0.0}", $"{period.PeakKw:0.0}", $"{foresight.Periods[i].PeakKw:0.0}",
+            Money(without.Periods[i].Total - period.Total),
         }),
     ]);
 

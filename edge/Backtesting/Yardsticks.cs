@@ -31,7 +31,8 @@ internal static class Yardsticks
     /// <summary>The least bill with everything known beforehand. Each period ends with as much stored as the first began with.</summary>
     public static IEnumerable<IntervalRecord> Foresight(SiteConfig site, IEnumerable<IntervalRecord> records) => records
         .GroupBy(record => site.Tariff!.PeriodAt(record.Start, site.Zone).Start)
-        .SelectMany(period => Foresee(site, [.. period.GroupBy(record => record.Start.Floor(Tariff.Quarter)).Select(quarter => quarter.ToArray())]));
+        .SelectMany(period =>
+            Foresee(site, [.. period.GroupBy(record => record.Start.Floor(Tariff.Quarter)).Select(quarter => quarter.ToArray())]));
 
     private static double NetKw(IntervalRecord record) => record.LoadKw!.Value + (record.FlexibleKw ?? 0) - (record.PvAvailableKw ?? 0);
 

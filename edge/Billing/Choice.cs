@@ -48,7 +48,8 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
     {
         const double ProbeShare = 0.01;
         Bounds roomKwh = Pool.RoomKwh[0];
-        Bounds aroundKwh = (new Bounds(-ProbeShare * roomKwh.Width, ProbeShare * roomKwh.Width) + roomKwh.Clamp(Pool.StoredKwh)).Within(roomKwh);
+        Bounds aroundKwh =
+            (new Bounds(-ProbeShare * roomKwh.Width, ProbeShare * roomKwh.Width) + roomKwh.Clamp(Pool.StoredKwh)).Within(roomKwh);
         return aroundKwh.Width > 0 ? (Later(aroundKwh.Min, PeakKw) - Later(aroundKwh.Max, PeakKw)) / aroundKwh.Width : 0;
     }
 
@@ -58,7 +59,8 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
             return Motive.Resting;
         if (Rest.ExcessKw(GridKw(0)) > Rest.ExcessKw(GridKw(batteryKw)))
             return Motive.KeepingLimit;
-        bool isForPeak = Risk is not null && Math.Abs((this with { Risk = null }).BestKw(Bounds.At(0).Including(batteryKw))) < Math.Abs(batteryKw) / 2;
+        bool isForPeak =
+            Risk is not null && Math.Abs((this with { Risk = null }).BestKw(Bounds.At(0).Including(batteryKw))) < Math.Abs(batteryKw) / 2;
         if (batteryKw < 0)
             return isForPeak ? Motive.ShavingPeak : GridKw(batteryKw) < NearShare * batteryKw ? Motive.Selling : Motive.CoveringLoad;
         if (GridKw(batteryKw) <= NearShare * batteryKw)
@@ -95,7 +97,8 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
         double wearAndMargin = (Pool.WearPerKwh * Math.Max(0, -batteryKw)) + margin;
         double excess = (Worth.ExcessPrice + (Risk is null ? 0 : Risk.MostPerKwh)) * Rest.ExcessKw(gridKw);
         double peakKw = Rest.CountsForPeak ? Math.Max(PeakKw, (QuarterKwh + (gridKw * Rest.Hours)) / Tariff.Quarter.TotalHours) : PeakKw;
-        return Rest.Cost(gridKw) + (Rest.Hours * (wearAndMargin + excess)) + Later(Pool.StoredKwh + Pool.StoredBy(batteryKw, Rest.Hours), peakKw);
+        return Rest.Cost(gridKw) + (Rest.Hours * (wearAndMargin + excess))
+            + Later(Pool.StoredKwh + Pool.StoredBy(batteryKw, Rest.Hours), peakKw);
     }
 
     private double Later(double storedKwh, double peakKw) => (Risk?.Expected(storedKwh, peakKw) ?? 0) - Worth.Of(storedKwh);

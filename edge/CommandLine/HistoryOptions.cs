@@ -22,7 +22,8 @@ internal sealed class HistoryOptions(bool isRequired = true)
         return series.AddTo(command);
     }
 
-    public string Path(ParseResult parsed) => parsed.GetValue(file) ?? throw new InputException("Option '--history' is required. See: edge backtest --help");
+    public string Path(ParseResult parsed) =>
+        parsed.GetValue(file) ?? throw new InputException("Option '--history' is required. See: edge backtest --help");
 
     public Past Read(ParseResult parsed, SiteConfig site, Terminal terminal)
     {

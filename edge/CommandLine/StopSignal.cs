@@ -9,7 +9,8 @@ internal sealed class StopSignal : IDisposable
     private readonly PosixSignalRegistration[] registrations;
 
     public StopSignal(params PosixSignal[] more) =>
-        registrations = [.. more.Append(PosixSignal.SIGINT).Append(PosixSignal.SIGTERM).Select(signal => PosixSignalRegistration.Create(signal, Stop))];
+        registrations =
+            [.. more.Append(PosixSignal.SIGINT).Append(PosixSignal.SIGTERM).Select(signal => PosixSignalRegistration.Create(signal, Stop))];
 
     public void Raise() => source.Cancel();
 

@@ -108,7 +108,8 @@ internal static class BacktestCommand
     {
         double ownKwh = site.Batteries.Sum(battery => battery.CapacityKwh);
         return capacitiesKwh.Order().Prepend(ownKwh).Distinct().Select(kwh =>
-            (site with { Batteries = [.. site.Batteries.Select(b => b with { CapacityKwh = b.CapacityKwh * kwh / ownKwh })] }, $"{kwh:0.#} kWh"));
+            (site with { Batteries = [.. site.Batteries.Select(b => b with { CapacityKwh = b.CapacityKwh * kwh / ownKwh })] },
+                $"{kwh:0.#} kWh"));
     }
 
     private static int ForPlan(SiteConfig site, double[] capacitiesKwh, Job job, Terminal terminal)
@@ -147,7 +148,8 @@ internal static class BacktestCommand
         return job.Finish(report.Save, terminal);
     }
 
-    private sealed record Job(Past History, string HistoryPath, TimeSeries Prices, Weather? Forecast, DateOnly First, DateOnly Last, string? Folder)
+    private sealed record Job(Past History, string HistoryPath, TimeSeries Prices, Weather? Forecast, DateOnly First, DateOnly Last,
+        string? Folder)
     {
         public int Days => Last.DayNumber - First.DayNumber + 1;
 
@@ -155,7 +157,8 @@ internal static class BacktestCommand
         {
             if (replayedDays == 0)
                 throw new InputException(
-                    $"{HistoryPath}: it holds nothing to replay in those days. Check --from and --to, and that a site with PV has ghi_w_m2.");
+                    $"{HistoryPath}: it holds nothing to replay in those days. "
+                    + "Check --from and --to, and that a site with PV has ghi_w_m2.");
             terminal.Out.WriteLine($"{site.Name}: {replayedDays:0.0} of {Days} days replayed. {more}\n");
         }
 

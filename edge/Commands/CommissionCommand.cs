@@ -72,7 +72,8 @@ internal static class CommissionCommand
         terminal.Out.WriteLine("Each of these will be moved in turn, for a few minutes, while the others rest:");
         foreach (Entry entry in site.Entries.Where(entry => entry.TakesSetpoint))
             terminal.Out.WriteLine($"  {entry.Name}, by up to {Procedure.MostStepKw(entry, powerKw):0.#} kW");
-        terminal.Out.WriteLine("Each is then left at its step with no word from us, to try its revert timer. No plan is followed meanwhile.");
+        terminal.Out.WriteLine(
+            "Each is then left at its step with no word from us, to try its revert timer. No plan is followed meanwhile.");
         terminal.Out.WriteLine("Ctrl-C ends the test, and puts every device at its fallback.");
         if (memory.Held || memory.Latched is not null)
             terminal.Warn("the site was left held or stopped, and stays so afterwards. Make sure that nobody is working on it.");

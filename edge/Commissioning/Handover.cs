@@ -18,7 +18,8 @@ internal sealed class Handover(SiteConfig site, Procedure done, DateTime began)
     {
         get
         {
-            MeterFit[] fits = [.. done.Findings.Select(each => each.Meter).OfType<MeterFit>().Where(fit => fit.Ratio is Ratio.Right or Ratio.Wrong)];
+            MeterFit[] fits =
+                [.. done.Findings.Select(each => each.Meter).OfType<MeterFit>().Where(fit => fit.Ratio is Ratio.Right or Ratio.Wrong)];
             return fits.Max(fit => (double?)Math.Max(0, fit.DelayPolls) * pollS);
         }
     }
@@ -45,7 +46,8 @@ internal sealed class Handover(SiteConfig site, Procedure done, DateTime began)
     {
         Trace trace = done.Site.Trace;
         DateTime[] times = [.. Enumerable.Range(0, trace.Count).Select(poll => began + (poll * site.Control.Poll))];
-        return new(site.Name, $"Commissioning, {began.ToLocal(site.Zone):yyyy-MM-dd HH:mm} ({site.Zone.Id})", site.Zone, times, site.Control.Poll)
+        return new(site.Name, $"Commissioning, {began.ToLocal(site.Zone):yyyy-MM-dd HH:mm} ({site.Zone.Id})", site.Zone, times,
+            site.Control.Poll)
         {
             Headlines = [.. Verdicts.Select(verdict => (Names<Grade>.Of(verdict.Grade), verdict.Entry.Name))],
             Charts =
@@ -80,7 +82,8 @@ internal sealed class Handover(SiteConfig site, Procedure done, DateTime began)
     private string[] Section(Verdict verdict)
     {
         string[] keys = [.. Keys(verdict)];
-        string heading = verdict.Entry.Role == Role.Meter ? "[meter]" : $"[[{Names<Role>.Of(verdict.Entry.Role)}]]   # {verdict.Entry.Name}";
+        string heading =
+            verdict.Entry.Role == Role.Meter ? "[meter]" : $"[[{Names<Role>.Of(verdict.Entry.Role)}]]   # {verdict.Entry.Name}";
         return keys.Length == 0 ? [] : ["", heading, .. keys];
     }
 
@@ -94,7 +97,8 @@ internal sealed class Handover(SiteConfig site, Procedure done, DateTime began)
         if (findings?.RampKwPerPoll / pollS is { } rampKwPerS)
             yield return $"ramp_kw_per_s = {rampKwPerS:0.###}";
         else if (findings?.DelayPolls is not null)
-            yield return $"# No ramp showed in a step of {Math.Abs(findings.StepKw):0.#} kW. If the data sheet gives one, add ramp_kw_per_s.";
+            yield return $"# No ramp showed in a step of {Math.Abs(findings.StepKw):0.#} kW. "
+                + "If the data sheet gives one, add ramp_kw_per_s.";
         if (findings?.DeadBandKw is > 0 and double deadBandKw)
             yield return $"dead_band_kw = {deadBandKw:0.###}";
     }

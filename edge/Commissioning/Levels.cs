@@ -32,7 +32,8 @@ internal sealed record Levels(double HomeKw, double OutKw)
         Bounds freeKw = new Bounds(RoomShare * roomKw.Min, RoomShare * roomKw.Max).Within(new(-mostKw, mostKw));
         (Levels levels, string lack) = findings.Entry switch
         {
-            BatteryEntry battery => (ForBattery(battery, input, snapshot.Time, freeKw), "its own limits and the connection's leave no room"),
+            BatteryEntry battery =>
+                (ForBattery(battery, input, snapshot.Time, freeKw), "its own limits and the connection's leave no room"),
             LoadEntry load => (ForLoad(load, powerKw, freeKw), "its min_kw is more than the stated power, or the connection has no room"),
             _ => (ForPlant(powerKw, freeKw), "there is too little sun, or no room at the import limit"),
         };

@@ -27,7 +27,8 @@ internal sealed record MeterFit(double Gain, double Doubt, int DelayPolls)
 
     public Ratio Ratio => Math.Abs(Gain) switch
     {
-        var size when RightGain.Excess(size) == 0 && size - Doubt > SurelyRightGain.Min && size + Doubt < SurelyRightGain.Max => Ratio.Right,
+        var size when RightGain.Excess(size) == 0 && size - Doubt > SurelyRightGain.Min && size + Doubt < SurelyRightGain.Max =>
+            Ratio.Right,
         var size when size < NoGain && size + Doubt < 2 * NoGain => Ratio.Nothing,
         var size when Math.Abs(NearlyOne.Excess(size)) > Doubt && Doubt < NamedShare * size && size > NoGain => Ratio.Wrong,
         _ => Ratio.Unclear,
@@ -37,7 +38,8 @@ internal sealed record MeterFit(double Gain, double Doubt, int DelayPolls)
     /// <param name="from">The first poll to go by.</param>
     /// <param name="window">The polls over which a level is taken.</param>
     /// <param name="mostPolls">The longest lag that is looked for.</param>
-    public static MeterFit Of(IReadOnlyList<double> meterKw, double[] drawKw, IReadOnlyList<Move> moves, int from, int window, int mostPolls)
+    public static MeterFit Of(IReadOnlyList<double> meterKw, double[] drawKw, IReadOnlyList<Move> moves, int from, int window,
+        int mostPolls)
     {
         // It may be ahead of a late reading, but not of the setpoint.
         int leadPolls = moves.Min(move => move.BegunAt - move.SentAt) + 1;
@@ -58,7 +60,8 @@ internal sealed record MeterFit(double Gain, double Doubt, int DelayPolls)
             int afterAt = move.ArrivedAt + lag + smearPolls;
             double sizeKw = copyKw.Mean(afterAt, window) - copyKw.Mean(beforeAt, window);
             if (afterAt < meterKw.Count && sizeKw != 0)
-                shown.Add(((meterKw.Mean(afterAt, window) - meterKw.Mean(beforeAt, window)) / sizeKw, Math.Abs(sizeKw), afterAt - beforeAt));
+                shown.Add(
+                    ((meterKw.Mean(afterAt, window) - meterKw.Mean(beforeAt, window)) / sizeKw, Math.Abs(sizeKw), afterAt - beforeAt));
         }
         double median = shown.Select(each => each.Gain).Median();
         if (shown.Count < FewestMoves)
@@ -67,7 +70,8 @@ internal sealed record MeterFit(double Gain, double Doubt, int DelayPolls)
         double[] loadKw = [.. meterKw.Select((kw, poll) => kw - (median * copyKw[poll]))];
         int apart = (int)shown.Select(each => (double)each.Apart).Median();
         double deviation = loadKw.Wander(from, loadKw.Length, window, apart) / shown.Select(each => each.SizeKw).Median();
-        double[] agreeing = [.. shown.Select(each => each.Gain).Where(gain => Math.Abs(gain - median) <= (Deviations * deviation) + LeastDoubt)];
+        double[] agreeing =
+            [.. shown.Select(each => each.Gain).Where(gain => Math.Abs(gain - median) <= (Deviations * deviation) + LeastDoubt)];
         // A load that switches on and off can spoil two steps alike, but hardly so that they look just right.
         int neededMoves = RightGain.Excess(median) == 0 ? FewestMoves - 1 : FewestMoves;
         if (agreeing.Length < neededMoves || 2 * agreeing.Length <= shown.Count)

@@ -36,7 +36,8 @@ internal sealed record MeterTiming(int LagPolls, int AveragePolls, int RefreshPo
         {
             double[] meansKw = TrailingMeans(drawKw, average);
             double penalty = average > 1 ? 1 + (AveragePenalty / readKw.Length) : 1;
-            fits.AddRange(lags.Select(lag => (penalty * Cost(readKw, [.. refreshedAt.Select(poll => At(meansKw, poll - lag))]), lag, average)));
+            fits.AddRange(
+                lags.Select(lag => (penalty * Cost(readKw, [.. refreshedAt.Select(poll => At(meansKw, poll - lag))]), lag, average)));
         }
 
         // Between two refreshes several lags fit alike.
@@ -64,7 +65,9 @@ internal sealed record MeterTiming(int LagPolls, int AveragePolls, int RefreshPo
             yield return polls;
     }
 
-    /// <summary>A meter whose value changes at a steady beat is refreshed at that beat. Any other is taken to be new at each poll.</summary>
+    /// <summary>
+    /// A meter whose value changes at a steady beat is refreshed at that beat. Any other is taken to be new at each poll.
+    /// </summary>
     private static (int[] At, int Polls) Refreshes(IReadOnlyList<double> meterKw, int from)
     {
         int[] all = [.. Enumerable.Range(from + 1, meterKw.Count - from - 1)];
@@ -89,7 +92,9 @@ internal sealed record MeterTiming(int LagPolls, int AveragePolls, int RefreshPo
 
     private static double At(double[] values, int poll) => values[Math.Clamp(poll, 0, values.Length - 1)];
 
-    /// <summary>What the best gain leaves of the meter's changes. They count by their size, so that a step of the load is only one.</summary>
+    /// <summary>
+    /// What the best gain leaves of the meter's changes. They count by their size, so that a step of the load is only one.
+    /// </summary>
     private static double Cost(double[] readKw, double[] copyKw)
     {
         double gain = Gain(readKw, copyKw);

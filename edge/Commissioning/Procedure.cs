@@ -12,7 +12,9 @@ namespace Edge.Commissioning;
 /// <param name="StoresSetpoint">Whether each setpoint wears its flash.</param>
 internal sealed record DeviceFacts(TimeSpan? RevertsAfter, int[] Sharing, bool StoresSetpoint = false);
 
-/// <summary>A whole commissioning, one poll at a time: it listens, and then tests each resource in turn. It has no clock and no I/O.</summary>
+/// <summary>
+/// A whole commissioning, one poll at a time: it listens, and then tests each resource in turn. It has no clock and no I/O.
+/// </summary>
 internal sealed class Procedure
 {
     // Of a resource's rating, unless the engineer states a power.
@@ -116,7 +118,9 @@ internal sealed class Procedure
         return levels is null ? [] : new ResourceTest(Site, findings, levels, () => factsOf(findings.Slot), patience).Run();
     }
 
-    /// <summary>How far the connection's power may move. Where the meter may be reversed, that is judged from its mirror image too.</summary>
+    /// <summary>
+    /// How far the connection's power may move. Where the meter may be reversed, that is judged from its mirror image too.
+    /// </summary>
     private Bounds RoomKw(double meterKw)
     {
         Bounds limitsKw = Site.Snapshot.GridKw(site.GridKw);

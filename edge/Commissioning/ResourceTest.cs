@@ -186,7 +186,8 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
             yield return now;
         int silentUntil = trace.Now;
         Set(Contact.ReadOnly);
-        foreach (int now in stepper.Wait(patience.Device).TakeWhile(now => now == silentUntil || !site.Snapshot.Inputs[findings.Slot].IsFresh))
+        foreach (int now in stepper.Wait(patience.Device)
+            .TakeWhile(now => now == silentUntil || !site.Snapshot.Inputs[findings.Slot].IsFresh))
             yield return now;
         Set(Contact.Full);
         findings.Timer = site.Snapshot.Inputs[findings.Slot].IsFresh ? JudgeSilence(from, silentUntil) : TimerResult.Unclear;
@@ -226,7 +227,8 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
         stepper.Wish(levels.HomeKw);
         bool IsHome(int now) => Math.Abs(powerKw[now] - levels.HomeKw) <= (1 - StepShape.ArrivedShare) * Math.Abs(levels.StepKw);
         int from = trace.Now;
-        foreach (int now in stepper.Wait(findings.Moves.Count > 0 ? SlowestPolls + patience.Window : patience.Window).TakeWhile(now => !IsHome(now)))
+        foreach (int now in stepper.Wait(findings.Moves.Count > 0 ? SlowestPolls + patience.Window : patience.Window)
+            .TakeWhile(now => !IsHome(now)))
             yield return now;
         // PV that stayed down through the silence proves nothing unless it can rise now.
         if (findings.Timer == TimerResult.Fails && entry.Role != Role.Battery && !IsHome(trace.Now))

@@ -49,7 +49,9 @@ internal static class Samples
         return sorted.Length == 0 ? 0 : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
     }
 
-    /// <summary>How much the mean of one window usually differs from that of an earlier one. A few steps of the load do not count.</summary>
+    /// <summary>
+    /// How much the mean of one window usually differs from that of an earlier one. A few steps of the load do not count.
+    /// </summary>
     public static double Wander(this IReadOnlyList<double> values, int from, int until, int window, int apart) => DeviationPerMedian
         * Enumerable.Range(from, Math.Max(0, until - from - apart - window + 1))
             .Select(at => Math.Abs(values.Mean(at + apart, window) - values.Mean(at, window))).Median();

@@ -76,22 +76,26 @@ internal static class Verdicts
         switch (findings.Answer)
         {
             case Answer.Untried:
-                verdict.Doubt($"It was not tested: {findings.Hindrance ?? (meterFault is null ? "the test was stopped" : "there was no meter")}.");
+                verdict.Doubt(
+                    $"It was not tested: {findings.Hindrance ?? (meterFault is null ? "the test was stopped" : "there was no meter")}.");
                 break;
             case Answer.Ignores:
-                verdict.Condemn(Fault.Setpoint, "It did not follow its setpoint. Check that remote control is on, and that no other master writes to it.");
+                verdict.Condemn(Fault.Setpoint,
+                    "It did not follow its setpoint. Check that remote control is on, and that no other master writes to it.");
                 break;
             case Answer.Overshoots:
                 verdict.Condemn(Fault.Setpoint, "It went far beyond its setpoint. Check its rating, and the scales in its profile.");
                 break;
             case Answer.Opposes when findings.Entry.Role == Role.Battery:
-                verdict.Condemn(Fault.Setpoint, "Its reading went against its setpoint. In its profile, the scale of one of them has the wrong sign.");
+                verdict.Condemn(Fault.Setpoint,
+                    "Its reading went against its setpoint. In its profile, the scale of one of them has the wrong sign.");
                 break;
             case Answer.Opposes or Answer.ReadsNegative:
                 verdict.Condemn(Fault.Sign, "Its power has the wrong sign.");
                 break;
             case Answer.Follows when findings.Meter is null or { Ratio: Ratio.Unclear }:
-                verdict.Doubt("The load is too restless to tell what the meter shows of it. Try at a quieter time, or with a larger --power-kw.");
+                verdict.Doubt(
+                    "The load is too restless to tell what the meter shows of it. Try at a quieter time, or with a larger --power-kw.");
                 break;
         }
         JudgeTimer(verdict, findings);
@@ -122,7 +126,8 @@ internal static class Verdicts
             meter.Doubt("It has shown no step clearly.");
     }
 
-    private static void JudgeSigns(Verdict meter, Findings[] shown, Dictionary<Findings, Verdict> resources, (double MeterKw, double DrawKw) atRest)
+    private static void JudgeSigns(Verdict meter, Findings[] shown, Dictionary<Findings, Verdict> resources,
+        (double MeterKw, double DrawKw) atRest)
     {
         // A cap can only lower PV or a load, and a battery's SOC says which way it really went.
         int[] votes = [.. shown.Select(each => Math.Sign(each.Meter!.Gain) * (each.Entry.Role == Role.Battery ? each.SocSign : 1))
@@ -155,7 +160,8 @@ internal static class Verdicts
         bool isAgreed = shown.All(each => Math.Abs(Size(each) - size) <= AgreementShare * size) && (shown.Length > 1 || !hasOthers);
         string mend = $"Check its transformer ratio, and that every phase is connected the right way round";
         if (!isMeterRight && isAgreed)
-            meter.Condemn(Fault.Ratio, $"It shows {size:0.00} times the steps. {mend}{(shown.Length > 1 ? "" : ", or else the resource's profile")}.");
+            meter.Condemn(Fault.Ratio,
+                $"It shows {size:0.00} times the steps. {mend}{(shown.Length > 1 ? "" : ", or else the resource's profile")}.");
         else if (!isMeterRight)
             meter.Doubt($"It does not show the steps at their size, but that may be a resource's fault. {mend}.");
         foreach (Findings each in shown)
@@ -164,7 +170,8 @@ internal static class Verdicts
             if (each.Meter!.Ratio == Ratio.Right || (!isMeterRight && isAgreed))
                 resources[each].Remarks.Insert(0, $"{ratio}.");
             else if (isMeterRight)
-                resources[each].Condemn(Fault.Ratio, $"{ratio}, and another's rightly. Check its profile's scale, and the phases that it is on.");
+                resources[each].Condemn(Fault.Ratio,
+                    $"{ratio}, and another's rightly. Check its profile's scale, and the phases that it is on.");
             else
                 resources[each].Doubt($"{ratio}.");
         }

@@ -90,7 +90,8 @@ internal sealed class AgentStores(SiteConfig site, IStore[] stores, Outlook outl
     /// <summary>Under a cap it fills the valleys, and the range of prices counts for as much as the room under the cap.</summary>
     private void Pace(IStore load, Horizon horizon, Scenario mean, Rates present, double? capKw)
     {
-        int QuarterOf(int j) => (int)Math.Clamp(Math.Floor((horizon.StartOf(j) - outlook.Horizon.Start) / Tariff.Quarter), -1, Outlook.Quarters - 1);
+        int QuarterOf(int j) =>
+            (int)Math.Clamp(Math.Floor((horizon.StartOf(j) - outlook.Horizon.Start) / Tariff.Quarter), -1, Outlook.Quarters - 1);
         double NetKw(int j) => outlook.NetKw(mean, Math.Max(0, QuarterOf(j)));
         double Price(int j)
         {

@@ -8,7 +8,9 @@ using Edge.Solver;
 
 namespace Edge.Control;
 
-/// <summary>The controller's part at a site with a tariff. It always keeps the bill. Where there is no plan, it steers for it too.</summary>
+/// <summary>
+/// The controller's part at a site with a tariff. It always keeps the bill. Where there is no plan, it steers for it too.
+/// </summary>
 internal sealed class BillControl
 {
     private readonly SiteConfig site;
@@ -42,8 +44,12 @@ internal sealed class BillControl
     public BillState? State => (hasPolled, layers) switch
     {
         (false, _) => null,
-        (_, ({ Number: > 0 } coordinator, var tracker)) =>
-            keeper.State with { Motive = tracker.Motive, StoredPerKwh = tracker.StoredPerKwh, HistoryDays = coordinator.Outlook.Scenarios.Days },
+        (_, ({ Number: > 0 } coordinator, var tracker)) => keeper.State with
+        {
+            Motive = tracker.Motive,
+            StoredPerKwh = tracker.StoredPerKwh,
+            HistoryDays = coordinator.Outlook.Scenarios.Days,
+        },
         _ => keeper.State,
     };
 
@@ -59,7 +65,8 @@ internal sealed class BillControl
         foreach (IStore store in stores)
         {
             withoutKw += store.Entry.Role == Role.Load ? store.DrawKw : 0;
-            double wearPerKwh = store.Entry switch { BatteryEntry own => own.WearPerKwh, AgentEntry agent => agent.Costs.WearPerKwh, _ => 0 };
+            double wearPerKwh =
+                store.Entry switch { BatteryEntry own => own.WearPerKwh, AgentEntry agent => agent.Costs.WearPerKwh, _ => 0 };
             wearPerH += wearPerKwh * Math.Max(0, -store.DrawKw);
         }
         isUnbroken = followsLast;

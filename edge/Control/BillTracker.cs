@@ -8,8 +8,11 @@ using Edge.Solver.Billing;
 
 namespace Edge.Control;
 
-/// <summary>The lower layer of a site that is run for its bill: at each tick it makes the <see cref="Choice"/>, and shares it out.</summary>
-internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper keeper, BillCoordinator coordinator, IStore[] stores, IPlant[] plants)
+/// <summary>
+/// The lower layer of a site that is run for its bill: at each tick it makes the <see cref="Choice"/>, and shares it out.
+/// </summary>
+internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper keeper, BillCoordinator coordinator, IStore[] stores,
+    IPlant[] plants)
 {
     // Of its rating: a plant that is held at a cap may have more to give, and only asking for it shows that.
     private const double HopedShare = 0.05;
@@ -42,7 +45,8 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
         double hours = Math.Max((quarterEnd - now).TotalHours, leastLeft.TotalHours);
         double extraH = hours - (quarterEnd - now).TotalHours;
         GridStep rest = tariff.Step(hours, loadKw - pvKw + loadsKw.Max, curtailableKw, keeper.Rates, snapshot.GridKw(site.GridKw));
-        var choice = new Choice(rest, keeper.QuarterKwh - (extraH * keeper.PeakKw), keeper.PeakKw, coordinator.Pool, coordinator.Worth, coordinator.Risk);
+        var choice = new Choice(rest, keeper.QuarterKwh - (extraH * keeper.PeakKw), keeper.PeakKw, coordinator.Pool, coordinator.Worth,
+            coordinator.Risk);
         double batteryKw = choice.BestKw(rangeKw);
 
         // Loads that can wait give way where the peak or the limit would otherwise be passed.
@@ -116,7 +120,8 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
         Bounds roomKwh = pool.RoomKwh[0] - pool.StoredKwh;
         double hours = (end - now).TotalHours;
         bool isFresh = coordinator.Outlook.Horizon.Start == end;
-        var dueKw = new Bounds(roomKwh.Min > 0 ? roomKwh.Min / hours / pool.Efficiency : allKw.Min, roomKwh.Max < 0 ? roomKwh.Max / hours : allKw.Max);
+        var dueKw = new Bounds(roomKwh.Min > 0 ? roomKwh.Min / hours / pool.Efficiency : allKw.Min,
+            roomKwh.Max < 0 ? roomKwh.Max / hours : allKw.Max);
         return isFresh ? dueKw.Within(allKw) : allKw;
     }
 
@@ -129,7 +134,9 @@ internal sealed class BillTracker(SiteConfig site, Tariff tariff, BillKeeper kee
         return new(roomKwh.Min * entry.Efficiency / hours, roomKwh.Max / entry.Efficiency / hours);
     }
 
-    /// <summary>All go the same way, by their size. One that is derated is asked for its share, so that it can show when it has recovered.</summary>
+    /// <summary>
+    /// All go the same way, by their size. One that is derated is asked for its share, so that it can show when it has recovered.
+    /// </summary>
     private void SteerBatteries(double totalKw, DateTime now, DateTime end, Setpoints setpoints)
     {
         Array.Clear(split.Kw);

@@ -184,7 +184,8 @@ internal sealed class Coordinator
         for (int j = 0; j < horizon.Count; j++)
         {
             double fixedDrawKw = plannedKw[j] - problem.TargetKw[j];
-            Bounds gridKw = site.GridKwAhead(horizon.Start, horizon.StartOf(j), horizon.StartOf(j + 1), fixedDrawKw - limitableKw[j], Contacts);
+            Bounds gridKw =
+                site.GridKwAhead(horizon.Start, horizon.StartOf(j), horizon.StartOf(j + 1), fixedDrawKw - limitableKw[j], Contacts);
             roomKw[j] = new(gridKw.Min - fixedDrawKw, gridKw.Max - fixedDrawKw + limitableKw[j]);
             problem.TargetKw[j] -= gridKw.Excess(plannedKw[j]);
         }

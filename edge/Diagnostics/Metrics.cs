@@ -44,7 +44,8 @@ internal static class Metrics
         Each("device_requests_total", "Reads and commands.", slot => frame.Links[slot].Requests);
         Each("device_failures_total", "Reads and commands that failed.", slot => frame.Links[slot].Failures);
         One("import_limit_watts", "The import limit in force.", double.IsFinite(frame.LimitsKw.Max) ? 1000 * frame.LimitsKw.Max : null);
-        One("export_limit_watts", "The export limit in force.", double.IsFinite(frame.LimitsKw.Min) ? 0 - (1000 * frame.LimitsKw.Min) : null);
+        One("export_limit_watts", "The export limit in force.",
+            double.IsFinite(frame.LimitsKw.Min) ? 0 - (1000 * frame.LimitsKw.Min) : null);
         if (frame is not { Site.Tariff: { } tariff, Control.Bill: { } bill })
             return text.ToString();
         One("import_price_per_kwh", "What a kWh of import costs now.", bill.Rates.Import);

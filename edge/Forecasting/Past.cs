@@ -31,7 +31,8 @@ internal sealed record Past(TimeSeries LoadKw, Weather Weather, string Origin = 
         TimeSeries[] plants = [.. site.Plants.Select(plant => plant.Array.AvailableKw(Weather.Between(from, to)))];
         if (plants.Length == 0)
             return new(LoadKw.Between(from, to), TimeSeries.Empty);
-        var modelledKw = new TimeSeries([.. plants[0].Rows.Select((row, i) => row with { Value = plants.Sum(plant => plant.Rows[i].Value) })]);
+        var modelledKw =
+            new TimeSeries([.. plants[0].Rows.Select((row, i) => row with { Value = plants.Sum(plant => plant.Rows[i].Value) })]);
         return new(LoadKw.Between(from, to), modelledKw.Overlaid(PvAvailableKw.Between(from, to)));
     }
 

@@ -46,7 +46,8 @@ internal sealed class Scenarios(Diary diary, Calendar calendar, int quarters)
     private static readonly double[] Guesses = [1, 0.75, 1.25];
 
     private readonly Scenario[] all = [.. Enumerable.Range(0, Most).Select(_ => new Scenario(quarters))];
-    private readonly double[] weights = new double[LongestLagDays], distancesKw = new double[LongestLagDays], brightestKw = new double[quarters];
+    private readonly double[] weights = new double[LongestLagDays], distancesKw = new double[LongestLagDays];
+    private readonly double[] brightestKw = new double[quarters];
     private readonly int[] lags = new int[LongestLagDays];
     private int count;
 
@@ -142,7 +143,9 @@ internal sealed class Scenarios(Diary diary, Calendar calendar, int quarters)
         return sumKw / total;
     }
 
-    /// <summary>From midnight on, it goes on with the nearest earlier day of that day's kind. A quarter that is not known repeats the last.</summary>
+    /// <summary>
+    /// From midnight on, it goes on with the nearest earlier day of that day's kind. A quarter that is not known repeats the last.
+    /// </summary>
     private void Copy(Scenario scenario, long now, ReadOnlySpan<long> coming, int lag)
     {
         (double LoadKw, double PvKw) last = diary[now];

@@ -47,7 +47,8 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         // Flexible loads can be cut to make way, so only the load itself takes room from it, and PV adds some.
-        Bounds roomKw = (snapshot.GridKw(site.GridKw) - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
+        Bounds roomKw =
+            (snapshot.GridKw(site.GridKw) - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
         Bounds ableKw = response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)).Within(roomKw);
         Bounds returnKw = coming.Update(snapshot.Time, socPct, ableKw, timeToStop);
         ReturnKw = isPlanned ? returnKw : Bounds.All;

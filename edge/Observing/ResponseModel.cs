@@ -227,7 +227,9 @@ internal sealed class ResponseModel
         return latePolls > 0 ? Math.Min(delayPolls, LateMargin * seenPolls) : seenPolls;
     }
 
-    /// <summary>One that stays short of a raised cap is late only if it is rising, or sits at an earlier one. Otherwise it has no more.</summary>
+    /// <summary>
+    /// One that stays short of a raised cap is late only if it is rising, or sits at an earlier one. Otherwise it has no more.
+    /// </summary>
     private bool MayFollowCap(double powerKw)
     {
         foreach (Bounds capKw in sentKw)

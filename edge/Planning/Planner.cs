@@ -95,11 +95,13 @@ internal sealed class Planner(SiteConfig site)
         var horizon = new Horizon(whole.StartOf(skip), interval, whole.Count - skip);
         var capKw = new Bounds(double.NegativeInfinity, site.Planner.CapKw);
         Bounds[] allowedKw = [.. netKw[skip..].Select((kw, j) =>
-            capKw.Within(site.GridKwAhead(known.At, horizon.StartOf(j), horizon.StartOf(j + 1), load.LoadKw[skip + j] - pvKw[skip + j])) - kw)];
+            capKw.Within(
+                site.GridKwAhead(known.At, horizon.StartOf(j), horizon.StartOf(j + 1), load.LoadKw[skip + j] - pvKw[skip + j])) - kw)];
         // The band fails one time in ten. Each revision is a chance to regain the most room either way, so it is taken.
         DateTime? centredBy = site.Planner.ReviseEvery is { } period ? Utc.Min(from + period, to) : null;
         Offset offset = site.Planner.Method == Method.Regression
-            ? Offset.Robust(site.Batteries, storedKwh, horizon, load.BandKw[skip..], allowedKw, centredBy, CheapOffset.For(site, known, horizon, netKw[skip..]))
+            ? Offset.Robust(site.Batteries, storedKwh, horizon, load.BandKw[skip..], allowedKw, centredBy,
+                CheapOffset.For(site, known, horizon, netKw[skip..]))
             : Offset.Flat(site.Batteries, storedKwh, horizon, allowedKw);
         double[] planKw = [.. netKw[skip..].Zip(offset.Kw, (forecastKw, offsetKw) => forecastKw + offsetKw)];
         LoadForecast plannedLoad = load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] };

@@ -16,7 +16,8 @@ internal static partial class PriceFile
     public static TimeSeries Parse(string text, string file, ReadOptions options, Action<string> warn)
     {
         if (EntsoeDocument.Is(text))
-            return EntsoeDocument.Prices(text, file) ?? throw new InputException($"{file}: it says that there are no prices for that time.");
+            return EntsoeDocument.Prices(text, file)
+                ?? throw new InputException($"{file}: it says that there are no prices for that time.");
         if (JsonSeries.IsJson(text))
             return PriceJson.Parse(text, file, options.Column);
         Unit UnitOf(string headings) => UnitIn(headings) ?? options.Unit ?? throw new InputException(

@@ -38,7 +38,8 @@ internal static class PriceJson
         TimeSpan? StepAfter(int i) =>
             i >= 0 && i + 1 < starts.Length && starts[i + 1] - starts[i] is { Ticks: > 0 } step && step <= LongestStep ? step : null;
         return JsonSeries.Ordered(root, starts.Select((start, i) =>
-            (start, start + (StepAfter(i) ?? StepAfter(i - 1) ?? LongestStep), JsonSeries.NumberOrGap(prices[i], -MaxPrice, MaxPrice) / KwhPerMwh)));
+            (start, start + (StepAfter(i) ?? StepAfter(i - 1) ?? LongestStep),
+                JsonSeries.NumberOrGap(prices[i], -MaxPrice, MaxPrice) / KwhPerMwh)));
     }
 
     private static TimeSeries Spans(JsonInput list, string from, string until, string price, double divisor) =>

@@ -22,7 +22,8 @@ internal static class DispatchPage
             ]),
             new("Tracking error", "kW", [Curve("Grid minus plan", "red", Stroke.Area, r => r.GridKw - r.PlanKw)], Low: true),
             new("Price", "per kWh",
-                [Curve("Import", "red", Stroke.Line, r => r.Rates?.Import), Curve("Export", "green", Stroke.Line, r => r.Rates?.Export)], Low: true),
+                [Curve("Import", "red", Stroke.Line, r => r.Rates?.Import), Curve("Export", "green", Stroke.Line, r => r.Rates?.Export)],
+                    Low: true),
             new("Battery power", "kW", [Curve("Battery (positive is charging)", "green", Stroke.Area, r => r.BatteryKw)], Low: true),
             new("Flexible loads", "kW", [Curve("Drawn", "blue", Stroke.Area, r => r.FlexibleKw)], Low: true),
             new("State of charge", "%",
@@ -44,7 +45,8 @@ internal static class DispatchPage
                 + $"{(records[^1].Start + site.Control.Interval).ToLocal(site.Zone):yyyy-MM-dd HH:mm}";
         return new(site.Name, $"{what}, {span} ({site.Zone.Id})", site.Zone, [.. records.Select(r => r.Start)], site.Control.Interval)
         {
-            Headlines = [.. site.RunsForBill ? [] : OfPlan(score), .. OfBill(site, records), ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed")],
+            Headlines =
+                [.. site.RunsForBill ? [] : OfPlan(score), .. OfBill(site, records), ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed")],
             // The grid's power and the tracking error say something even when they are zero.
             Charts = [.. charts.Where((chart, i) => i < (site.RunsForBill ? 1 : 2) || ShowsAnything(chart, records.Count))],
         };

@@ -42,7 +42,9 @@ internal sealed class Signals : IDisposable
     /// <summary>The stop circuit holds the line low. A pressed button, a cut wire and a line that cannot be read all mean stop.</summary>
     public bool IsStopPressed => stop is not null && IsHigh(stop) != false;
 
-    /// <summary>A bit for each limit that its contact puts in force. A closed one holds its line low. One that cannot be read counts.</summary>
+    /// <summary>
+    /// A bit for each limit that its contact puts in force. A closed one holds its line low. One that cannot be read counts.
+    /// </summary>
     public ulong Contacts => contacts
         .Where(contact => IsHigh(contact.Pin) != !contact.IsActiveOpen)
         .Aggregate(0UL, (bits, contact) => bits | (1UL << contact.Index));

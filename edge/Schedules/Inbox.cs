@@ -21,7 +21,8 @@ internal sealed class Inbox
     private readonly Action<string> note;
     private readonly string root;
 
-    public Inbox(SiteConfig site, Connection connection, ScheduleSource schedule, PriceSource prices, TimeProvider clock, Action<string> note)
+    public Inbox(SiteConfig site, Connection connection, ScheduleSource schedule, PriceSource prices, TimeProvider clock,
+        Action<string> note)
     {
         this.site = site;
         this.connection = connection;

@@ -8,7 +8,9 @@ using Edge.StateFiles;
 
 namespace Edge.Schedules;
 
-/// <summary>The prices in force, from a file, a service or MQTT. They are kept on disk, and newer ones overwrite them where they reach.</summary>
+/// <summary>
+/// The prices in force, from a file, a service or MQTT. They are kept on disk, and newer ones overwrite them where they reach.
+/// </summary>
 internal sealed class PriceSource(SiteConfig site, ScheduleSource schedule, TimeProvider clock, Action<string> note, Alarms alarms)
 {
     private const int MaxStoredMegabytes = 4;

@@ -80,8 +80,11 @@ internal sealed class MovingLimits(MovingLimit[] stated, TimeZoneInfo zone)
             return others;
         if (limit.Window is { } window && !window.Touches(from.ToLocal(zone), from.ToLocal(zone) + (to - from)))
             return others;
-        LimitsInForce both =
-            others with { GridKw = limit.GridKw.Within(others.GridKw), ControllableKw = Math.Min(limit.ControllableKw, others.ControllableKw) };
+        LimitsInForce both = others with
+        {
+            GridKw = limit.GridKw.Within(others.GridKw),
+            ControllableKw = Math.Min(limit.ControllableKw, others.ControllableKw),
+        };
         return both == others ? others : both with { Name = limit.Name };
     }
 }

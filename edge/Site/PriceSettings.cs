@@ -36,7 +36,9 @@ internal sealed record PriceSettings
         return Utc.Day(DateOnly.FromDateTime(local).AddDays(knowsTomorrow ? 1 : 0), zone).End;
     }
 
-    /// <summary>The market's price over a span. A missing one is that of the same time on the latest day that has it, and never 0.</summary>
+    /// <summary>
+    /// The market's price over a span. A missing one is that of the same time on the latest day that has it, and never 0.
+    /// </summary>
     public (double PerKwh, bool IsEstimated) At(TimeSeries prices, DateTime from, DateTime to)
     {
         for (int days = 0; days <= DaysLookedBack; days++)

@@ -68,7 +68,9 @@ internal sealed record SimulationSettings
 
     public double MeterNoiseKw { get; init; }
 
-    /// <summary>What the meter shows for each kW: -1 is reversed. If it is given, the emulator pays no heed to the meter's <c>invert</c>.</summary>
+    /// <summary>
+    /// What the meter shows for each kW: -1 is reversed. If it is given, the emulator pays no heed to the meter's <c>invert</c>.
+    /// </summary>
     public double? MeterRatio { get; init; }
 
     public int Seed { get; init; } = 1;

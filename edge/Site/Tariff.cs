@@ -75,6 +75,7 @@ internal sealed record Tariff
     public GridStep Step(double hours, double netKw, double curtailableKw, Rates rates, Bounds limitsKw)
     {
         double minKw = MaySellStored ? limitsKw.Min : Math.Max(limitsKw.Min, Math.Min(0, netKw));
-        return new(hours, netKw, curtailableKw, rates.Import, Math.Min(rates.Export, rates.Import), minKw, limitsKw.Max, rates.CountsForPeak);
+        return new(hours, netKw, curtailableKw, rates.Import, Math.Min(rates.Export, rates.Import), minKw, limitsKw.Max,
+            rates.CountsForPeak);
     }
 }

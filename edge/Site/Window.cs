@@ -1,6 +1,8 @@
 namespace Edge.Site;
 
-/// <summary>Hours of the local clock, on some days of the week and in some months. One that runs over midnight belongs to its first day.</summary>
+/// <summary>
+/// Hours of the local clock, on some days of the week and in some months. One that runs over midnight belongs to its first day.
+/// </summary>
 /// <param name="Days">A bit for each <see cref="DayOfWeek"/>.</param>
 /// <param name="Months">A bit for each month, from 1.</param>
 internal sealed record Window(TimeOnly From, TimeOnly Until, int Days = ~0, int Months = ~0)

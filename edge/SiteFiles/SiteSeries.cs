@@ -47,7 +47,9 @@ internal static class SiteSeries
 
     /// <summary>Empty if they come from no file.</summary>
     public static TimeSeries ReadPrices(SiteConfig site, Action<string> warn) =>
-        site.Prices?.File is { } source ? Checked(site, PriceFile.Read(source.Found, source.Options, warn), source.Path, warn) : TimeSeries.Empty;
+        site.Prices?.File is { } source
+            ? Checked(site, PriceFile.Read(source.Found, source.Options, warn), source.Path, warn)
+            : TimeSeries.Empty;
 
     /// <summary>Warns of prices that cannot be meant, or cannot be solved for exactly.</summary>
     public static TimeSeries Checked(SiteConfig site, TimeSeries prices, string origin, Action<string> warn)

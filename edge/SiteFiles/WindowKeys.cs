@@ -8,7 +8,8 @@ namespace Edge.SiteFiles;
 /// <summary>Reads the keys that say when something holds.</summary>
 internal static class WindowKeys
 {
-    private static readonly string[] DayNames = [.. DateTimeFormatInfo.InvariantInfo.AbbreviatedDayNames.Select(day => day.ToLowerInvariant())];
+    private static readonly string[] DayNames =
+        [.. DateTimeFormatInfo.InvariantInfo.AbbreviatedDayNames.Select(day => day.ToLowerInvariant())];
 
     /// <summary>From <c>from</c>, <c>until</c>, <c>days</c> and <c>months</c>. Null if there is none of them.</summary>
     public static Window? Window(TomlTable keys, bool hasZone)
@@ -18,11 +19,13 @@ internal static class WindowKeys
             return null;
         if (!hasZone)
             throw keys.Error(hasHours ? "from" : "days", "is in local time. Set timezone under [site].");
-        int days = Bits(keys, "days", [.. keys.List<string>("days", "days, such as [\"mon\", \"tue\"]").Select(day => DayNumber(keys, day))]);
+        int days =
+            Bits(keys, "days", [.. keys.List<string>("days", "days, such as [\"mon\", \"tue\"]").Select(day => DayNumber(keys, day))]);
         IReadOnlyList<long> months = keys.List<long>("months", "months, such as [11, 12, 1]");
         if (months.Any(month => month is < 1 or > 12))
             throw keys.Error("months", "must be from 1 to 12.");
-        return new(hasHours ? TimeOfDay(keys, "from") : default, hasHours ? TimeOfDay(keys, "until") : default, days, Bits(keys, "months", months));
+        return new(hasHours ? TimeOfDay(keys, "from") : default, hasHours ? TimeOfDay(keys, "until") : default, days,
+            Bits(keys, "months", months));
     }
 
     public static TimeOnly TimeOfDay(TomlTable keys, string key)

@@ -101,7 +101,8 @@ internal sealed class ProfileDevice : IDevice
         }
     }
 
-    private bool Holds(Condition condition) => hasReading && condition.Holds(raws[profile.Points.Count + Array.IndexOf(conditions, condition)]);
+    private bool Holds(Condition condition) =>
+        hasReading && condition.Holds(raws[profile.Points.Count + Array.IndexOf(conditions, condition)]);
 
     private void SumPoints()
     {

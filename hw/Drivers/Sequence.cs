@@ -37,7 +37,9 @@ internal sealed class Sequence(string name, IReadOnlyList<Step> steps, Func<Cond
         waitingSince = null;
     }
 
-    /// <summary>Takes in the last reading. A device that is there already is not taken through the steps, and one that has left is.</summary>
+    /// <summary>
+    /// Takes in the last reading. A device that is there already is not taken through the steps, and one that has left is.
+    /// </summary>
     public void Look()
     {
         if (next <= goal && IsAtGoal)

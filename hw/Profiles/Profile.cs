@@ -185,7 +185,8 @@ internal sealed record Profile(string Name, BusKind Bus)
     public bool HasRevertTimer => FixedRevert is not null || Writes.Any(write => write.Source == Source.RevertS);
 
     /// <summary>How long the device keeps a setpoint that is not renewed, if this is asked for. Null if it has no timer.</summary>
-    public TimeSpan? RevertsAfter(TimeSpan wanted) => FixedRevert ?? (Timer is { } timer ? TimeSpan.FromSeconds(timer.RevertS(wanted)) : null);
+    public TimeSpan? RevertsAfter(TimeSpan wanted) =>
+        FixedRevert ?? (Timer is { } timer ? TimeSpan.FromSeconds(timer.RevertS(wanted)) : null);
 
     public bool Measures(Quantity quantity) => Points.Any(point => point.Quantity == quantity);
 

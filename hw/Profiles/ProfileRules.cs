@@ -31,7 +31,9 @@ internal static class ProfileRules
         }
         TimeSpan lasts = profile.RevertsAfter(revert)!.Value;
         bool isFed = profile.Heartbeat.Concat(profile.Setpoint).Any(write => !(write.Renew >= lasts));
-        return isFed ? null : $"its timer runs out after {lasts.TotalSeconds} s, before a write is renewed. Lower renew_s, or raise revert_s.";
+        return isFed
+            ? null
+            : $"its timer runs out after {lasts.TotalSeconds} s, before a write is renewed. Lower renew_s, or raise revert_s.";
     }
 
     private static void CheckPoints(Profile profile, TomlTable points)

@@ -20,7 +20,8 @@ internal sealed class BandedProgram(int maxRows, int maxColumns, int bandwidth)
 
     private readonly BandedSystem system = new(maxRows, bandwidth);
     private readonly Column[] columns = new Column[maxColumns];
-    private readonly double[] rightSide = new double[maxRows], y = new double[maxRows], rowError = new double[maxRows], dy = new double[maxRows];
+    private readonly double[] rightSide = new double[maxRows], y = new double[maxRows];
+    private readonly double[] rowError = new double[maxRows], dy = new double[maxRows];
     private int rows, count;
 
     public int Iterations { get; private set; }

@@ -1,6 +1,8 @@
 namespace Edge.Solver.Billing;
 
-/// <summary>A symmetric system with no entry further than <paramref name="bandwidth"/> from the diagonal, solved as <c>L D L'</c>.</summary>
+/// <summary>
+/// A symmetric system with no entry further than <paramref name="bandwidth"/> from the diagonal, solved as <c>L D L'</c>.
+/// </summary>
 internal sealed class BandedSystem(int maxRows, int bandwidth)
 {
     // A pivot that is this small a share of its entry is rounding: the row follows from the others, and is left out.

@@ -2,7 +2,9 @@ using Variable = Edge.Solver.Billing.BandedProgram.Variable;
 
 namespace Edge.Solver.Billing;
 
-/// <summary>The least bill for a horizon that is known: energy, wear, and a charge on the highest import. Any start has an answer.</summary>
+/// <summary>
+/// The least bill for a horizon that is known: energy, wear, and a charge on the highest import. Any start has an answer.
+/// </summary>
 /// <remarks>
 /// Each step has a row for the power balance, one for each store's energy and, with a demand charge, one that keeps import under the peak
 /// and one that hands the peak on to the next step. At negative prices the linear program may burn energy by charging and discharging
@@ -151,7 +153,8 @@ internal sealed class BillSolver
         double excessCost = (ExcessFactor * step.Hours) + (PeakPerKw / unitPrice);
         (int, double) underPeak = peak is { } row ? (row, 1) : default;
         program.AddToRightSide(balance, step.NetKw / unitKw);
-        program.Add((step.ImportPrice * perPrice) + (TieShare * step.Hours), 0, Math.Min(most, step.MaxKw / unitKw), (balance, 1), underPeak);
+        program.Add((step.ImportPrice * perPrice) + (TieShare * step.Hours), 0, Math.Min(most, step.MaxKw / unitKw), (balance, 1),
+            underPeak);
         program.Add(-step.ExportPrice * perPrice, 0, Math.Min(most, -step.MinKw / unitKw), (balance, -1));
         program.Add(excessCost, 0, step.MaxKw < MostKw(j) ? most : 0, (balance, 1), underPeak);
         program.Add(excessCost, 0, -step.MinKw < MostKw(j) ? most : 0, (balance, -1));
@@ -168,8 +171,10 @@ internal sealed class BillSolver
         if (j == 0)
             program.AddToRightSide(energy, store.StartKwh / unitKw);
         moves[k, j] = (
-            program.Add(0, Math.Max(0, step.MinKw) / unitKw, Math.Max(0, step.MaxKw) / unitKw, (balance, -1), (energy, -store.Efficiency * hours)),
-            program.Add(((store.WearPerKwh / unitPrice) + TieShare) * hours, Math.Max(0, -step.MaxKw) / unitKw, Math.Max(0, -step.MinKw) / unitKw,
+            program.Add(0, Math.Max(0, step.MinKw) / unitKw, Math.Max(0, step.MaxKw) / unitKw, (balance, -1),
+                (energy, -store.Efficiency * hours)),
+            program.Add(((store.WearPerKwh / unitPrice) + TieShare) * hours, Math.Max(0, -step.MaxKw) / unitKw,
+                Math.Max(0, -step.MinKw) / unitKw,
                 (balance, 1), (energy, hours / store.Efficiency)));
         double cost = onward == 0 ? -store.LeftoverPerKwh / unitPrice : 0;
         program.Add(cost, step.MinKwh / unitKw, step.MaxKwh / unitKw, (energy, 1), onward == 0 ? default : (energy + onward, -1));

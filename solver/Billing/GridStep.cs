@@ -7,7 +7,8 @@ namespace Edge.Solver.Billing;
 /// <param name="MinKw">Minus the export limit.</param>
 /// <param name="MaxKw">The import limit.</param>
 internal readonly record struct GridStep(
-    double Hours, double NetKw, double CurtailableKw, double ImportPrice, double ExportPrice, double MinKw, double MaxKw, bool CountsForPeak)
+    double Hours, double NetKw, double CurtailableKw, double ImportPrice, double ExportPrice, double MinKw, double MaxKw,
+    bool CountsForPeak)
 {
     /// <summary>
     /// What stored energy could be bought for again: the lower quartile of what one more kWh costs. Left over at a horizon's end it is

@@ -114,7 +114,9 @@ internal sealed class StoredValue(int maxSteps)
         }
     }
 
-    /// <summary>At negative prices losses pay, and a later piece can be the cheaper. It cannot be had without the earlier, so they join.</summary>
+    /// <summary>
+    /// At negative prices losses pay, and a later piece can be the cheaper. It cannot be had without the earlier, so they join.
+    /// </summary>
     private void AddCost(double kwh, double price)
     {
         while (costCount > 0 && costs[costCount - 1].Price >= price)

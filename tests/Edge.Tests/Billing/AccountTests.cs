@@ -55,7 +55,8 @@ public sealed class AccountTests
     [Fact]
     public void Of_the_contacts_that_are_made_the_strictest_wins()
     {
-        MovingLimit[] steps = [.. ((int[])[60, 30, 0]).Select(kw => new MovingLimit($"{kw} %", Bounds.All with { Min = -kw }) { Pin = kw })];
+        MovingLimit[] steps =
+            [.. ((int[])[60, 30, 0]).Select(kw => new MovingLimit($"{kw} %", Bounds.All with { Min = -kw }) { Pin = kw })];
         SiteConfig site = Site with { Batteries = [], Plants = [new("roof", 100)], Limits = new(steps, TimeZoneInfo.Utc) };
         var rig = new Rig(site) { Schedule = Schedule.Empty, LoadKw = 10, SunKw = 100 };
         foreach ((ulong contacts, double exportKw) in ((ulong, double)[])[(0, 90), (0b001, 60), (0b011, 30), (0b101, 0), (0, 90)])

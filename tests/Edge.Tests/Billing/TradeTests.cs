@@ -119,7 +119,8 @@ public sealed class TradeTests
     {
         var market = new Market { Price = CheapNightDearEvening }.From(10);
         LoadEntry charger = new("charger", new(0, 22), 50, new(0, 0), new(8, 0));
-        IntervalRecord[] day = (market with { Site = market.Site with { Batteries = [Bess, Bess with { Name = "b" }], Loads = [charger] } }).Run();
+        IntervalRecord[] day =
+            (market with { Site = market.Site with { Batteries = [Bess, Bess with { Name = "b" }], Loads = [charger] } }).Run();
         Assert.InRange(day.In(2, 5).Kwh(r => r.FlexibleKw), 49, 50.5);
         Assert.InRange(day.In(18, 21).Kwh(r => -r.BatteryKw), 150, 154);
     }

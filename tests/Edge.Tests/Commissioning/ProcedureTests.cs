@@ -103,5 +103,6 @@ public sealed class ProcedureTests
         $"seed {seed}, {wired.Miswiring}: "
         + string.Join("; ", handover.Verdicts.Select(verdict => $"{verdict.Entry.Name} {verdict.Grade} {string.Join(' ', verdict.Faults)}"))
         + string.Concat(wired.Procedure.Findings.Select(each =>
-            $" | {each.Answer} {each.Hindrance} {each.Moves.Count} moves, gain {each.Meter?.Gain:0.00} ± {each.Meter?.Doubt:0.00}, {each.Timer}"));
+            $" | {each.Answer} {each.Hindrance} {each.Moves.Count} moves, "
+            + $"gain {each.Meter?.Gain:0.00} ± {each.Meter?.Doubt:0.00}, {each.Timer}"));
 }

@@ -80,7 +80,8 @@ internal sealed class WiredSite
         GuardedSite guarded = Procedure.Site;
         double?[] heldKw = new double?[3];
         int[] askedAt = new int[3];
-        int[] signs = [1, Miswiring is Miswiring.BatteryReversed or Miswiring.BothReversed ? -1 : 1, Miswiring == Miswiring.PvReadsNegative ? -1 : 1];
+        int[] signs =
+            [1, Miswiring is Miswiring.BatteryReversed or Miswiring.BothReversed ? -1 : 1, Miswiring == Miswiring.PvReadsNegative ? -1 : 1];
         bool[] isTimerDead = [true, Miswiring == Miswiring.BatteryTimerDead, Miswiring == Miswiring.PvTimerDead];
         double wanderKw = 0, switchedKw = 0;
         for (int now = -120; !Procedure.IsDone; now++)
@@ -100,7 +101,8 @@ internal sealed class WiredSite
             {
                 // On these devices a read renews the timer.
                 askedAt[slot] = now;
-                guarded.Readings.Offer(slot, plant.ReadingOf(slot) with { PowerKw = signs[slot] * plant.ReadingOf(slot).PowerKw }, now * second);
+                guarded.Readings.Offer(slot, plant.ReadingOf(slot) with { PowerKw = signs[slot] * plant.ReadingOf(slot).PowerKw },
+                    now * second);
             }
             Procedure.Step(Story.Start + (now * second), now * second);
             for (int slot = 1; slot <= 2; slot++)

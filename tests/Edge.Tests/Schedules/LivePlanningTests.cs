@@ -13,7 +13,8 @@ public sealed class LivePlanningTests : Scratch
 {
     private const string Forecast = """
         {"utc_offset_seconds": 0, "hourly_units": {"temperature_2m": "\u00b0F"},
-         "hourly": {"time": [1803895200, 1803898800, 1803902400, 1803906000], "shortwave_radiation": [100, 200, null, 400], "temperature_2m": [32, 50, 68, null]}}
+         "hourly": {"time": [1803895200, 1803898800, 1803902400, 1803906000], "shortwave_radiation": [100, 200, null, 400],
+             "temperature_2m": [32, 50, 68, null]}}
         """;
 
     private readonly WebService service;

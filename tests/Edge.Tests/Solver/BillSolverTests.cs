@@ -11,7 +11,8 @@ public sealed class BillSolverTests : Scratch
     public void The_least_bill_is_that_of_HiGHS()
     {
         RandomBill[] problems = [.. Enumerable.Range(0, 40).Select(seed => new RandomBill(seed))];
-        Outcome highs = StartPeer("highs_bill.py", Write("problems", string.Join('\n', problems.Select(each => each.ToJson())))).Finish(300);
+        Outcome highs =
+            StartPeer("highs_bill.py", Write("problems", string.Join('\n', problems.Select(each => each.ToJson())))).Finish(300);
         Assert.True(highs.Exit == 0, highs.Error);
         List<(bool WasRelaxed, double Share)> gaps = [];
         foreach ((RandomBill problem, string line) in problems.Zip(highs.Out.Split('\n')))

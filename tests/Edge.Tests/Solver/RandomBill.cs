@@ -15,7 +15,8 @@ internal sealed class RandomBill
     public RandomBill(int seed)
     {
         random = new(seed);
-        Stores = [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => Battery()), .. Enumerable.Range(0, random.Next(2)).Select(_ => Load())];
+        Stores =
+            [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => Battery()), .. Enumerable.Range(0, random.Next(2)).Select(_ => Load())];
         Solver = new(Steps, Stores) { PeakPerKw = random.Next(2) * Between(0.5, 12), PaidPeakKw = random.Next(2) * Between(50, 120) };
         double sunKw = random.Next(3) * Between(40, 120);
         double dip = random.Next(3) == 0 ? Between(0.15, 0.45) : 0.05;

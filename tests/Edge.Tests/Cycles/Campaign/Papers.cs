@@ -41,7 +41,8 @@ internal static class Papers
         {
             var random = new Random(tale.Seed);
             double Price(int _) => tariff.MeanPerKwh + (tariff.SwingPerKwh * ((2 * random.NextDouble()) - 1));
-            return Schedule.Empty with { Prices = TimeSeries.Regular(Story.Start, Tariff.Quarter, Enumerable.Range(0, intervals).Select(Price)) };
+            TimeSeries prices = TimeSeries.Regular(Story.Start, Tariff.Quarter, Enumerable.Range(0, intervals).Select(Price));
+            return Schedule.Empty with { Prices = prices };
         }
         IEnumerable<double> planKw = Enumerable.Range(0, intervals).Select(PlanKw);
         return Schedule.Empty with { Plan = TimeSeries.Regular(Story.Start, TimeSpan.FromSeconds(Tale.IntervalS), planKw) };
