@@ -40,7 +40,7 @@ internal static class FrameAlarms
         }
         if (frame.Mqtt?.Trouble is { } trouble and not BrokerHealth.NotYet)
             yield return ("broker", $"no broker: {trouble}");
-        if (control.Gap == Gap.Lost)
+        if (control.Gap == Gap.Lost && !frame.Site.RunsForBill)
             yield return ("energy", "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
         if (control.Bill is { Rates: { IsEstimated: true } rates })
             yield return ("price",

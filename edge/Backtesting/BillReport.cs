@@ -27,7 +27,9 @@ internal sealed class BillReport
         Provenance = $"Simulated: the real controller against a model of the site, at a poll of {site.Control.Poll.TotalSeconds} s. "
             + (isMadeUp ? "The load, the sun and the prices are made up. " : "")
             + "It learns load and sun only as they happen, and a day's prices on the day before. "
-            + "A period that is replayed in part has its whole demand charge."
+            + "A period that is replayed in part has its whole demand charge. "
+            + "Foresight must end each period as full as it began, so over a few days the others can beat it."
+            + Excesses(runs)
             + (guessed > 0 ? $" The price of {guessed} intervals is not known, and is estimated." : "");
     }
 
@@ -125,4 +127,8 @@ internal sealed class BillReport
         json.Number("curtailed_kwh", new Score(run.Records, site.Control.Interval).CurtailedKwh);
         json.Number("decision_ms", run.Statistics.SolveMs.Mean);
     }
+
+    private static string Excesses(IEnumerable<BillBacktest> runs) => string.Concat(runs
+        .Where(run => run.Statistics.GridExcessKw > Score.MetKw)
+        .Select(run => $" With {run.Label}, a limit of the connection was broken by up to {run.Statistics.GridExcessKw:0.#} kW."));
 }

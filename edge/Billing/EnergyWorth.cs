@@ -47,7 +47,7 @@ internal sealed class EnergyWorth(Outlook outlook)
         foreach (Scenario scenario in pool.IsEmpty ? [] : scenarios)
         {
             ReadOnlySpan<GridStep> ahead = Outline(scenario, pool);
-            store.LeftoverPerKwh = GridStep.CheapPrice(ahead, scratch) / pool.Efficiency;
+            store.LeftoverPerKwh = GridStep.LeftoverPrice(ahead, store, scratch);
             value.Solve(ahead, store, capKw);
             value.AddTo(totals, fromKwh, stepKwh, scenario.Weight / weights);
         }

@@ -135,6 +135,8 @@ internal static class BacktestCommand
             throw new InputException($"{site.Prices.File?.Path}: it holds no price from {job.First:O} to {job.Last:O}. Check its dates.");
         if (site.Plants.Count > 0 && job.History.AsMeasured(site, begin, finish).PvAvailableKw.IsEmpty)
             throw new InputException($"{job.HistoryPath}: the site has PV, so its history needs pv_available_kw or ghi_w_m2. Add one.");
+        foreach (string warning in site.WearWarnings())
+            terminal.Warn(warning);
         site = BillBacktest.AtPaceOf(site, job.History.LoadKw);
         BillBacktest[] runs = [.. Sized(site, capacitiesKwh).Select(each => new BillBacktest(each.Site, each.Label))];
         terminal.WithProgress("Backtesting", job.Days * runs.Length, isLong: true,

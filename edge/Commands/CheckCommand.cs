@@ -80,8 +80,8 @@ internal static class CheckCommand
     private static IEnumerable<string> CheckTariff(SiteConfig site, bool isLive, Terminal terminal)
     {
         yield return site.RunsForBill ? "it is run for its bill" : "it holds its plan, and keeps account of its bill";
-        foreach (BatteryEntry battery in site.Batteries.Where(battery => battery.WearPerKwh == 0))
-            terminal.Warn($"{battery.Name} has no wear_per_kwh, so it will cycle for any gain that covers its losses.");
+        foreach (string warning in site.WearWarnings())
+            terminal.Warn(warning);
         if (site.Prices is null && SiteSeries.FirstDearExport(site, Week()) is not null)
             terminal.Warn($"at times, {SiteSeries.ExportAboveImport}");
         if (SiteSeries.ReadPrices(site, terminal.Warn) is not { IsEmpty: false } prices)

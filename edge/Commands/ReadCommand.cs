@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Edge.CommandLine;
 using Edge.Forecasting;
-using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
+using Edge.Sources;
 
 namespace Edge.Commands;
 
@@ -11,7 +11,7 @@ internal static class ReadCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("FILE") { Description = "CSV, or JSON from Open-Meteo or Solcast" };
+        var file = new Argument<string>("FILE") { Description = "CSV, a workbook, NEM12, or JSON from Open-Meteo or Solcast" };
         var options = new SeriesOptions();
         return options.AddTo(new("read", "Print a series as it is understood: UTC start times and kW") { file })
             .Does(parsed => Run(parsed.GetValue(file)!, options.Read(parsed), terminal));
@@ -19,9 +19,11 @@ internal static class ReadCommand
 
     private static int Run(string path, ReadOptions options, Terminal terminal)
     {
-        string text = TextFile.Read(path, SeriesFile.MaxMegabytes);
+        string text = TableText.Read(path, SeriesFile.MaxMegabytes);
         Weather? weather = JsonSeries.IsWeather(text) ? Weather.Parse(text, path, options with { Column = null }, terminal.Warn) : null;
-        TimeSeries series = weather?.GhiWM2 ?? SeriesFile.Parse(text, path, options, terminal.Warn, new Column("power_kw"))[0];
+        List<string> taken = [];
+        var power = new Column("power_kw") { Explain = taken.Add };
+        TimeSeries series = weather?.GhiWM2 ?? SeriesFile.Parse(text, path, options, terminal.Warn, power)[0];
 
         // The console flushes each line by itself, which is slow for years of rows.
         var lines = new StringWriter();
@@ -29,10 +31,20 @@ internal static class ReadCommand
         foreach (SeriesRow row in series.Rows)
             lines.WriteRow(row.Start, weather is null ? [row.Value] : [row.Value, weather.AirTempC.Mean(row.Start, row.End)]);
         terminal.Out.Write(lines.GetStringBuilder());
-        int gaps = series.Rows.Zip(series.Rows.Skip(1)).Count(pair => pair.Second.Start > pair.First.End);
-        if (!series.IsEmpty)
-            terminal.Error.WriteLine(
-                $"{series.Rows.Count} rows from {series.Start.Iso()} to {series.End.Iso()}, with {gaps} {(gaps == 1 ? "gap" : "gaps")}.");
+        foreach (string line in taken.Distinct().Concat(Summary(series, weather is null ? "kW" : "W/m2")))
+            terminal.Error.WriteLine(line);
         return ExitCode.Success;
+    }
+
+    private static IEnumerable<string> Summary(TimeSeries series, string unit)
+    {
+        if (series.IsEmpty)
+            yield break;
+        int gaps = series.Rows.Zip(series.Rows.Skip(1)).Count(pair => pair.Second.Start > pair.First.End);
+        yield return $"{series.Rows.Count} rows from {series.Start.Iso()} to {series.End.Iso()}, "
+            + $"with {gaps} {(gaps == 1 ? "gap" : "gaps")}.";
+        TimeSpan step = series.Rows.CountBy(row => row.End - row.Start).MaxBy(count => count.Value).Key;
+        yield return $"The usual step is {step.TotalMinutes:0.##} min. The mean is {series.MeanOfKnown(series.Start, series.End):0.###} "
+            + $"{unit}, and the highest {series.Rows.Max(row => row.Value):0.###}.";
     }
 }

@@ -72,6 +72,11 @@ internal static class SimulateCommand
         Schedule forecasts = SiteSeries.ReadForecasts(site, terminal.Warn);
         TimeSeries plan = SiteSeries.ReadPlan(site.NeedPlan(), terminal.Warn);
         Measured measured = SiteSeries.ReadMeasured(site, terminal.Warn);
+        // No meter gives a mean over so long, but a mistyped year does, and would be replayed for hours.
+        TimeSpan longestRow = TimeSpan.FromDays(32);
+        if (measured.LoadKw.Rows.FirstOrDefault(row => row.End - row.Start > longestRow) is { End.Ticks: > 0 } slip)
+            throw new InputException(
+                $"{site.Simulation.Measured!.Path}: one row lasts from {slip.Start.Iso()} to {slip.End.Iso()}. Check its dates.");
         return (forecasts with { Plan = plan }, measured);
     }
 

@@ -43,7 +43,7 @@ internal sealed class LoadPacer
         for (int j = 1; j < Steps; j++)
             solver.Steps[j] = outlook.Step(mean, j - 1, count: 1);
         (batteries.StartKwh, batteries.Efficiency, batteries.WearPerKwh) = (pool.StoredKwh, pool.Efficiency, pool.WearPerKwh);
-        batteries.LeftoverPerKwh = GridStep.CheapPrice(solver.Steps, scratch) / pool.Efficiency;
+        batteries.LeftoverPerKwh = GridStep.LeftoverPrice(solver.Steps, batteries, scratch);
         for (int j = 0; j < Steps; j++)
             batteries.Steps[j] = new(pool.PowerKw.Min, pool.PowerKw.Max, pool.RoomKwh[j].Min, pool.RoomKwh[j].Max);
         for (int i = 0; i < loads.Length; i++)

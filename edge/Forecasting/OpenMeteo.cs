@@ -2,6 +2,7 @@ using System.Net;
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Site;
+using Edge.Sources;
 
 namespace Edge.Forecasting;
 

@@ -42,11 +42,15 @@ internal sealed record Past(TimeSeries LoadKw, Weather Weather, string Origin = 
         PvAvailableKw = PvAvailableKw.Between(time - Memory, time),
     };
 
-    /// <summary>Loggers write 0 for a reading that they missed. It is believed only where a site is often at exactly 0.</summary>
+    /// <summary>
+    /// Loggers write 0 for a reading that they missed. It is believed only where a site is often at exactly 0, on days when it also runs.
+    /// </summary>
     public static TimeSeries WithoutFalseZeros(TimeSeries loadKw)
     {
-        int zeros = loadKw.Rows.Count(row => row.Value == 0);
-        return zeros > TrueZerosShare * loadKw.Rows.Count ? loadKw : loadKw.Where(kw => kw != 0);
+        SeriesRow[] ofRunningDays =
+            [.. loadKw.Rows.GroupBy(row => row.Start.Date).Where(day => day.Any(row => row.Value != 0)).SelectMany(day => day)];
+        bool isOftenOff = ofRunningDays.Count(row => row.Value == 0) >= TrueZerosShare * ofRunningDays.Length;
+        return isOftenOff ? loadKw : loadKw.Where(kw => kw != 0);
     }
 }
 

@@ -1,6 +1,7 @@
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
+using Edge.Sources;
 
 namespace Edge.Forecasting;
 
@@ -23,7 +24,7 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
     public static Weather Empty { get; } = new(TimeSeries.Empty, TimeSeries.Empty);
 
     public static Weather Read(string path, ReadOptions options, Action<string> warn) =>
-        Parse(TextFile.Read(path, SeriesFile.MaxMegabytes), path, options, warn);
+        Parse(TableText.Read(path, SeriesFile.MaxMegabytes), path, options, warn);
 
     /// <summary>Reads a forecast, which must cover most of a span.</summary>
     public static Weather ReadFor(DateTime start, DateTime end, string path, ReadOptions options, Action<string> warn)

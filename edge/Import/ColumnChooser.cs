@@ -1,4 +1,5 @@
 using Edge.Hardware.Files;
+using Edge.Sources;
 
 namespace Edge.Import;
 
@@ -10,25 +11,37 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
 
     private static readonly string[] WeatherWords = ["ghi", "gb(i)", "g(i)", "irradia", "radiation", "t2m", "temp"];
 
+    /// <summary>The parts of the file that make up the first column which a command wants. None if it is optional, and not there.</summary>
+    public Channel[] ChannelsOf(Column column)
+    {
+        int? names = layout.TextColumns.Cast<int?>().FirstOrDefault(index => Words.SeriesName.AreIn(layout.Heading(index!.Value)));
+        int? ways = layout.TextColumns.Cast<int?>()
+            .FirstOrDefault(index => layout.Sample(index!.Value).Any(cell => Channel.WayIn(cell) is not null));
+        if (column.Heading is { } name && (names ?? ways) is { } nameColumn && Named(column).Length == 0)
+        {
+            int values = Find(column with { Heading = null }, isMain: true)!.Value;
+            return [new(
+                values) { NameColumn = nameColumn, Name = name, Takes = cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase) }];
+        }
+        if (column is { Heading: null, IsPower: true } && Named(column).Length == 0 && ImportAndExport() is [_, ..] both)
+            return both;
+        if (Find(column, isMain: true) is not { } found)
+            return [];
+        if (names is not null || ways is null || !column.IsPower)
+            return [new(found) { NameColumn = names }];
+        return [.. Enum.GetValues<Flow>()
+            .Select(way => new Channel(found, way) { NameColumn = ways, Takes = cell => Channel.WayIn(cell) == way })];
+    }
+
     public int? Find(Column column, bool isMain)
     {
         if (layout.IsDayPerRow && isMain)
             return layout.ValueColumns.First();
-        string wanted = column.Heading ?? column.Name;
-        int[] matches = Matching(heading => heading.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        if (matches.Length == 0)
-            matches = Matching(heading => Stem(heading) == Stem(wanted) && Stem(wanted) != "");
-        // Our own exports call the plan by its name.
-        if (matches.Length == 0 && wanted == "power_kw")
-            matches = Matching(heading => Stem(heading) == "plan");
-        if (matches.Length == 0 && int.TryParse(column.Heading, out int number))
-            matches = [.. layout.ValueColumns.Where(index => index == number - 1)];
+        int[] matches = Named(column);
         if (matches.Length == 0 && isMain && column is { Heading: null, IsPower: true })
             matches = OnlyCandidate();
         if (matches.Length == 0 && column is { Heading: null, IsOnlyNumberTaken: true } && layout.NumberColumns.ToArray() is [_] only)
             matches = only;
-        if (matches.Length == 0 && column.Heading is { } start)
-            matches = Matching(heading => heading.StartsWith(start + " [", StringComparison.OrdinalIgnoreCase));
 
         if (matches.Length == 1)
             return matches[0];
@@ -38,13 +51,47 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         throw new InputException($"{file}: {Problem(column, matches.Length)} {mend}. The columns are: {Labels()}.");
     }
 
-    public Unit? UnitOf(int index, bool isMain)
+    /// <param name="inRows">The unit that its rows state, if they do.</param>
+    public Unit? UnitOf(int index, bool isMain, Unit? inRows)
     {
-        Unit? stated = Stated(index);
+        Unit? stated = inRows ?? Stated(index);
         if (isMain && stated is not null && options.Unit is not null && stated != options.Unit)
-            throw new InputException(
-                $"{file}: the heading says {stated.Name}, but the unit given is {options.Unit.Name}. Correct one of them.");
-        return stated ?? options.Unit;
+        {
+            throw new InputException($"{file}: the {(inRows is null ? "heading says" : "rows say")} {stated.Name}, "
+                + $"but the unit given is {options.Unit.Name}. Correct one of them.");
+        }
+        return stated ?? options.Unit ?? layout.UnitInTitle;
+    }
+
+    private int[] Named(Column column)
+    {
+        string wanted = column.Heading ?? column.Name;
+        int[] matches = Matching(heading => heading.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        if (matches.Length == 0)
+            matches = Matching(heading => Stem(heading) == Stem(wanted) && Stem(wanted) != "");
+        // Our own exports call the plan by its name.
+        if (matches.Length == 0 && wanted == "power_kw")
+            matches = Matching(heading => Stem(heading) == "plan");
+        if (matches.Length == 0 && wanted == "air_temp_c")
+            matches = Matching(heading => Words.Outdoors.AreIn(heading) && Words.Temperature.AreIn(heading)) is [_] one ? one : [];
+        if (matches.Length == 0 && int.TryParse(column.Heading, out int number))
+            matches = [.. layout.ValueColumns.Where(index => index == number - 1)];
+        if (matches.Length == 0 && column.Heading is { } start)
+            matches = Matching(heading => heading.StartsWith(start + " [", StringComparison.OrdinalIgnoreCase));
+        return matches;
+    }
+
+    /// <summary>Several columns that go one way must each name a tariff, or one might be the sum of the others.</summary>
+    private Channel[] ImportAndExport()
+    {
+        Channel[] channels = [.. layout.NumberColumns
+            .Where(index => Stated(index) is not null || layout.NumberColumns.All(other => Stated(other) is null))
+            .Select(index => new Channel(index, Channel.WayIn(layout.Label(index))))
+            .Where(channel => channel.Way is not null)
+            .OrderBy(channel => channel.Way)];
+        bool isClear = channels.GroupBy(channel => channel.Way)
+            .All(way => way.Count() == 1 || way.All(channel => Words.Tariff.AreIn(layout.Label(channel.Column))));
+        return isClear && channels is [{ Way: Flow.Import }, _, ..] ? channels : [];
     }
 
     private Unit? Stated(int index) => layout.Headings(index).Select(Unit.In).FirstOrDefault(unit => unit is not null);
@@ -65,11 +112,17 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         int[] candidates = [.. layout.ValueColumns.Where(index => Stated(index) is not null)];
         if (candidates.Length == 0)
             candidates = [.. layout.NumberColumns];
-        if (candidates is not [int only])
+        if (candidates.Length > 1 && candidates.All(index => Stated(index) is null))
+            candidates = Array.FindAll(candidates, index => Words.Value.AreIn(layout.Heading(index)));
+        if (candidates is not [int only] || layout.NumberColumns.Any(other => IsRival(other, only)))
             return [];
         bool isPv = Stem(layout.Heading(only)).StartsWith("pvavailable", StringComparison.Ordinal);
         return IsWeather(only) || isPv ? [] : candidates;
     }
+
+    /// <summary>A column that states no unit may still be the one that is meant, if its name says so and the other's does not.</summary>
+    private bool IsRival(int other, int chosen) =>
+        other != chosen && Words.SitePower.AreIn(layout.Heading(other)) && Words.OtherPower.AreIn(layout.Heading(chosen));
 
     private bool IsWeather(int index) => WeatherWords.Any(word => layout.Heading(index).Contains(word, StringComparison.OrdinalIgnoreCase));
 

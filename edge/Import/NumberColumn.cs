@@ -21,12 +21,16 @@ internal sealed class NumberColumn(string file, string label, int expectedRows)
 
     // The first line on which each mark left no doubt, and the first on which it did.
     private readonly Dictionary<DecimalMark, int> provedAt = [], doubtedAt = [];
+    // By row, where a value is in another unit than the first.
+    private readonly Dictionary<int, double> factors = [];
     private bool hasWholeNumbers;
 
     public static bool IsNumber(string cell) => TryParse(cell, out _, out _, out _);
 
-    public void Add(ReadOnlySpan<char> cell, int line)
+    public void Add(ReadOnlySpan<char> cell, int line, double factor = 1)
     {
+        if (factor != 1)
+            factors[values.Count] = factor;
         if (TryParse(cell, out double value, out DecimalMark? mark, out bool inDoubt))
         {
             if (mark is not null)
@@ -62,6 +66,8 @@ internal sealed class NumberColumn(string file, string label, int expectedRows)
         {
             RejectUnusualDoubts(separator, options);
         }
+        foreach ((int row, double factor) in factors)
+            values[row] *= factor;
         return values;
     }
 

@@ -1,6 +1,6 @@
 using Edge.Hardware.Files;
 using Edge.Series;
-using nietras.SeparatedValues;
+using Edge.Sources;
 
 namespace Edge.Import;
 
@@ -15,6 +15,9 @@ internal sealed record Column(string Name, Func<string, Unit>? UnitIn = null, bo
 
     /// <summary>Whether a file's only column of numbers is taken for it, whatever its heading.</summary>
     public bool IsOnlyNumberTaken { get; init; }
+
+    /// <summary>Is told what was taken for it.</summary>
+    public Action<string>? Explain { get; init; }
 }
 
 /// <summary>The one reader of time series. Where a file leaves doubt, it names the option that settles it.</summary>
@@ -31,29 +34,31 @@ internal sealed class SeriesFile
     // No real row is shorter, which bounds the room reserved for a file of empty lines.
     private const int MinRowChars = 12;
 
-    private readonly string file, text;
+    private readonly string file;
     private readonly ReadOptions options;
     private readonly Action<string> warn;
     private readonly CsvLayout layout;
-    private bool stampsAreRanges;
+    private readonly ColumnChooser chooser;
     private int blocks;
 
     private SeriesFile(string text, string file, ReadOptions options, Action<string> warn)
     {
-        this.text = text;
         this.file = file;
-        this.warn = warn;
-        layout = CsvLayout.Find(text, file);
-        string heading = layout.Heading(layout.DateColumn);
-        bool isHeadedUtc = heading.Contains("utc", StringComparison.OrdinalIgnoreCase) && !heading.AsSpan().ContainsAny('+', '-');
-        this.options = isHeadedUtc ? options with { Zone = TimeZoneInfo.Utc } : options;
+        // Each channel is read by itself, and would say the same.
+        HashSet<string> said = [];
+        this.warn = warning =>
+        {
+            if (said.Add(warning))
+                warn(warning);
+        };
+        layout = CsvLayout.Find(Nem12.Is(text) ? Nem12.AsCsv(text, file) : text, file);
+        this.options = options with { Zone = layout.Zone ?? options.Zone };
+        chooser = new(layout, file, options);
     }
-
-    private StampAt StampsMark => options.Stamp ?? (layout.IsHeadedAsEnd ? StampAt.End : StampAt.Start);
 
     /// <summary>Reads the columns asked for. The options' column and unit are about the first.</summary>
     public static TimeSeries[] Read(string path, ReadOptions options, Action<string> warn, params Column[] columns) =>
-        Parse(TextFile.Read(path, MaxMegabytes), path, options, warn, columns);
+        Parse(TableText.Read(path, MaxMegabytes), path, options, warn, columns);
 
     public static TimeSeries[] Parse(string text, string file, ReadOptions options, Action<string> warn, params Column[] columns)
     {
@@ -109,35 +114,71 @@ internal sealed class SeriesFile
 
     private TimeSeries[] Read(Column[] columns, int? block)
     {
-        var chooser = new ColumnChooser(layout, file, options);
-        int?[] indices = [.. columns.Select((column, i) => chooser.Find(column, isMain: i == 0))];
-        // Growing the lists would take longer than parsing.
-        int rows = Math.Min(text.AsSpan().Count('\n'), text.Length / MinRowChars);
-        NumberColumn[] numbers = [.. indices.Select(index =>
-            new NumberColumn(file, layout.IsDayPerRow ? "value" : layout.Label(index ?? 0), index is null ? 0 : rows))];
-        var times = new TimeColumn(file, options with { Stamp = StampsMark }, warn, rows);
-        ReadRows(indices, times, numbers, block);
-        if (times.Lines.Count == 0)
+        Channel[] channels = chooser.ChannelsOf(columns[0]);
+        int?[] others = [.. columns.Skip(1).Select(column => chooser.Find(column, isMain: false))];
+        (Channel Channel, TimeSeries[] Series)[] parts = [.. channels
+            .Select((channel, i) => (channel, Read(columns, channel, i == 0 ? others : [], block, options.Stamp)))
+            .Where(part => part.Item2.Length > 0)];
+        if (channels.Length == 0)
+            parts = [(new(-1), Read(columns, null, others, block, options.Stamp))];
+        if (parts is [] or [(_, [])])
             throw new InputException($"{file}: it holds only {blocks} tables. Choose one of those.");
+        if (parts.Length > 1)
+            columns[0].Explain?.Invoke("The power is import less export.");
+        TimeSeries net = Channel.Net([.. parts.Select(part => part.Channel)], [.. parts.Select(part => part.Series[0])]);
+        return [net, .. others.Select((_, i) => parts[0].Series.ElementAtOrDefault(i + 1) ?? TimeSeries.Empty)];
+    }
 
-        StampAt stampAt = stampsAreRanges ? StampAt.Start : StampsMark;
-        if (stampAt == StampAt.End && options.Stamp is null)
-            warn($"{file}: by its heading, a time marks the end of its span. If not, give {options.Spell("stamp", "start")}.");
-        var timeline = new Timeline(file, times.Finish(stampAt), times.Lines, stampAt, warn);
-        var series = new TimeSeries[columns.Length];
-        for (int i = 0; i < columns.Length; i++)
+    /// <summary>The channel's series and then the other columns', or nothing if it has no rows.</summary>
+    private TimeSeries[] Read(Column[] columns, Channel? channel, int?[] others, int? block, StampAt? stated)
+    {
+        int?[] indices = [channel?.Column, .. others];
+        // Growing the lists would take longer than parsing.
+        int count = Math.Min(layout.Text.AsSpan().Count('\n'), layout.Text.Length / MinRowChars);
+        NumberColumn[] numbers = [.. indices.Select(index =>
+            new NumberColumn(file, layout.IsDayPerRow ? "value" : layout.Label(index ?? 0), index is null ? 0 : count))];
+        StampAt stampAt = stated ?? (layout.IsHeadedAsEnd ? StampAt.End : StampAt.Start);
+        var times = new TimeColumn(file, options with { Stamp = stampAt }, warn, count);
+        var rows = new RowReader(layout, file, options, channel ?? new(-1));
+        try
         {
-            series[i] = indices[i] is { } index
-                ? Build(timeline, columns[i], index, numbers[i].Finish(layout.Separator, options), chooser, isMain: i == 0)
-                : TimeSeries.Empty;
+            rows.Read(indices, times, numbers, block);
         }
+        finally
+        {
+            blocks = rows.Blocks;
+        }
+        if (times.Lines.Count == 0)
+            return [];
+
+        string otherwise = $"If not, give {options.Spell("stamp", "start")}.";
+        if (rows.StampsAreSpans)
+        {
+            stampAt = StampAt.Start;
+        }
+        else if (stated is null && stampAt == StampAt.End)
+        {
+            warn($"{file}: by its heading, a time marks the end of its span. {otherwise}");
+        }
+        else if (stated is null && !layout.IsHeadedAsStart && times.LooksStampedAtEnds && options.Energy != EnergyAs.Counter)
+        {
+            warn($"{file}: it runs from just after midnight to midnight, so a time is taken to mark the end of its span. {otherwise}");
+            return Read(columns, channel, others, block, StampAt.End);
+        }
+        var timeline = new Timeline(file, times.Finish(stampAt), times.Lines, stampAt, warn);
+        TimeSeries[] series = [.. indices.Select((index, i) => index is null
+            ? TimeSeries.Empty
+            : Build(timeline, columns[i], index.Value, numbers[i].Finish(layout.Separator, options), i == 0 ? rows : null))];
+        columns[0].Explain?.Invoke($"A time marks the {Names<StampAt>.Of(stampAt)} of its span"
+            + (options.Zone is { } zone ? $", in {zone.Id} unless it has an offset." : "."));
         return series;
     }
 
-    private TimeSeries Build(Timeline timeline, Column column, int index, List<double?> values, ColumnChooser chooser, bool isMain)
+    /// <param name="rows">For the first column only.</param>
+    private TimeSeries Build(Timeline timeline, Column column, int index, List<double?> values, RowReader? rows)
     {
         string label = layout.IsDayPerRow ? "the values" : layout.Label(index);
-        Unit? unit = column.UnitIn?.Invoke(string.Join(' ', layout.Headings(index))) ?? chooser.UnitOf(index, isMain);
+        Unit? unit = column.UnitIn?.Invoke(string.Join(' ', layout.Headings(index))) ?? chooser.UnitOf(index, rows is not null, rows?.Unit);
         bool mayBeEnergy = column.IsPower && (unit is null || unit.IsEnergy);
         if (mayBeEnergy && options.Energy is null && timeline.LooksLikeCounter(values))
         {
@@ -152,136 +193,10 @@ internal sealed class SeriesFile
                 $"{file}: no unit is stated for {label}. Give it with {options.Spell("unit", "kW")}, or in the heading. {Unit.Mend}");
 
         bool isCounter = column.IsPower && unit.IsEnergy && options.Energy == EnergyAs.Counter;
-        TimeSeries series = timeline.Series(values, unit, isCounter);
+        TimeSeries series = timeline.Series(values, unit, isCounter, layout.SpanFor(index));
+        column.Explain?.Invoke($"Column {label}, in {unit.Name}{(isCounter ? ", as a counter" : "")}.");
         if (series.IsEmpty && column.Required)
             throw new InputException($"{file}: {label} holds no values. Check the file.");
         return series;
     }
-
-    private void ReadRows(int?[] indices, TimeColumn times, NumberColumn[] numbers, int? block)
-    {
-        blocks = 1;
-        using var source = new StringReader(text);
-        for (int line = 1; line < layout.FirstLine; line++)
-            source.ReadLine();
-        using SepReader reader = CsvLayout.Options(layout.Separator).From(source);
-        (int Column, TimeSpan? Time)[] slots =
-            layout.IsDayPerRow ? [.. layout.ValueColumns.Select(c => (c, TimeOfDay(layout.Heading(c))))] : [];
-        InputException? unstamped = null;
-        int nextLine = layout.FirstLine;
-        foreach (SepReader.Row row in reader)
-        {
-            int line = nextLine;
-            nextLine += 1 + row.Span.Count('\n');
-            if (nextLine > line + 1 && row.Span.Count('"') % 2 == 1)
-                throw InputException.At(file, line, "a quote opens here and is never closed. Remove it.");
-            if (StampOf(row, line) is not { } stamp)
-            {
-                if (RepeatsTheHeadings(row))
-                    BeginBlock(row, line, indices);
-                // A total or a credit may follow the data. Within the data, a value without a time is a mistake.
-                if (HasValue(row, indices[0]))
-                    unstamped ??= BadTime(row, line);
-                continue;
-            }
-            if (unstamped is not null)
-                throw unstamped;
-            if (block is not null && block != blocks)
-                continue;
-            RejectExtraCells(row, line);
-            if (slots.Length > 0)
-                AddDay(row, line, stamp, slots, times, numbers[0]);
-            else
-                AddRow(row, line, stamp, indices, times, numbers);
-        }
-    }
-
-    private static void AddRow(SepReader.Row row, int line, Stamp stamp, int?[] indices, TimeColumn times, NumberColumn[] numbers)
-    {
-        times.Add(stamp, line);
-        for (int i = 0; i < indices.Length; i++)
-        {
-            if (indices[i] is { } index)
-                numbers[i].Add(Cell(row, index), line);
-        }
-    }
-
-    private static void AddDay(
-        SepReader.Row row, int line, Stamp day, (int Column, TimeSpan? Time)[] slots, TimeColumn times, NumberColumn numbers)
-    {
-        foreach ((int column, TimeSpan? time) in slots)
-        {
-            if (time is null)
-                continue;
-            times.Add(day with { Time = time }, line);
-            numbers.Add(Cell(row, column), line);
-        }
-    }
-
-    private bool RepeatsTheHeadings(SepReader.Row row)
-    {
-        ReadOnlySpan<char> cell = Cell(row, layout.DateColumn);
-        return !cell.IsEmpty && cell.SequenceEqual(layout.Heading(layout.DateColumn));
-    }
-
-    private static bool HasValue(SepReader.Row row, int? column) =>
-        column is not null && NumberColumn.IsNumber(Cell(row, column.Value).ToString()) && !CsvLayout.IsComment(Cell(row, 0));
-
-    private void RejectExtraCells(SepReader.Row row, int line)
-    {
-        for (int extra = layout.Width; extra < row.ColCount; extra++)
-        {
-            if (!row[extra].Span.IsEmpty)
-                throw InputException.At(file, line, $"more cells than headings. {MendForExtraCells()}");
-        }
-    }
-
-    private string MendForExtraCells()
-    {
-        if (layout.IsDayPerRow)
-            return "For a day of 25 hours, save the file with a row for each time.";
-        if (layout.Separator == ',')
-            return "If the commas are decimal marks, separate the cells with semicolons.";
-        return "Remove the extra ones, or give them a heading.";
-    }
-
-    private void BeginBlock(SepReader.Row headings, int line, int?[] indices)
-    {
-        blocks++;
-        foreach (int index in indices.OfType<int>())
-        {
-            Unit? unit = Unit.In(Cell(headings, index).ToString());
-            Unit? first = Unit.In(layout.Heading(index));
-            if (unit is not null && first is not null && unit != first)
-                throw InputException.At(file, line, $"the unit changes from {first.Name} to {unit.Name}. Use one, or split the file.");
-        }
-    }
-
-    private Stamp? StampOf(SepReader.Row row, int line)
-    {
-        ReadOnlySpan<char> cell = Stamp.StartOfRange(Cell(row, layout.DateColumn), out bool isRange);
-        if (Stamp.Parse(cell) is not { } stamp)
-        {
-            // What starts with a digit was meant as a time. Anything else is a heading or a note.
-            if (cell is [>= '0' and <= '9', ..])
-                throw BadTime(row, line);
-            return null;
-        }
-        stampsAreRanges |= isRange;
-        if (layout.TimeColumn is not { } column)
-            return stamp;
-        TimeSpan time = TimeOfDay(Cell(row, column).ToString()) ?? throw BadTime(row, line);
-        return stamp with { Time = time };
-    }
-
-    private TimeSpan? TimeOfDay(string cell)
-    {
-        TimeSpan? time = Stamp.ParseTime(cell, out bool isRange);
-        stampsAreRanges |= isRange;
-        return time;
-    }
-
-    private InputException BadTime(SepReader.Row row, int line) => CsvLayout.BadTime(file, line, row.Span);
-
-    private static ReadOnlySpan<char> Cell(SepReader.Row row, int column) => column < row.ColCount ? row[column].Span : [];
 }

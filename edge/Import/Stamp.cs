@@ -38,6 +38,27 @@ internal readonly partial record struct Stamp(
     private const string Clock =
         @"(?<h>\d{1,2})(?:[:.h](?<m>\d\d)(?:[:.](?<s>\d\d)(?:[.,](?<f>\d{1,9}))?)?|(?<=\d\d)(?<m>\d\d)(?<s>\d\d)?|(?=\s?[ap]m))\s?(?<half>[ap]m)?";
 
+    private const string ZoneAndOffset =
+        @"\s?(?:(?<utc>Z|UTC|GMT)|(?<zone>[WCE]ES?T|MES?Z|BST|[EMP][SD]T|CDT|AE[SD]T))?"
+        + @"(?:(?<sign>[-+])(?<oh>0\d|1[0-4]):?(?<om>[0-5]\d)?)?";
+
+    /// <summary>Whether the time is what has passed since midnight, which on a day of 23 or 25 hours the clock does not show.</summary>
+    public bool IsElapsed { get; init; }
+
+    /// <summary>The zone of a heading such as <c>Time (UTC+01:00)</c>.</summary>
+    public static TimeZoneInfo? ZoneIn(string heading)
+    {
+        if (HeadedZone().Match(heading) is not { Success: true } match || OffsetOf(match) is not { } offset
+            || Math.Abs(offset.TotalHours) > 14)
+            return null;
+        return offset == TimeSpan.Zero
+            ? TimeZoneInfo.Utc
+            : TimeZoneInfo.CreateCustomTimeZone(match.Value, offset, match.Value, match.Value);
+    }
+
+    /// <summary>The offset that follows a time of day.</summary>
+    public static TimeSpan? OffsetAfterTime(string text) => OffsetOf(TimeAlone().Match(text));
+
     public static Stamp? Parse(ReadOnlySpan<char> text)
     {
         if (ParseOurOwn(text) is { } iso)
@@ -124,7 +145,7 @@ internal readonly partial record struct Stamp(
     /// <summary>A date and time without marks, or Unix time in anything from seconds to nanoseconds.</summary>
     private static Stamp? FromDigits(ReadOnlySpan<char> text, double number)
     {
-        if (DateTime.TryParseExact(text, ["yyyyMMddHHmmss", "yyyyMMddHHmm"], null, DateTimeStyles.None, out DateTime local)
+        if (DateTime.TryParseExact(text, ["yyyyMMddHHmmss", "yyyyMMddHHmm", "yyyyMMddHH"], null, DateTimeStyles.None, out DateTime local)
             && local.Year is >= Century and < Century + 100)
             return From(local) with { Offset = null };
         for (double perSecond = 1; perSecond <= 1e9; perSecond *= 1000)
@@ -169,9 +190,16 @@ internal readonly partial record struct Stamp(
         return match.Groups["zone"].Value.ToUpperInvariant() switch
         {
             "WET" => TimeSpan.Zero,
-            "WEST" or "CET" or "MEZ" => TimeSpan.FromHours(1),
+            "WEST" or "BST" or "CET" or "MEZ" => TimeSpan.FromHours(1),
             "CEST" or "MESZ" or "EET" => TimeSpan.FromHours(2),
             "EEST" => TimeSpan.FromHours(3),
+            "AEST" => TimeSpan.FromHours(10),
+            "AEDT" => TimeSpan.FromHours(11),
+            "EDT" => TimeSpan.FromHours(-4),
+            "EST" or "CDT" => TimeSpan.FromHours(-5),
+            "MDT" => TimeSpan.FromHours(-6),
+            "MST" or "PDT" => TimeSpan.FromHours(-7),
+            "PST" => TimeSpan.FromHours(-8),
             _ => null,
         };
     }
@@ -180,11 +208,15 @@ internal readonly partial record struct Stamp(
         @"^(?:(?<y>\d{4})[-/.](?<a>\d{1,2})[-/.](?<b>\d{1,2})|(?<y>\d{4})(?<a>\d\d)(?<b>\d\d)(?=[T :])"
         + @"|(?<a>\d{1,2})(?<sep>[-/.])(?<b>\d{1,2})[-/.](?<y>\d{4}|\d\d)"
         + @"|(?<b>\d{1,2})[- ](?<name>[a-z]{3,9})[- ](?<y>\d{4}|\d\d)|(?<name>[a-z]{3,9}) (?<b>\d{1,2}),? (?<y>\d{4}))"
-        + @"(?:(?:[T:_]|,?\s+)" + Clock + @"\s?(?:(?<utc>Z|UTC|GMT)|(?<zone>[WCE]ES?T|MES?Z))?"
-        + @"(?:(?<sign>[-+])(?<oh>0\d|1[0-4]):?(?<om>[0-5]\d)?)?)?$",
+        + @"(?:(?:[T:_]|,?\s+)" + Clock + ZoneAndOffset + ")?$",
         RegexOptions.IgnoreCase | RegexOptions.ECMAScript)]
     private static partial Regex DateAndTime();
 
-    [GeneratedRegex("^" + Clock + @"(?<until>\s?-\s?\d{1,2}:\d\d)?$", RegexOptions.IgnoreCase | RegexOptions.ECMAScript)]
+    [GeneratedRegex(
+        "^" + Clock + @"(?:(?<until>\s?-\s?\d{1,2}:\d\d)|" + ZoneAndOffset + ")$", RegexOptions.IgnoreCase | RegexOptions.ECMAScript)]
     private static partial Regex TimeAlone();
+
+    [GeneratedRegex(@"(?:(?<utc>UTC|GMT(?![a-z]|\s?/)))(?:\s?(?<sign>[-+])\s?(?<oh>\d\d?):?(?<om>[0-5]\d)?)?",
+        RegexOptions.IgnoreCase | RegexOptions.ECMAScript)]
+    private static partial Regex HeadedZone();
 }

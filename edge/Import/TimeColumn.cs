@@ -10,14 +10,22 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
 
     // Those that take the rest of the file to tell. A stamp is large, so the others are not kept.
     private readonly List<(int Row, Stamp Stamp)> open = [];
-    private Stamp last;
+    private Stamp first, second, beforeLast, last;
 
     public List<int> Lines { get; } = new(expectedRows);
+
+    /// <summary>
+    /// Whether the file runs from one step after a midnight up to a midnight, as whole days do when stamped by their ends.
+    /// </summary>
+    public bool LooksStampedAtEnds => Lines.Count > 2 && (AreWholeDays(first, second, last) || AreWholeDays(last, beforeLast, first));
 
     public void Add(Stamp stamp, int line)
     {
         if (EndsTheLastDay(stamp))
             stamp = stamp with { Time = TimeSpan.FromDays(1) };
+        first = Lines.Count == 0 ? stamp : first;
+        second = Lines.Count == 1 ? stamp : second;
+        beforeLast = last;
         last = stamp;
         Lines.Add(line);
         if (stamp is { OrderUnknown: false, Offset: { } offset })
@@ -47,6 +55,11 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
             int i = isNewestFirst ? clocks.Length - 1 - k : k;
             (int row, Stamp stamp) = open[i];
             TimeSpan? offset = stamp.Offset;
+            if (offset is null && stamp.IsElapsed)
+            {
+                times[row] = Utc.FromLocal(clocks[i] - stamp.Time!.Value, ZoneFor(row)) + stamp.Time.Value;
+                continue;
+            }
             if (offset is null)
             {
                 wall ??= new(ZoneFor(row), clocks, stampAt);
@@ -58,6 +71,9 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
             warn($"{file}: the clocks showed {local:yyyy-MM-dd HH:mm} twice, but the file holds it once. It is taken as the first.");
         return times;
     }
+
+    private static bool AreWholeDays(Stamp earliest, Stamp next, Stamp latest) =>
+        earliest.Time > TimeSpan.Zero && next.Time == 2 * earliest.Time && latest.Time?.Ticks % TimeSpan.TicksPerDay == 0;
 
     /// <summary>Some files end a day with its own date and 00:00.</summary>
     private bool EndsTheLastDay(Stamp stamp)

@@ -9,10 +9,6 @@ internal sealed class Timeline
     // In kW, W/m2 or degrees. Anything larger is a logger's code for a fault.
     private const double MaxValue = 1e9;
 
-    // A power hardly ever rises this many times with so few falls. A counter falls only when it is reset.
-    private const int CounterMinRises = 10;
-    private const int CounterRisesPerFall = 100;
-
     // A step this many times its neighbours' is nearer to two steps than to one, so a row is missing.
     private const double GapRatio = 1.5;
 
@@ -57,25 +53,28 @@ internal sealed class Timeline
         }
     }
 
-    public bool LooksLikeCounter(List<double?> values)
-    {
-        double[] known = [.. order.Select(i => values[i]).OfType<double>()];
-        int falls = known.Zip(known.Skip(1)).Count(pair => pair.Second < pair.First);
-        int rises = known.Zip(known.Skip(1)).Count(pair => pair.Second > pair.First);
-        return rises >= CounterMinRises && falls <= rises / CounterRisesPerFall;
-    }
+    public bool LooksLikeCounter(List<double?> values) => Counter.LooksLikeOne([.. order.Select(i => values[i]).OfType<double>()]);
 
-    public TimeSeries Series(List<double?> values, Unit unit, bool isCounter)
+    /// <param name="valueSpan">How long the file says that each value is for.</param>
+    public TimeSeries Series(List<double?> values, Unit unit, bool isCounter, TimeSpan? valueSpan)
     {
         int[] rowAt = OneRowEach(values);
         var rows = new SeriesRow[distinct.Length];
+        double?[]? rises = isCounter ? Counter.Rises([.. rowAt.Select(row => values[row])]) : null;
         int count = 0;
         for (int k = 0; k < distinct.Length; k++)
         {
-            double? value = isCounter ? UsedAfter(k, values, rowAt) : values[rowAt[k]];
+            double? value = rises is null ? values[rowAt[k]] : rises[k];
             if (value is null)
                 continue;
             (DateTime start, DateTime end) = isCounter ? (distinct[k], distinct[k + 1]) : SpanOf(k);
+            if (!isCounter && valueSpan > end - start)
+            {
+                start = start.Floor(valueSpan.Value);
+                end = start + valueSpan.Value;
+                if (count > 0 && rows[count - 1].End > start)
+                    continue;
+            }
             double scaled = (value.Value - unit.Zero) * unit.Factor;
             if (unit.IsEnergy)
                 scaled /= (end - start).TotalHours;
@@ -113,15 +112,6 @@ internal sealed class Timeline
             steps[k] = Step(k)!.Value.Ticks;
         steps.Sort();
         return new(steps[(steps.Length - 1) / 2]);
-    }
-
-    /// <summary>A counter's rise from stamp k to the next. One that falls was reset, and what was used meanwhile is not known.</summary>
-    private static double? UsedAfter(int k, List<double?> values, int[] rowAt)
-    {
-        if (k + 1 == rowAt.Length)
-            return null;
-        double? used = values[rowAt[k + 1]] - values[rowAt[k]];
-        return used >= 0 ? used : null;
     }
 
     private (DateTime Start, DateTime End) SpanOf(int k) =>

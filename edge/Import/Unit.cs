@@ -28,8 +28,19 @@ internal sealed partial record Unit(string Name, double Factor, bool IsEnergy, d
             string hours = word.Groups[2].Success ? "h" : "";
             return Parse($"{prefix}W{hours}");
         }
-        return Symbol().Matches(heading).LastOrDefault() is { } symbol ? Parse(symbol.Groups[1].Value) : null;
+        return Symbol().Matches(heading).LastOrDefault() is { } symbol ? OfSymbol(symbol.Groups[1].Value) : null;
     }
+
+    /// <summary>A cell such as <c>850 W</c> without its unit.</summary>
+    public static ReadOnlySpan<char> Without(ReadOnlySpan<char> cell, out Unit? unit)
+    {
+        int start = cell is [.., 'W' or 'h'] ? cell.LastIndexOfAnyExcept("kmMWh") + 1 : 0;
+        unit = start > 0 ? OfSymbol(cell[start..].ToString()) : null;
+        return unit is null ? cell : cell[..start].TrimEnd();
+    }
+
+    /// <summary>Only its case tells milli from mega, so a heading that is all in one case means mega.</summary>
+    private static Unit? OfSymbol(string symbol) => symbol is "mW" or "mWh" ? new(symbol, 1e-6, symbol == "mWh") : Parse(symbol);
 
     /// <summary>The unit that an irradiance's headings state, or else W/m2.</summary>
     public static Unit OfIrradiance(string headings)

@@ -13,6 +13,7 @@ internal sealed class WallClock(TimeZoneInfo zone, DateTime[] clocks, StampAt st
     private readonly HashSet<DateTime> daysSteppedBack = [];
     private bool? isInOrder;
     private DateTime last;
+    private (DateTime Day, TimeSpan[] Offsets) near;
 
     /// <summary>For each day, the first time that the clocks showed twice and the file holds once.</summary>
     public IEnumerable<DateTime> HeldOnce => seen.Where(pair => pair.Value == 1 && !daysSteppedBack.Contains(pair.Key.Date))
@@ -31,23 +32,28 @@ internal sealed class WallClock(TimeZoneInfo zone, DateTime[] clocks, StampAt st
             bool isFirstPass = seen[local] == 1 && !daysSteppedBack.Contains(local.Date);
             return isFirstPass ? offsets.Max() : offsets.Min();
         }
-        if (!zone.IsInvalidTime(local))
-            return zone.GetUtcOffset(local);
+        if (OffsetsAt(local) is [TimeSpan only])
+            return only;
         // The last span before the clocks go forward may be stamped with the end that they never showed.
-        DateTime justBefore = local.AddSeconds(-1);
-        if (stampAt == StampAt.End && !zone.IsInvalidTime(justBefore))
-            return zone.GetUtcOffset(justBefore);
-        return null;
+        return stampAt == StampAt.End && OffsetsAt(local.AddSeconds(-1)) is [TimeSpan before] ? before : null;
+    }
+
+    /// <summary>The zone's own tests go wrong where winter is the exception, as in Ireland, so each nearby offset is tried.</summary>
+    private TimeSpan[] OffsetsAt(DateTime local)
+    {
+        TimeSpan OffsetAt(DateTime time) => zone.GetUtcOffset(DateTime.SpecifyKind(time, DateTimeKind.Utc));
+        if (near.Day != local.Date)
+            near = (local.Date, [.. new[] { OffsetAt(local.Date.AddDays(-1)), OffsetAt(local.Date.AddDays(2)) }.Distinct()]);
+        return near.Offsets.Length == 1 ? near.Offsets : [.. near.Offsets.Where(offset => OffsetAt(local - offset) == offset)];
     }
 
     private TimeSpan[]? RepeatedOffsets(DateTime local)
     {
-        if (zone.IsAmbiguousTime(local))
-            return zone.GetAmbiguousTimeOffsets(local);
+        if (OffsetsAt(local) is [_, _] both)
+            return both;
         // The last span before the clocks go back may be stamped with an end that they did not show, which is then in the file twice.
-        DateTime justBefore = local.AddSeconds(-1);
-        if (stampAt == StampAt.End && zone.IsAmbiguousTime(justBefore) && clocks.AsSpan().Count(local) > 1)
-            return zone.GetAmbiguousTimeOffsets(justBefore);
+        if (stampAt == StampAt.End && OffsetsAt(local.AddSeconds(-1)) is [_, _] before && clocks.AsSpan().Count(local) > 1)
+            return before;
         return null;
     }
 
@@ -61,6 +67,6 @@ internal sealed class WallClock(TimeZoneInfo zone, DateTime[] clocks, StampAt st
     {
         bool isNewestFirst = clocks[0] > clocks[^1];
         bool goesTheFilesWay = isNewestFirst ? above >= below : above <= below;
-        return goesTheFilesWay || zone.IsAmbiguousTime(Utc.Min(above, below));
+        return goesTheFilesWay || OffsetsAt(Utc.Min(above, below)).Length > 1;
     }
 }

@@ -33,7 +33,7 @@ internal static class CheapOffset
             solver.Steps[j] = tariff.Step(hours, netKw[j], curtailableKw: 0, rates, Bounds.All);
             store.Steps[j] = new(room.MinKw[j], room.MaxKw[j], room.MinStored[j] * hours, room.MaxStored[j] * hours);
         }
-        store.LeftoverPerKwh = GridStep.CheapPrice(solver.Steps, new double[horizon.Count]) / store.Efficiency;
+        store.LeftoverPerKwh = GridStep.LeftoverPrice(solver.Steps, store, new double[horizon.Count]);
         return solver.Solve(horizon.Count) ? store.PowerKw : null;
     }
 }

@@ -1,6 +1,7 @@
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
+using Edge.Sources;
 
 namespace Edge.Pricing;
 

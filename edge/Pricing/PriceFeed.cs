@@ -3,6 +3,7 @@ using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
 using Edge.Site;
+using Edge.Sources;
 
 namespace Edge.Pricing;
 

@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Series;
+using Edge.Sources;
 
 namespace Edge.Pricing;
 
@@ -11,7 +12,7 @@ internal static partial class PriceFile
     public const string UnitMend = "Use \"per kWh\", \"per MWh\" or \"ct/kWh\".";
 
     public static TimeSeries Read(string path, ReadOptions options, Action<string> warn) =>
-        Parse(TextFile.Read(path, SeriesFile.MaxMegabytes), path, options, warn);
+        Parse(TableText.Read(path, SeriesFile.MaxMegabytes), path, options, warn);
 
     public static TimeSeries Parse(string text, string file, ReadOptions options, Action<string> warn)
     {
@@ -20,9 +21,15 @@ internal static partial class PriceFile
                 ?? throw new InputException($"{file}: it says that there are no prices for that time.");
         if (JsonSeries.IsJson(text))
             return PriceJson.Parse(text, file, options.Column);
-        Unit UnitOf(string headings) => UnitIn(headings) ?? options.Unit ?? throw new InputException(
-            $"{file}: no unit is stated for {InputException.Quote(headings)}. "
-            + $"Head it price_eur_mwh or price_eur_kwh, or give {options.Spell("unit", "per MWh")}.");
+        Unit UnitOf(string headings) => (UnitIn(headings), options.Unit) switch
+        {
+            (null, null) => throw new InputException($"{file}: no unit is stated for {InputException.Quote(headings)}. "
+                + $"Head it price_eur_mwh or price_eur_kwh, or give {options.Spell("unit", "per MWh")}."),
+            ({ } stated, { } given) when stated != given =>
+                throw new InputException(
+                    $"{file}: the heading says {stated.Name}, but the unit given is {given.Name}. Correct one of them."),
+            var (stated, given) => (stated ?? given)!,
+        };
         return SeriesFile.Parse(text, file, options, warn, new Column("price", UnitOf) { IsOnlyNumberTaken = true })[0];
     }
 

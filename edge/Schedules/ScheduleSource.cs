@@ -2,9 +2,11 @@ using Edge.Alarming;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.History;
+using Edge.Import;
 using Edge.Series;
 using Edge.Site;
 using Edge.SiteFiles;
+using Edge.Sources;
 using Edge.StateFiles;
 
 namespace Edge.Schedules;
@@ -30,6 +32,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     // What the forecast file gives goes before what we work out ourselves.
     private Schedule given = Schedule.Empty, own = Schedule.Empty;
     private volatile Schedule current = Schedule.Empty;
+    private DateTime? lastFileEnd;
 
     public Schedule Current => current;
 
@@ -108,6 +111,11 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     private void AdoptPlanFile(SeriesSource source)
     {
         TimeSeries plan = SiteSeries.ReadPlan(source, note);
+        if (IsCutOff(source, plan))
+        {
+            throw new InputException($"{source.Path}: it ends sooner than the plan in force, and in mid-line, so it may be cut off. "
+                + "Send it again, with a line end after its last row.");
+        }
         string version = $"{planFile.Version} {source}";
         bool isKnown = false;
         alarms.Guard("state folder", () =>
@@ -115,7 +123,17 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
             isKnown = File.Exists(folder.TakenPlanFile) && File.ReadAllText(folder.TakenPlanFile) == version;
         });
         Adopt(isKnown && site.GetsPlansElsewhere ? plan.Overlaid(own.Plan) : plan, source.Path);
+        lastFileEnd = plan.End;
         alarms.Guard("state folder", () => TextFile.Replace(folder.TakenPlanFile, version));
+    }
+
+    /// <summary>
+    /// A transfer that breaks may leave 1 of 150. Where plans have several sources, the one in force may rightly be longer.
+    /// </summary>
+    private bool IsCutOff(SeriesSource source, TimeSeries plan)
+    {
+        DateTime earlierEnd = lastFileEnd ?? (site.GetsPlansElsewhere || own.Plan.IsEmpty ? default : own.Plan.End);
+        return plan.End < earlierEnd && TableText.Read(source.Found, SeriesFile.MaxMegabytes).TrimEnd(' ') is [.., not ('\n' or '}')];
     }
 
     private void Adopt(Weather weather)

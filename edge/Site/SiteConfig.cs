@@ -131,6 +131,15 @@ internal sealed record SiteConfig
         return null;
     }
 
+    /// <summary>What may cost a site with a tariff money.</summary>
+    public IEnumerable<string> WearWarnings()
+    {
+        foreach (BatteryEntry battery in Batteries.Where(battery => battery.WearPerKwh == 0))
+            yield return $"{battery.Name} has no wear_per_kwh, so it will cycle for any gain that covers its losses.";
+        if (Batteries.DistinctBy(battery => battery.WearPerKwh).Count() > 1)
+            yield return "the batteries differ in wear_per_kwh. They are run and billed as one, at the mean, so a dear one is not spared.";
+    }
+
     public InputException Lacks(string section, string example) => new($"{File}: this command needs [{section}]. Add it, with {example}.");
 }
 

@@ -9,14 +9,16 @@ internal static class TextFile
     private const int ChunkBytes = 65536;
     private const char ByteOrderMark = '\uFEFF', DosEndOfFile = '\u001A';
 
-    public static string Read(string path, int maxMegabytes)
+    public static string Read(string path, int maxMegabytes) => Decode(ReadBytes(path, maxMegabytes), path);
+
+    public static ReadOnlySpan<byte> ReadBytes(string path, int maxMegabytes)
     {
         try
         {
             if (Directory.Exists(path))
                 throw new InputException($"{path}: this is a folder. Name a file.");
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            return Decode(ReadUpTo(file, maxMegabytes), path);
+            return ReadUpTo(file, maxMegabytes);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {

@@ -12,10 +12,15 @@ internal static class TomlFile
     // Far more than any key of ours has. Each dot nests a table, and tables are walked by recursion.
     private const int MaxDotsInKey = 8;
 
+    // Several times what the largest site needs. Among far more, the parser takes two keys with one hash for the same.
+    private const int MaxKeyLines = 20_000;
+
     public static TomlTable Read(string path) => Parse(TextFile.Read(path, MaxMegabytes), path);
 
     public static TomlTable Parse(string text, string file)
     {
+        if (text.Split('\n').Count(line => line.Contains('=')) > MaxKeyLines)
+            throw new InputException($"{file}: it has more than the limit of {MaxKeyLines:N0} keys. Check the path.");
         DocumentSyntax document;
         try
         {

@@ -11,15 +11,18 @@ internal readonly record struct GridStep(
     bool CountsForPeak)
 {
     /// <summary>
-    /// What stored energy could be bought for again: the lower quartile of what one more kWh costs. Left over at a horizon's end it is
-    /// worth that, so that neither buying nor selling pays just because the horizon ends.
+    /// What energy that is left at a horizon's end is worth: what it could be bought for again, but a little less than using it would
+    /// save. So nothing is bought, sold or hoarded just because the horizon ends.
     /// </summary>
-    public static double CheapPrice(ReadOnlySpan<GridStep> steps, Span<double> scratch)
+    public static double LeftoverPrice(ReadOnlySpan<GridStep> steps, Store store, Span<double> scratch)
     {
+        const double LaterShare = 0.98;
         for (int j = 0; j < steps.Length; j++)
             scratch[j] = steps[j].NetKw < 0 ? steps[j].ExportPrice : steps[j].ImportPrice;
         scratch[..steps.Length].Sort();
-        return Math.Max(0, scratch[steps.Length / 4]);
+        double boughtAgain = scratch[steps.Length / 4] / store.Efficiency;
+        double used = (scratch[steps.Length - 1] - store.WearPerKwh) * store.Efficiency;
+        return Math.Max(0, Math.Min(boughtAgain, LaterShare * used));
     }
 
     /// <summary>The grid power below which more PV only costs money, or breaks the limit.</summary>

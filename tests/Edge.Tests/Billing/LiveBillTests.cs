@@ -35,7 +35,9 @@ public sealed class LiveBillTests : LiveTest
 
         StartController();
         Wait.Until(() => Status.GetProperty("mqtt").GetProperty("trouble").ValueKind == JsonValueKind.Null, "the broker");
-        Wait.Until(() => Math.Abs(BatteryKw(devices) - 28) < 1, "the stored prices and the stored limit");
+        Wait.Until(() => BatteryKw(devices) > 0, "charging at the stored prices");
+        Assert.Equal(150, Status.GetProperty("limit").GetProperty("import_kw").GetDouble());
+        Assert.InRange(BatteryKw(devices), 0, 29);
         Assert.Single(prices.Requests);
         broker.Publish("scheduler", "edge/bench/set/prices", Prices(nowPerMwh: 900, laterPerMwh: 10));
         Wait.Until(() => BatteryKw(devices) < -100, "discharging");

@@ -67,6 +67,10 @@ public sealed class TradeTests
     }
 
     [Fact]
+    public void On_a_flat_tariff_stored_energy_is_used_and_not_hoarded() =>
+        Assert.Equal(80 * 0.95, new Market { Hours = 48 }.From(90).Run().Kwh(r => -r.BatteryKw), BrakingKwh);
+
+    [Fact]
     public void A_load_that_no_earlier_day_had_is_not_made_up_for_with_dear_power()
     {
         var market = new Market { Price = CheapNightDearEvening, LoadKw = hour => hour is >= 18 and < 19 ? 80 : 20 };

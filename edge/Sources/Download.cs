@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Edge.Import;
+namespace Edge.Sources;
 
 /// <summary>One request to a web service.</summary>
 internal static class Download

@@ -2,7 +2,7 @@ using System.Xml;
 using System.Xml.Linq;
 using Edge.Hardware.Files;
 
-namespace Edge.Import;
+namespace Edge.Sources;
 
 /// <summary>An element of a user's XML, with its place for messages. Namespaces differ from version to version, and are ignored.</summary>
 internal readonly record struct XmlInput(XElement Element, string File)
