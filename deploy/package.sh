@@ -26,7 +26,7 @@ ln -s ../lib/edge/edge "$root/usr/bin/edge"
 
 put examples/site.toml etc/edge/site.toml
 for unit in deploy/systemd/*.service; do put "$unit" "lib/systemd/system/${unit##*/}"; done
-put deploy/systemd/edge-watchdog.conf usr/lib/systemd/system.conf.d/edge-watchdog.conf
+put deploy/systemd/edge-watchdog.conf usr/lib/systemd/system.conf.d/50-edge-dispatch.conf
 put deploy/systemd/edge.sysusers usr/lib/sysusers.d/edge-dispatch.conf
 put deploy/debian/60-edge-dispatch.rules lib/udev/rules.d/60-edge-dispatch.rules
 put deploy/debian/edge.bash usr/share/bash-completion/completions/edge

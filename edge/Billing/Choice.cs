@@ -19,6 +19,9 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
     // A move must gain this share of the price on each kWh, since less is within what the scenarios can tell.
     private const double MarginShare = 0.002;
 
+    // Of two equal savings the present one is taken, which also makes room for sun that nobody foresaw. This outweighs the margin.
+    private const double LaterShare = 0.995;
+
     // Of the range: a power this near to a turn of the cost is at it.
     private const double NearShare = 1e-4;
 
@@ -101,5 +104,5 @@ internal readonly record struct Choice(GridStep Rest, double QuarterKwh, double 
             + Later(Pool.StoredKwh + Pool.StoredBy(batteryKw, Rest.Hours), peakKw);
     }
 
-    private double Later(double storedKwh, double peakKw) => (Risk?.Expected(storedKwh, peakKw) ?? 0) - Worth.Of(storedKwh);
+    private double Later(double storedKwh, double peakKw) => (Risk?.Expected(storedKwh, peakKw) ?? 0) - (LaterShare * Worth.Of(storedKwh));
 }

@@ -6,6 +6,7 @@ using Edge.Import;
 using Edge.Mqtt;
 using Edge.Service;
 using Edge.Site;
+using Edge.SiteFiles;
 using Edge.Solver;
 using Edge.StateFiles;
 using Microsoft.Extensions.DependencyInjection;
@@ -58,9 +59,27 @@ internal static class RunCommand
         return ExitCode.Success;
     }
 
+    /// <summary>
+    /// Under systemd nobody may be there to mend the site file, so the last good version of it serves, with the reason why.
+    /// </summary>
+    private static (LoadedSite Site, string? Refusal) Load(string sitePath, bool asAgent)
+    {
+        try
+        {
+            return (LoadedSite.ForRun(sitePath, asAgent), null);
+        }
+        catch (InputException e) when (Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is not null && File.Exists(sitePath))
+        {
+            LoadedSite? good = GoodSite.Load(new(SiteFile.FindStateDir(sitePath) ?? SiteConfig.DefaultStateDir));
+            if (good is null || good.Copy.Path != Path.GetFullPath(sitePath) || good.Site.IsAgent != asAgent)
+                throw;
+            return (good, e.Message);
+        }
+    }
+
     private static int Run(string sitePath, bool asAgent)
     {
-        LoadedSite loaded = LoadedSite.ForRun(sitePath, asAgent);
+        (LoadedSite loaded, string? refusal) = Load(sitePath, asAgent);
         using IDisposable writer = new StateFolder(loaded.Site.StateDir).Lock(LockPatience)
             ?? throw new IOException(
                 $"another controller is running in {loaded.Site.StateDir}. Stop it first, or give this site its own state_dir.");
@@ -69,7 +88,7 @@ internal static class RunCommand
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = "/" });
         builder.Logging.AddLines();
         builder.Services.AddSingleton(services =>
-            new SiteService(loaded, TimeProvider.System, services.GetRequiredService<ILoggerFactory>().CreateLogger("edge")));
+            new SiteService(loaded, TimeProvider.System, services.GetRequiredService<ILoggerFactory>().CreateLogger("edge"), refusal));
         builder.Services.AddHostedService(services => services.GetRequiredService<SiteService>());
         IHost host = builder.Build();
         SiteService service = host.Services.GetRequiredService<SiteService>();

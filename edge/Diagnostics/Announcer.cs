@@ -4,6 +4,7 @@ using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Mqtt;
 using Edge.Reporting;
+using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
 
@@ -35,6 +36,7 @@ internal sealed class Announcer
     private readonly Alarms alarms;
     private readonly string root;
     private (DateTime Tick, string State)? announced;
+    private Frame? last;
 
     public Announcer(SiteConfig site, Connection connection, Alarms alarms)
     {
@@ -42,9 +44,9 @@ internal sealed class Announcer
         this.alarms = alarms;
         root = new Topics(site.Name).Root;
         connection.LeaveWill($"{root}/availability", "offline");
+        connection.GreetWith($"{root}/availability", "online");
         connection.Connected += () =>
         {
-            Publish($"{root}/availability", "online");
             if (site.Mqtt!.HomeAssistant)
                 Discover(site.Name, site.Tariff is null ? Sensors : [.. Sensors, .. BillSensors]);
         };
@@ -56,15 +58,25 @@ internal sealed class Announcer
         if (announced == now)
             return;
         announced = now;
+        last = frame;
         string[] active = [.. alarms.At(frame).Select(alarm => alarm.Text)];
-        Publish($"{root}/state", Json.Object(json => WriteState(json, frame, active)));
+        Publish($"{root}/state", Json.Object(json => WriteState(json, frame, frame.Reason, active)));
     }
 
-    private static void WriteState(Utf8JsonWriter json, Frame frame, string[] active)
+    /// <summary>The state is retained, so it must not go on saying that we are in control.</summary>
+    public void SignOff()
+    {
+        if (Interlocked.Exchange(ref last, null) is not { } frame)
+            return;
+        Frame ended = frame with { Verdict = new(State.Fallback, Cause.None) };
+        Publish($"{root}/state", Json.Object(json => WriteState(json, ended, "the controller is not running", [])));
+    }
+
+    private static void WriteState(Utf8JsonWriter json, Frame frame, string reason, string[] active)
     {
         json.WriteNumber("v", Topics.Version);
         json.WriteString("time", frame.Time.Iso());
-        StatusBoard.WriteHead(json, frame.StateName, frame.Reason, frame.InControl, frame.GridKw, frame.Control.PlanKw);
+        StatusBoard.WriteHead(json, frame.StateName, reason, frame.InControl, frame.GridKw, frame.Control.PlanKw);
         json.Number("battery_kw", frame.BatteryKw, 3);
         json.Number("pv_kw", frame.PvKw, 3);
         json.Number("soc_pct", frame.SocPct, 2);

@@ -3,6 +3,7 @@ using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
 using Edge.Hardware.Links;
+using Edge.Hardware.Pins;
 using Edge.Runtime;
 using Edge.Safety;
 using Edge.Series;
@@ -77,7 +78,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         GpioSettings gpio = site.Gpio;
         if (gpio.Enable is not null || gpio.EmergencyStop is not null || gpio.Led is not null
             || site.Limits.Stated.Any(limit => limit.Pin is not null))
-            ports.Add($"/dev/gpiochip{gpio.Chip ?? 0}");
+            ports.Add($"/dev/gpiochip{gpio.Chip ?? Header.Chip()}");
         return [.. ports.Distinct()];
     }
 
@@ -141,6 +142,8 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         yield return new(grade, "controller", $"{state}: {status.GetProperty("reason")}");
         if (!status.TryGetProperty("devices", out JsonElement devices))
             yield break;
+        foreach (JsonElement alarm in status.GetProperty("alarms").EnumerateArray())
+            yield return new(Grade.Warn, "alarm", alarm.GetString()!);
         if (status.TryGetProperty("mqtt", out JsonElement mqtt))
             yield return mqtt.GetProperty("trouble").GetString() is { } trouble
                 ? new(Grade.Fail, "broker", $"{trouble}. Check [mqtt]")

@@ -12,7 +12,7 @@ using Microsoft.Extensions.Hosting;
 
 namespace Edge.Diagnostics;
 
-/// <summary>Read-only HTTP: today's page, <c>/metrics</c> and <c>/healthz</c>.</summary>
+/// <summary>Read-only HTTP: today's page, <c>/status</c>, <c>/metrics</c> and <c>/healthz</c>.</summary>
 internal sealed class WebServer : IDisposable
 {
     private const string PlainText = "text/plain; charset=utf-8";
@@ -49,9 +49,10 @@ internal sealed class WebServer : IDisposable
         {
             app.StartAsync().GetAwaiter().GetResult();
         }
-        catch (System.Net.Sockets.SocketException e)
+        catch (Exception e) when (e is System.Net.Sockets.SocketException or IOException)
         {
-            throw new IOException($"cannot listen on {endpoint}: {e.Message}");
+            ((IDisposable)app).Dispose();
+            throw new IOException($"cannot listen on {endpoint}: {e.GetBaseException().Message}. Check http_port and http_address");
         }
     }
 
@@ -67,13 +68,14 @@ internal sealed class WebServer : IDisposable
         (int status, string type, string body) = (context.Request.Path.Value, board.Latest) switch
         {
             _ when context.Request.Method is not ("GET" or "HEAD") => (405, PlainText, "This is read-only.\n"),
+            ("/status", _) => (200, "application/json", board.ToJson()),
             (_, null) => (503, PlainText, "starting\n"),
             ("/healthz", _) when !board.IsAlive => (503, PlainText, "stalled\n"),
             ("/healthz", { } frame) => (frame.InControl ? 200 : 503, PlainText, $"{frame.StateName}: {frame.Reason}\n"),
             ("/metrics", { } frame) =>
                 (200, "text/plain; version=0.0.4; charset=utf-8", Metrics.Of(frame, board.IsAlive, alarms.At(frame).Count())),
             ("/", { } frame) => Today(frame),
-            _ => (404, PlainText, "There are /, /metrics and /healthz.\n"),
+            _ => (404, PlainText, "There are /, /status, /metrics and /healthz.\n"),
         };
         context.Response.StatusCode = status;
         context.Response.ContentType = type;

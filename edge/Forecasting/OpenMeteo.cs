@@ -13,16 +13,20 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
 
     // Far inside the free tier's 10,000 calls a day, even while it fails.
     private static readonly TimeSpan Refresh = TimeSpan.FromHours(1);
-    private static readonly TimeSpan Retry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(5), LongestRetry = TimeSpan.FromMinutes(10);
 
+    private readonly string placePath = $"{cachePath}.place";
+    private readonly string placeText = $"{place.LatitudeDeg} {place.LongitudeDeg}";
+    private TimeSpan retry = FirstRetry;
     private TimeSpan? dueAt;
 
-    /// <summary>The last answer on disk, if there is one.</summary>
+    /// <summary>The last answer on disk, if there is one for this place.</summary>
     public Weather? Cached()
     {
         try
         {
-            return Weather.Read(cachePath, new(), _ => { });
+            bool isElsewhere = File.Exists(placePath) && TextFile.Read(placePath, maxMegabytes: 1) != placeText;
+            return isElsewhere ? null : Weather.Read(cachePath, new(), _ => { });
         }
         catch (InputException)
         {
@@ -37,7 +41,8 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         dueAt ??= uptime + FirstWait();
         if (uptime < dueAt)
             return null;
-        dueAt = uptime + Retry;
+        dueAt = uptime + retry;
+        retry = 2 * retry < LongestRetry ? 2 * retry : LongestRetry;
         try
         {
             (HttpStatusCode status, string text) = Download.Get(address, Query());
@@ -45,11 +50,13 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
                 dueAt = uptime + Refresh;
             if (status != HttpStatusCode.OK)
                 throw new IOException(
-                    $"{address.Host} answered {(int)status}. Check url and api_key under [weather], and the service's limits");
+                    $"{address.Host} answered {(int)status}{ReasonIn(text)}. "
+                    + "Check url and api_key under [weather], and the service's limits");
             if (!JsonSeries.IsWeather(text))
                 throw new IOException($"{address.Host} did not answer with weather");
             Weather weather = Weather.Parse(text, address.Host, new(), _ => { });
             dueAt = uptime + Refresh;
+            retry = FirstRetry;
             Keep(text);
             return weather;
         }
@@ -67,6 +74,21 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         return isFresh ? Refresh - age : TimeSpan.Zero;
     }
 
+    private string ReasonIn(string text)
+    {
+        const int LongestReason = 200;
+        try
+        {
+            string reason = TextFile.Printable(JsonInput.Parse(text, address.Host)["reason"].Text()).TrimEnd('.');
+            bool tellsKey = apiKey() is { Length: > 0 } key && (reason.Contains(key) || reason.Contains(Uri.EscapeDataString(key)));
+            return tellsKey || reason.Length > LongestReason ? "" : $": {reason}";
+        }
+        catch (InputException)
+        {
+            return "";
+        }
+    }
+
     private string Query()
     {
         const string Variables = "shortwave_radiation,temperature_2m";
@@ -81,6 +103,7 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
     {
         try
         {
+            TextFile.Replace(placePath, placeText);
             TextFile.Replace(cachePath, text);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)

@@ -54,6 +54,12 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
 
     private void WriteOnce(Batch batch, SiteConfig site, DateTime now)
     {
+        if (database is not null && !File.Exists(path))
+        {
+            Close();
+            Array.ForEach(Suffixes, suffix => File.Delete(path + suffix));
+            warn($"{path} was deleted, so a new history begins");
+        }
         Database db = database ?? Open();
         db.InTransaction(() =>
         {

@@ -40,7 +40,7 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         int[] matches = Named(column);
         if (matches.Length == 0 && isMain && column is { Heading: null, IsPower: true })
             matches = OnlyCandidate();
-        if (matches.Length == 0 && column is { Heading: null, IsOnlyNumberTaken: true } && layout.NumberColumns.ToArray() is [_] only)
+        if (matches.Length == 0 && column is { Heading: null, IsOnlyNumberTaken: true } && layout.NumberColumns is [_] only)
             matches = only;
 
         if (matches.Length == 1)

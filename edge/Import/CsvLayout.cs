@@ -53,7 +53,7 @@ internal sealed partial class CsvLayout
     /// <summary>A unit that stands alone in a cell above the data.</summary>
     public Unit? UnitInTitle { get; }
 
-    public IEnumerable<int> TextColumns => ValueColumns.Except(NumberColumns);
+    public int[] TextColumns => field ??= [.. ValueColumns.Except(NumberColumns)];
 
     /// <summary>For a file with a row for each day: each column's time, and whether that is counted from midnight.</summary>
     public (int Column, TimeSpan Time, bool IsElapsed)[] Slots => field ??= FindSlots();
@@ -85,8 +85,9 @@ internal sealed partial class CsvLayout
 
     public IEnumerable<int> ValueColumns => Enumerable.Range(0, Width).Where(column => column != DateColumn && column != TimeColumn);
 
-    public IEnumerable<int> NumberColumns => ValueColumns.Where(column =>
-        sample.Any(row => column < row.Length && NumberColumn.IsNumber(Unit.Without(row[column], out _).ToString())));
+    public int[] NumberColumns =>
+        field ??= [.. ValueColumns.Where(column =>
+            Sample(column).Any(cell => NumberColumn.IsNumber(Unit.Without(cell, out _).ToString())))];
 
     public static CsvLayout Find(string text, string file)
     {
@@ -156,6 +157,8 @@ internal sealed partial class CsvLayout
 
     public static string[] Split(string line, char separator)
     {
+        if (!line.Contains('"'))
+            return [.. line.Split(separator).Select(cell => cell.Trim(' '))];
         using SepReader reader = Options(separator).FromText(line);
         return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
     }

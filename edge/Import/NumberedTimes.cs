@@ -14,9 +14,9 @@ internal static class NumberedTimes
     /// <summary>Every line and column keeps its number. Null if the file has no such times.</summary>
     public static string? WrittenOut(string text, IReadOnlyList<string> firstLines)
     {
-        foreach (char separator in CsvLayout.Separators)
+        foreach ((int index, string line) in firstLines.Index().Where(each => Words.Time.AreIn(each.Item) || Words.Year.AreIn(each.Item)))
         {
-            foreach ((int index, string line) in firstLines.Index().Where(each => each.Item.Contains(separator)))
+            foreach (char separator in CsvLayout.Separators.Where(line.Contains))
             {
                 string[] headings = CsvLayout.Split(line, separator);
                 int[] parts = [.. Parts.Select(part => Array.FindIndex(headings, part.Name)).TakeWhile(column => column >= 0)];

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Threading.Channels;
 using Edge.Site;
@@ -26,6 +27,9 @@ internal sealed class Connection : IDisposable
     // Time for the last setpoints to leave without holding up a stop, and a pause that spares a broker that is down.
     private const int LastSendMs = 300, BetweenAttemptsMs = 500;
 
+    // A broker that refuses us will go on doing so until someone mends it.
+    private const int LongestPauseMs = 30_000;
+
     // A dead line is noticed within seconds. Connecting gets longer, for its handshakes.
     private static readonly TimeSpan LinePatience = TimeSpan.FromSeconds(5), ConnectPatience = TimeSpan.FromSeconds(10);
 
@@ -39,6 +43,8 @@ internal sealed class Connection : IDisposable
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
     private long dropped, bytes;
+    private int refusalPauseMs = BetweenAttemptsMs;
+    private (string Topic, string Payload)? greeting;
 
     /// <exception cref="Hardware.Files.InputException">The credentials or the certificate cannot be read.</exception>
     public Connection(MqttSettings settings)
@@ -77,6 +83,11 @@ internal sealed class Connection : IDisposable
 
     public void LeaveWill(string topic, string payload) => options.WithWillTopic(topic).WithWillPayload(payload).WithWillRetain();
 
+    /// <summary>
+    /// A retained message for each time the connection is made. The broker must confirm it, which shows that we may publish.
+    /// </summary>
+    public void GreetWith(string topic, string payload) => greeting = (topic, payload);
+
     public void Start() => running = Task.Run(Run);
 
     /// <summary>Without a connection the message is lost, which is right: by the time there is one, it would be out of date.</summary>
@@ -106,20 +117,62 @@ internal sealed class Connection : IDisposable
                 await Connect();
                 client.DisconnectedAsync += Lost;
                 CancellationToken untilLost = client.IsConnected ? line.Token : new(canceled: true);
+                _ = Ping(line);
                 await foreach (MqttApplicationMessage message in outbox.Reader.ReadAllAsync(untilLost))
                     await client.PublishAsync(message, line.Token);
             }
             catch (Exception e)
             {
-                string why = e is OperationCanceledException ? "no answer" : e.GetBaseException().Message;
+                string why = Why(e);
                 Trouble = $"{settings.Broker.Authority}: {(Trouble is null ? "the connection was lost" : why)}";
                 client.DisconnectedAsync -= Lost;
                 while (outbox.Reader.TryRead(out _))
                     continue;
                 Task disconnecting = client.TryDisconnectAsync(MqttClientDisconnectOptionsReason.DisconnectWithWillMessage);
-                await Task.WhenAll(disconnecting, Task.Delay(BetweenAttemptsMs));
+                bool wasRefused = e is UnauthorizedAccessException;
+                await line.CancelAsync();
+                await Task.WhenAll(disconnecting, Task.Delay(wasRefused ? refusalPauseMs : BetweenAttemptsMs));
+                refusalPauseMs = wasRefused ? Math.Min(LongestPauseMs, 2 * refusalPauseMs) : BetweenAttemptsMs;
             }
         }
+    }
+
+    private static string Why(Exception e) => e.GetBaseException() switch
+    {
+        OperationCanceledException => "no answer",
+        AuthenticationException =>
+            "its certificate is refused. Check its name against broker, its authority against ca_file, and its dates",
+        var cause => cause.Message,
+    };
+
+    /// <summary>
+    /// The library pings only while it sends nothing, and what we send has no answer, so a hung broker would go unnoticed.
+    /// </summary>
+    private async Task Ping(CancellationTokenSource line)
+    {
+        CancellationToken untilLost = line.Token;
+        try
+        {
+            while (true)
+            {
+                await Task.Delay(LinePatience, untilLost);
+                await client.PingAsync(untilLost).WaitAsync(2 * LinePatience, untilLost);
+            }
+        }
+        catch (Exception) when (!untilLost.IsCancellationRequested)
+        {
+            await line.CancelAsync();
+        }
+    }
+
+    private async Task Greet(CancellationToken patience)
+    {
+        if (greeting is not var (topic, payload))
+            return;
+        MqttClientPublishResult result =
+            await client.PublishStringAsync(topic, payload, MqttQualityOfServiceLevel.AtLeastOnce, retain: true, patience);
+        if (!result.IsSuccess)
+            throw new UnauthorizedAccessException($"it refuses {topic} ({result.ReasonCode}). Check its ACL against the site's name");
     }
 
     /// <summary>Read for each attempt, so that a new password or authority needs no restart.</summary>
@@ -139,12 +192,16 @@ internal sealed class Connection : IDisposable
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token);
         patience.CancelAfter(ConnectPatience);
         MqttClientConnectResult result = await client.ConnectAsync(options.Build(), patience.Token);
+        // This is how a broker of MQTT 3.1.1 refuses the version.
+        if ((int)result.ResultCode == 1)
+            throw new UnauthorizedAccessException("it does not speak MQTT 5. Use a newer broker");
         if (result.ResultCode != MqttClientConnectResultCode.Success)
-            throw new IOException($"refused ({result.ResultCode}). Check credentials_file");
+            throw new UnauthorizedAccessException($"refused ({result.ResultCode}). Check credentials_file");
         var subscriptions = new MqttClientSubscribeOptionsBuilder();
         foreach (string topic in handlers.Keys)
             subscriptions.WithTopicFilter(topic, MqttQualityOfServiceLevel.AtMostOnce);
         await client.SubscribeAsync(subscriptions.Build(), patience.Token);
+        await Greet(patience.Token);
         Trouble = null;
         Connected?.Invoke();
     }

@@ -40,7 +40,7 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             schedule.Adopt(plan.Plan, "the planner", plan.LoadKw);
             if (plan.Risk is { } risk)
                 note($"plan: {risk}");
-            alarms.Set("planner", null);
+            alarms.Set("planner", LacksSun(from, to) ? NoWeather(from) : null);
             alarms.Guard("plan output", () => TextFile.Replace(site.Planner.Output ?? folder.In("plan.csv"), Output(now)));
         }
         catch (InputException e)
@@ -49,6 +49,11 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             retryAt = now + Punctual;
         }
     }
+
+    private static string NoWeather(DateTime from) =>
+        $"the plan from {from.Iso()} was made without a weather forecast, so it counts on no PV. Check [weather]";
+
+    private bool LacksSun(DateTime from, DateTime to) => site.Plants.Count > 0 && schedule.Weather.GhiWM2.Between(from, to).IsEmpty;
 
     private (DateTime From, DateTime To)? Due(DateTime now)
     {

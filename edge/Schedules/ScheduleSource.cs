@@ -67,7 +67,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         }
         catch (IOException e)
         {
-            alarms.Set("weather", $"{e.Message.TrimEnd('.')}. The last forecast stays in use.");
+            alarms.Set("weather", $"{e.Message.TrimEnd('.')}.{(Weather.GhiWM2.IsEmpty ? "" : " The last forecast stays in use.")}");
         }
     }
 

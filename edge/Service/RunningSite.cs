@@ -17,6 +17,10 @@ internal sealed record Surroundings(TimeProvider Clock, Alarms Alarms, StatusBoa
 /// <summary>All that runs for one version of the site file.</summary>
 internal sealed class RunningSite : IDisposable
 {
+    /// <summary>The alarms that are about one version of the site file, and so end with it.</summary>
+    public static readonly string[] AlarmKeys =
+        ["weather", "plan file", "forecast file", "history file", "price file", "price service", "planner", "plan output", "http"];
+
     // A solve within a step must leave most of the lease. Rounds with agents run beside the steps, and so may take far longer.
     private const int SolvesPerLease = 3, SolvesWithAgentsPerInterval = 2;
 
@@ -24,13 +28,19 @@ internal sealed class RunningSite : IDisposable
     private readonly PriceSource prices;
     private readonly AutoPlanner? planner;
     private readonly SiteLink? link;
+    private readonly SiteConfig site;
+    private readonly Surroundings around;
+    private readonly Lock serving = new();
     private WebServer? web;
+    private bool hasEnded;
 
     // For a controller that is made anew after a failure, on its own thread.
     private volatile Memory latestMemory;
 
     public RunningSite(SiteConfig site, Memory memory, Surroundings around)
     {
+        this.site = site;
+        this.around = around;
         latestMemory = memory;
         schedule = new(site, around.Clock, around.Note, around.Alarms, around.Recorder);
         schedule.Start();
@@ -63,13 +73,7 @@ internal sealed class RunningSite : IDisposable
             link?.Dispose();
             throw;
         }
-        around.Alarms.Guard("http", StartWeb);
-
-        void StartWeb()
-        {
-            if (site.Http is not null)
-                web = new(site.Http, around.Board, around.Alarms);
-        }
+        ServeWeb();
     }
 
     public SupervisorLoop Loop { get; }
@@ -85,6 +89,7 @@ internal sealed class RunningSite : IDisposable
     /// <summary>This may take seconds.</summary>
     public void PlanAhead(Frame latest)
     {
+        ServeWeb();
         schedule.RefreshWeather();
         if (latest.Verdict.Cause == Cause.Clock)
             return;
@@ -98,6 +103,20 @@ internal sealed class RunningSite : IDisposable
     {
         Loop.Dispose();
         link?.Dispose();
-        web?.Dispose();
+        lock (serving)
+        {
+            hasEnded = true;
+            web?.Dispose();
+        }
+    }
+
+    /// <summary>It is tried until it works, since the address may not exist yet at boot.</summary>
+    private void ServeWeb()
+    {
+        lock (serving)
+        {
+            if (site.Http is { } address && web is null && !hasEnded)
+                around.Alarms.Guard("http", () => web = new(address, around.Board, around.Alarms));
+        }
     }
 }

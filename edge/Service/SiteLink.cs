@@ -50,6 +50,7 @@ internal sealed class SiteLink : IDisposable
     public void Dispose()
     {
         Hub?.Dispose();
+        announcer?.SignOff();
         Connection.Dispose();
     }
 }

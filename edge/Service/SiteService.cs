@@ -38,8 +38,11 @@ internal sealed class SiteService : IHostedService, IDisposable
     private RunningSite? running;
     private PosixSignalRegistration? reloadSignal;
 
-    public SiteService(LoadedSite loaded, TimeProvider clock, ILogger log)
+    /// <param name="refusal">Why the site file itself was not taken, if this is its last good version.</param>
+    public SiteService(LoadedSite loaded, TimeProvider clock, ILogger log, string? refusal = null)
     {
+        if (refusal is not null)
+            alarms.Set("site file", $"{refusal} The last good site file is in force.");
         this.clock = clock;
         this.log = log;
         inForce = loaded;
@@ -165,6 +168,7 @@ internal sealed class SiteService : IHostedService, IDisposable
     private void Switch(LoadedSite next)
     {
         End();
+        Array.ForEach(RunningSite.AlarmKeys, key => alarms.Set(key, null));
         inForce = next;
         Begin(board.Latest?.Memory ?? MemoryFile.Load(folder.Memory));
     }

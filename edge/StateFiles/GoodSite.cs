@@ -9,14 +9,16 @@ namespace Edge.StateFiles;
 /// <remarks>A copy is kept, so that <c>edge failsafe</c> can reach the devices however the originals have been edited since.</remarks>
 internal sealed record GoodSite(int Version, string Path, Dictionary<string, string> Files)
 {
-    public static SiteConfig? Recall(StateFolder folder)
+    public static SiteConfig? Recall(StateFolder folder) => Load(folder)?.Site;
+
+    public static LoadedSite? Load(StateFolder folder)
     {
         try
         {
             GoodSite? copy = JsonSerializer.Deserialize(File.ReadAllText(folder.GoodSite), StoredJson.Default.GoodSite);
             if (copy is not { Version: 1, Path: not null, Files: not null })
                 return null;
-            return SiteFile.Load(copy.Path, (file, _) => copy.TextOf(file));
+            return new(SiteFile.Load(copy.Path, (file, _) => copy.TextOf(file)), copy);
         }
         catch (Exception e) when (e is JsonException or IOException or UnauthorizedAccessException or InputException)
         {

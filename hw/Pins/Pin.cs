@@ -35,9 +35,10 @@ internal sealed class Pin : IDisposable
 
     private static Pin Open(int? chip, int line, Action<GpioController> open) => Guard(line, () =>
     {
-        if (!File.Exists($"/dev/gpiochip{chip ?? 0}"))
-            throw new IOException($"there is no /dev/gpiochip{chip ?? 0}");
-        var controller = new GpioController(Driver(chip ?? 0));
+        int number = chip ?? Header.Chip();
+        if (!File.Exists($"/dev/gpiochip{number}"))
+            throw new IOException($"there is no /dev/gpiochip{number}");
+        var controller = new GpioController(Driver(number));
         try
         {
             open(controller);
