@@ -1,6 +1,3 @@
-using Edge.Series;
-using Edge.Site;
-
 namespace Edge.Forecasting;
 
 /// <summary>One way in which the coming quarter hours could go, and its share of the belief.</summary>

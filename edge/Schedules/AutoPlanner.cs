@@ -40,7 +40,8 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             schedule.Adopt(plan.Plan, "the planner", plan.LoadKw);
             if (plan.Risk is { } risk)
                 note($"plan: {risk}");
-            alarms.Set("planner", LacksSun(from, to) ? NoWeather(from) : null);
+            alarms.Set("planner", null);
+            alarms.Set("plan weather", LacksSun(from, to) ? NoWeather(from) : null);
             alarms.Guard("plan output", () => TextFile.Replace(site.Planner.Output ?? folder.In("plan.csv"), Output(now)));
         }
         catch (InputException e)

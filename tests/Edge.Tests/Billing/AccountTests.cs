@@ -1,6 +1,5 @@
 using Edge.Billing;
 using Edge.Cycles;
-using Edge.Observing;
 
 namespace Edge.Tests.Billing;
 
