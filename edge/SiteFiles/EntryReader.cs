@@ -75,8 +75,8 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         double maxKw = keys.Number("max_kw", 0.01, MaxKw) ?? throw keys.Missing("max_kw", "22");
         double minKw = keys.Number("min_kw", 0, maxKw) ?? 0;
         double energyKwh = keys.Number("energy_kwh", 0.001, 1e7) ?? throw keys.Missing("energy_kwh", "60");
-        var load =
-            new LoadEntry(name, new(minKw, maxKw), energyKwh, WindowKeys.TimeOfDay(keys, "from"), WindowKeys.TimeOfDay(keys, "until"))
+        TimeOnly from = WindowKeys.TimeOfDay(keys, "from"), until = WindowKeys.TimeOfDay(keys, "until");
+        var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, from, until)
         {
             FallbackKw = Fallback(keys, 0, maxKw, byDefault: null),
             HasStatedFallback = keys.Has("fallback_kw"),
