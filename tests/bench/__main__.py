@@ -6,10 +6,10 @@ from pathlib import Path
 from agents import agents
 from ceilings import ceilings
 from harness import Edge
-from service import disk, live, plan, replay
+from service import bill, disk, live, plan, replay
 from solver import growth, speed
 
-PARTS = {part.__name__: part for part in (speed, growth, replay, ceilings, plan, live, disk, agents)}
+PARTS = {part.__name__: part for part in (speed, growth, replay, ceilings, plan, live, disk, agents, bill)}
 
 if len(sys.argv) < 2 or not set(sys.argv[2:]) <= PARTS.keys():
     sys.exit(f"usage: python3 tests/bench BINARY [{' '.join(PARTS)}]")

@@ -56,13 +56,13 @@ def plan(edge: Edge) -> None:
             "--day", f"{START + timedelta(days=365 * years):%Y-%m-%d}", "--soc", "50", "--out", "out.csv"))
 
 
-def start_site(edge: Edge, owner: ExitStack, control: str = "") -> tuple[str, Path]:
+def start_site(edge: Edge, owner: ExitStack, control: str = "", aim: str = '[plan]\nfile = "plan.csv"\n') -> tuple[str, Path]:
     """The site file, and the controller's folder in /proc."""
     port = free_port()
     write_days(edge, 4, datetime.now(timezone.utc).replace(minute=0, second=0) - timedelta(hours=1))
     devices = "".join(f'{section}profile = "sunspec"\nlink = "modbus-tcp://127.0.0.1:{port}?unit={unit}"\n'
                       for unit, section in enumerate(["[meter]\n", BATTERY, PLANT], 1))
-    site = edge.write("live.toml", f'{control}[service]\nstate_dir = "state"\n[plan]\nfile = "plan.csv"\n{devices}')
+    site = edge.write("live.toml", f'{control}[service]\nstate_dir = "state"\n{aim}{devices}')
     start(owner, edge.binary, "emulate", "--site", site)
     return site, Path(f"/proc/{start(owner, edge.binary, 'run', '--site', site).pid}")
 
@@ -88,6 +88,23 @@ def live(edge: Edge) -> None:
         row("live", "% of a core", "peak MiB", "status s", "late p99.9 ms")
         row(f"{seconds:.0f} s", cpu_pct, figure(process / "status", "VmHWM") / 1024, status_s,
             json.loads(edge.run("status", "--json", "--site", site))["tick_late_p999_ms"])
+
+
+def bill(edge: Edge) -> None:
+    """The made-up year, and a minute of the service with five weeks of history, prices and a demand charge."""
+    seconds, _ = edge.measure("backtest", "--demo", "--out", "out")
+    now = datetime.now(timezone.utc).replace(minute=0, second=0)
+    write_days(edge, 35, now - timedelta(days=35))
+    (edge.folder / "history.csv").rename(edge.folder / "past.csv")
+    prices = (f"{now + timedelta(hours=hour):%Y-%m-%dT%H:%M:%SZ},{100 + 80 * math.sin(hour / 2):.0f}\n" for hour in range(-24, 48))
+    edge.write("prices.csv", "time,price_eur_mwh\n" + "".join(prices))
+    with ExitStack() as owner:
+        _, process = start_site(edge, owner, aim='[tariff]\npeak_per_kw = 10\n[prices]\nfile = "prices.csv"\n'
+                                                 '[planner]\nhistory = "past.csv"\n')
+        time.sleep(60)
+        row("the bill", "a year, s", "decision ms", "service MiB")
+        row("", seconds, json.loads((edge.folder / "out/summary.json").read_text())["decision_ms"],
+            figure(process / "status", "VmHWM") / 1024)
 
 
 def disk(edge: Edge) -> None:

@@ -104,8 +104,7 @@ public sealed class AgentTests : LiveTest
         {
             JsonElement state = JsonDocument.Parse(Broker.Payloads(states, "edge/bench/from/roof/state")[^1]).RootElement;
             return $$"""
-                {"v": {{version}}, "boot": "{{state.GetProperty("boot")}}", "state": {{state.GetProperty("number").GetInt64() - age}},
-                    "number": 1,
+                {"v": {{version}}, "boot": "{{state.GetProperty("boot")}}", "state": {{state.GetProperty("number").GetInt64() - age}}, "number": 1,
                  "time": "{{DateTime.UtcNow.Iso()}}", "active": true, "power_kw": {{powerKw}}}
                 """;
         }

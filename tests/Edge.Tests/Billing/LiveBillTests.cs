@@ -39,6 +39,9 @@ public sealed class LiveBillTests : LiveTest
         Assert.Equal(150, Status.GetProperty("limit").GetProperty("import_kw").GetDouble());
         Assert.InRange(BatteryKw(devices), 0, 29);
         Assert.Single(prices.Requests);
+
+        // With no history the load may yet pass the limit, and energy is kept for that at any price.
+        broker.Publish("scheduler", "edge/bench/set/limits", """{"limits": []}""");
         broker.Publish("scheduler", "edge/bench/set/prices", Prices(nowPerMwh: 900, laterPerMwh: 10));
         Wait.Until(() => BatteryKw(devices) < -100, "discharging");
     }

@@ -78,8 +78,7 @@ public sealed class PvModelTests : Scratch
             name = "known"
             peak_kw = 10
             inverter_efficiency_pct = 100
-            module =
-                { i_l_ref = 8.882, i_o_ref = 1.21e-10, r_s = 0.321, r_sh_ref = 237.41, a_ref = 1.4881, alpha_sc = 0.003459, t_noct = 44 }
+            module = { i_l_ref = 8.882, i_o_ref = 1.21e-10, r_s = 0.321, r_sh_ref = 237.41, a_ref = 1.4881, alpha_sc = 0.003459, t_noct = 44 }
             """));
         Assert.Equal(0.96 * 4 * (1 - (0.004 * 7.5)), site.Plants[0].Array.PowerKw(Story.Start, 400, 20), 1e-9);
         Assert.Equal(8, site.Plants[0].Array.PowerKw(Story.Start, 1100, 0));

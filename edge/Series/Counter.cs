@@ -1,4 +1,4 @@
-namespace Edge.Import;
+namespace Edge.Series;
 
 /// <summary>A meter's running total of energy.</summary>
 internal static class Counter
