@@ -1,4 +1,5 @@
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Planning;
 using Edge.Reporting;
 using Edge.Series;
@@ -33,7 +34,7 @@ internal sealed class Backtest(SiteConfig site, string label)
         DateTime begin = Utc.Day(first, site.Zone).Start;
         DateTime finish = Utc.Day(last, site.Zone).End;
         Measured measured = history.AsMeasured(site, begin, finish);
-        measured = measured with { LoadKw = Past.WithoutFalseZeros(measured.LoadKw) };
+        measured = measured with { LoadKw = LoggerFaults.WithoutFalseZeros(measured.LoadKw) };
         var replay = new Replay(site, measured, Mode.Coordinated);
         var planner = new Planner(site);
         TimeSpan interval = site.Control.Interval;

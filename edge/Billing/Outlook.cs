@@ -1,4 +1,5 @@
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver.Billing;

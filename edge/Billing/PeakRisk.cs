@@ -1,5 +1,6 @@
 using System.Numerics;
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Import;
+using Edge.Meteo;
 using Edge.Site;
 
 namespace Edge.CommandLine;
@@ -25,10 +26,10 @@ internal sealed class HistoryOptions(bool isRequired = true)
     public string Path(ParseResult parsed) =>
         parsed.GetValue(file) ?? throw new InputException("Option '--history' is required. See: edge backtest --help");
 
-    public Past Read(ParseResult parsed, SiteConfig site, Terminal terminal)
+    public Past Read(ParseResult parsed, SiteConfig site, Terminal terminal, (DateTime From, DateTime To)? wanted = null)
     {
-        Past past = Past.Read(Path(parsed), series.Read(parsed, site.StatedZone), terminal.Warn, parsed.GetValue(ghi),
-            parsed.GetValue(temperature));
+        ReadOptions options = series.Read(parsed, site.StatedZone) with { Wanted = wanted };
+        Past past = Past.Read(Path(parsed), options, terminal.Warn, parsed.GetValue(ghi), parsed.GetValue(temperature)).CheckedFor(site);
         if (past.Weather.GhiWM2.IsEmpty && !site.RunsForBill)
             terminal.Warn(
                 $"{Path(parsed)} has no ghi_w_m2, so the load forecast goes without the sun. "

@@ -3,6 +3,7 @@ using Edge.Backtesting;
 using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Meteo;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;

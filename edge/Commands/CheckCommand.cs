@@ -5,6 +5,7 @@ using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 using Edge.SiteFiles;
@@ -54,7 +55,7 @@ internal static class CheckCommand
         lines.AddRange(site.Plants.Where(plant => plant.Array.Module is not null)
             .Select(plant => $"module of {plant.Name}: {plant.Array.Module!.Value.RatedW():0} W"));
         if (site.Planner.History is { } history)
-            lines.Add($"earlier history: {Span(Past.Read(history.Found, history.Options, terminal.Warn).LoadKw)}");
+            lines.Add($"earlier history: {Span(Past.Read(history.Found, history.Options, terminal.Warn).CheckedFor(site).LoadKw)}");
         site.Weather.ApiKey?.Invoke();
         if (site.Simulation.Measured is not null)
             lines.Add($"measurements: {Span(SiteSeries.ReadMeasured(site, terminal.Warn).LoadKw)}");

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Meteo;
 using Edge.Planning;
 using Edge.Series;
 using Edge.Site;
@@ -31,7 +32,7 @@ internal static class PlanCommand
         {
             SiteConfig site = parsed.LoadSite(siteOption);
             (DateTime start, DateTime end) = Utc.Day(parsed.GetValue(day)!.Value, site.Zone);
-            Past past = history.Read(parsed, site, terminal);
+            Past past = history.Read(parsed, site, terminal, wanted: (start - Past.Memory, start));
             SeriesSource? source = parsed.GetValue(weatherOption) is { } path ? history.WeatherAt(path, parsed, site) : site.Weather.File;
             Weather weather = source is null ? Weather.Empty : Weather.ReadFor(start, end, source.Found, source.Options, terminal.Warn);
             double socPct = parsed.GetValue(soc)!.Value;
@@ -42,6 +43,7 @@ internal static class PlanCommand
 
             var known = new Knowledge(At: start, past, weather, socPct, SocAt: start, InForce: TimeSeries.Empty);
             DayPlan plan = new Planner(site).Plan(start, end, known);
+            Array.ForEach(plan.SetAside, terminal.Warn);
             DateTime historyEnd = past.KnownAt(start).LoadKw.End;
             if (start - historyEnd > OldHistory)
                 terminal.Warn($"the history ends at {historyEnd.Iso()}, so the plan cannot know the recent level.");

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Edge.CommandLine;
 using Edge.Forecasting;
 using Edge.Import;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Sources;
 
@@ -11,7 +12,7 @@ internal static class ReadCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("FILE") { Description = "CSV, a workbook, NEM12, or JSON from Open-Meteo or Solcast" };
+        var file = new Argument<string>("FILE") { Description = "CSV, a workbook, NEM12, Green Button, or a file of weather" };
         var options = new SeriesOptions();
         return options.AddTo(new("read", "Print a series as it is understood: UTC start times and kW") { file })
             .Does(parsed => Run(parsed.GetValue(file)!, options.Read(parsed), terminal));
@@ -20,8 +21,11 @@ internal static class ReadCommand
     private static int Run(string path, ReadOptions options, Terminal terminal)
     {
         string text = TableText.Read(path, SeriesFile.MaxMegabytes);
-        Weather? weather = JsonSeries.IsWeather(text) ? Weather.Parse(text, path, options with { Column = null }, terminal.Warn) : null;
-        List<string> taken = [];
+        bool isAskedForPower = options.Column is not null || options.Unit is not null;
+        WeatherFile? designFile = isAskedForPower ? null : WeatherFile.Parse(text, path);
+        bool isWeather = designFile is not null || JsonSeries.IsWeather(text);
+        Weather? weather = isWeather ? Weather.Parse(text, path, options with { Column = null }, terminal.Warn) : null;
+        List<string> taken = designFile is null ? [] : [designFile.Description];
         var power = new Column("power_kw") { Explain = taken.Add };
         TimeSeries series = weather?.GhiWM2 ?? SeriesFile.Parse(text, path, options, terminal.Warn, power)[0];
 

@@ -1,3 +1,5 @@
+using Edge.Series;
+
 namespace Edge.Commissioning;
 
 /// <summary>How a meter's readings follow a resource's: so many polls later, as a mean over so many, and renewed so often.</summary>

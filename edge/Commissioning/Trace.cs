@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Series;
 
 namespace Edge.Commissioning;
 
@@ -41,12 +42,6 @@ internal static class Samples
         for (int i = from; i < from + count; i++)
             sum += values[Math.Clamp(i, 0, values.Count - 1)];
         return sum / count;
-    }
-
-    public static double Median(this IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Order()];
-        return sorted.Length == 0 ? 0 : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
     }
 
     /// <summary>

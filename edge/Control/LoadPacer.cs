@@ -1,5 +1,6 @@
 using Edge.Billing;
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Resources;
 using Edge.Series;
 using Edge.Site;

@@ -1,3 +1,4 @@
+using Edge.Meteo;
 using Edge.Series;
 using PublicHoliday;
 
@@ -8,6 +9,8 @@ internal sealed class Calendar(TimeZoneInfo zone, string? country = null, IReadO
 {
     private readonly IPublicHolidays? national = country is null ? null : Find(country);
     private readonly Dictionary<DateOnly, DayOfWeek> known = [];
+
+    public TimeZoneInfo Zone => zone;
 
     public static IPublicHolidays? Find(string country)
     {

@@ -1,3 +1,4 @@
+using Edge.Meteo;
 using Edge.Series;
 
 namespace Edge.Forecasting;
@@ -45,7 +46,7 @@ internal static class RegressionForecaster
     /// <summary>The index of the level's newest knot. The features' coefficients come before it, and older knots after.</summary>
     private static int LevelAt => LoadFeatures.Shrinkage.Length;
 
-    public static LoadForecast Forecast(Past past, Weather weather, Calendar calendar, Horizon horizon)
+    public static LoadForecast Forecast(Past past, Weather weather, Calendar calendar, Horizon horizon, bool withBand = true)
     {
         DateTime start = past.LoadKw.Start.Floor(LoadFeatures.Step);
         DateTime end = past.LoadKw.End;
@@ -54,8 +55,8 @@ internal static class RegressionForecaster
         int knots = (int)((end - start).TotalHours / LevelStepH) + 2;
         double[] coefficients = FitRobustly(samples, knots);
 
-        double lastErrorKw = Median(samples.Where(sample => sample.AgeH < LastErrorSpanH).Select(sample => sample.ErrorKw(coefficients)));
-        double[] spreadKw = SpreadByHour(samples, coefficients, calendar);
+        double lastErrorKw = samples.Where(sample => sample.AgeH < LastErrorSpanH).Select(sample => sample.ErrorKw(coefficients)).Median();
+        double[] spreadKw = withBand ? SpreadByHour(samples, coefficients, calendar) : new double[24];
         var forecast = new LoadForecast(new double[horizon.Count], new double[horizon.Count], features.LacksSun);
         for (int j = 0; j < horizon.Count; j++)
         {
@@ -73,7 +74,7 @@ internal static class RegressionForecaster
     private static double[] FitRobustly(Sample[] samples, int knots)
     {
         double[] coefficients = new double[LevelAt + knots];
-        coefficients[0] = Median(samples.Select(sample => sample.LoadKw));
+        coefficients[0] = samples.Select(sample => sample.LoadKw).Median();
         for (int pass = 0; pass < Passes; pass++)
         {
             double limitKw = TrustLimitKw(samples, coefficients, isFirstPass: pass == 0);
@@ -89,7 +90,7 @@ internal static class RegressionForecaster
     private static double TrustLimitKw(Sample[] samples, double[] coefficients, bool isFirstPass)
     {
         IEnumerable<double> errorsKw = samples.Select(sample => Math.Abs(sample.ErrorKw(coefficients)));
-        double limitKw = isFirstPass ? FirstWidening * Quantile(errorsKw, FirstTrustedQuantile) : Quantile(errorsKw, TrustedQuantile);
+        double limitKw = isFirstPass ? FirstWidening * errorsKw.Quantile(FirstTrustedQuantile) : errorsKw.Quantile(TrustedQuantile);
         return Math.Max(MinLimitKw, limitKw);
     }
 
@@ -143,20 +144,12 @@ internal static class RegressionForecaster
             .Where(sample => sample.AgeH < BandMemoryH)
             .Select(sample => (calendar.At(sample.Start).Hour, Math.Abs(sample.ErrorKw(dayEarlier))))];
 
-        double SpreadKw(int hour) => Quantile(errors.Where(error => IsNear(error.Hour, hour)).Select(error => error.Kw), BandQuantile);
+        double SpreadKw(int hour) => errors.Where(error => IsNear(error.Hour, hour)).Select(error => error.Kw).Quantile(BandQuantile);
         return [.. Enumerable.Range(0, 24).Select(SpreadKw)];
     }
 
     /// <summary>Measured from the middle of the hour, and round midnight if that is shorter.</summary>
     private static bool IsNear(double timeOfDayH, int hour) => Math.Abs(Math.IEEERemainder(timeOfDayH - hour - 0.5, 24)) <= BandReachH;
-
-    private static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
-
-    private static double Quantile(IEnumerable<double> values, double share)
-    {
-        double[] sorted = [.. values.Order()];
-        return sorted.Length > 0 ? sorted[(int)(share * (sorted.Length - 1))] : 0;
-    }
 
     private sealed record Sample(DateTime Start, double AgeH, Terms Terms, double LoadKw, double Weight)
     {

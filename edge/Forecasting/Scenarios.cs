@@ -1,3 +1,5 @@
+using Edge.Meteo;
+
 namespace Edge.Forecasting;
 
 /// <summary>One way in which the coming quarter hours could go, and its share of the belief.</summary>

@@ -1,3 +1,4 @@
+using Edge.Meteo;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -144,6 +144,18 @@ internal sealed partial class CsvLayout
         return stated is [string only] ? TimeSpan.FromMinutes(int.Parse(only)) : null;
     }
 
+    /// <summary>False only of a row whose date is days outside a span, whatever its zone and the order of its date.</summary>
+    public bool MayBeBetween(string line, DateTime from, DateTime to)
+    {
+        const int MarginDays = 3;
+        if (int.IsOddInteger(line.Count('"')) || Split(line, Separator).ElementAtOrDefault(DateColumn) is not { } cell)
+            return true;
+        if (StampIn(cell) is not { MayBeYearFirst: false } stamp)
+            return true;
+        bool IsNear(DateOrder order) => stamp.OnTheClock(order) is { } time && time > from.AddDays(-MarginDays) && time < to.AddDays(MarginDays);
+        return IsNear(DateOrder.DayFirst) || (stamp.OrderUnknown && IsNear(DateOrder.MonthFirst));
+    }
+
     public string Heading(int column) => Headings(column).FirstOrDefault() ?? "";
 
     /// <summary>The heading that tells a column from the others.</summary>

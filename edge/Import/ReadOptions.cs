@@ -29,6 +29,9 @@ internal sealed record ReadOptions
     /// <summary>Which of several tables under the same headings, counted from 1.</summary>
     public int? Block { get; init; }
 
+    /// <summary>The only time that is wanted. Of a long file, rows far from it may be left unread.</summary>
+    public (DateTime From, DateTime To)? Wanted { get; init; }
+
     /// <summary>The site file's section that these came from, or null for the command line.</summary>
     public string? Section { get; init; }
 

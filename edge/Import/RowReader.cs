@@ -41,6 +41,8 @@ internal sealed class RowReader(CsvLayout layout, string file, ReadOptions optio
             nextLine += 1 + row.Span.Count('\n');
             if (nextLine > line + 1 && row.Span.Count('"') % 2 == 1)
                 throw InputException.At(file, line, "a quote opens here and is never closed. Remove it.");
+            if (row.Span.IsEmpty)
+                continue;
             if (StampOf(row, line) is not { } stamp)
             {
                 if (RepeatsTheHeadings(row))

@@ -51,14 +51,14 @@ internal sealed class SeriesFile
             if (said.Add(warning))
                 warn(warning);
         };
-        layout = CsvLayout.Find(Nem12.Is(text) ? Nem12.AsCsv(text, file) : text, file);
+        layout = CsvLayout.Find(TableText.AsCsv(text, file), file);
         this.options = options with { Zone = layout.Zone ?? options.Zone };
         chooser = new(layout, file, options);
     }
 
     /// <summary>Reads the columns asked for. The options' column and unit are about the first.</summary>
     public static TimeSeries[] Read(string path, ReadOptions options, Action<string> warn, params Column[] columns) =>
-        Parse(TableText.Read(path, MaxMegabytes), path, options, warn, columns);
+        Parse(WantedText(path, options) ?? TableText.Read(path, MaxMegabytes), path, options, warn, columns);
 
     public static TimeSeries[] Parse(string text, string file, ReadOptions options, Action<string> warn, params Column[] columns)
     {
@@ -73,6 +73,19 @@ internal sealed class SeriesFile
         {
             throw new InputException($"{file}: this is not valid CSV. Look for a quote that is never closed.");
         }
+    }
+
+    private static string? WantedText(string path, ReadOptions options)
+    {
+        if (options.Wanted is not var (from, to))
+            return null;
+        return Excerpt.Read(path, MaxMegabytes, head =>
+        {
+            if (JsonSeries.IsJson(head) || !TableText.IsCsv(head))
+                return null;
+            CsvLayout layout = CsvLayout.Find(head, path);
+            return layout.Text == head ? line => layout.MayBeBetween(line, from, to) : null;
+        });
     }
 
     /// <summary>A file may repeat its headings above further tables. Those that follow each other in time are one series.</summary>

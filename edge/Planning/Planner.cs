@@ -1,5 +1,6 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 
@@ -8,6 +9,9 @@ namespace Edge.Planning;
 /// <summary>A plan, with the forecast that it was made from.</summary>
 internal sealed record DayPlan(Horizon Horizon, double[] PowerKw, LoadForecast Load, double[] PvKw, Offset Offset)
 {
+    /// <summary>What of the history was not believed, in sentences.</summary>
+    public string[] SetAside { get; init; } = [];
+
     public TimeSeries Plan => TimeSeries.Regular(Horizon.Start, Horizon.Interval, PowerKw);
 
     public TimeSeries LoadKw => TimeSeries.Regular(Horizon.Start, Horizon.Interval, Load.LoadKw);
@@ -58,6 +62,8 @@ internal sealed class Planner(SiteConfig site)
 
     private readonly Calendar calendar = new(site.Zone, site.Planner.Country, site.Planner.Holidays);
 
+    private Blend Blend => field ??= new(calendar);
+
     /// <exception cref="InputException">There is too little history.</exception>
     public DayPlan Plan(DateTime from, DateTime to, Knowledge known)
     {
@@ -75,7 +81,7 @@ internal sealed class Planner(SiteConfig site)
         Weather coming = known.Forecast.Between(start.AddDays(-EarlierWeatherDays), end);
         Weather weather = new(coming.GhiWM2.Overlaid(past.Weather.GhiWM2), coming.AirTempC.Overlaid(past.Weather.AirTempC));
         LoadForecast load = site.Planner.Method == Method.Regression
-            ? RegressionForecaster.Forecast(past, weather, calendar, whole) : SimilarDays.Forecast(past, weather, calendar, whole);
+            ? Blend.Forecast(past, weather, whole) : SimilarDays.Forecast(past, weather, calendar, whole);
         TimeSeries[] plants = [.. site.Plants.Select(plant => plant.Array.AvailableKw(weather.Between(start, end)))];
         double[] pvKw = [.. Enumerable.Range(0, whole.Count).Select(j =>
             plants.Sum(plant => plant.MeanOfKnown(whole.StartOf(j), whole.StartOf(j + 1)) ?? 0))];
@@ -105,6 +111,6 @@ internal sealed class Planner(SiteConfig site)
             : Offset.Flat(site.Batteries, storedKwh, horizon, allowedKw);
         double[] planKw = [.. netKw[skip..].Zip(offset.Kw, (forecastKw, offsetKw) => forecastKw + offsetKw)];
         LoadForecast plannedLoad = load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] };
-        return new(horizon, planKw, plannedLoad, pvKw[skip..], offset);
+        return new(horizon, planKw, plannedLoad, pvKw[skip..], offset) { SetAside = [.. past.SetAsideIn(site.Zone)] };
     }
 }

@@ -38,6 +38,7 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             DayPlan plan = planner.Plan(from, to, known);
             revisedFrom = from;
             schedule.Adopt(plan.Plan, "the planner", plan.LoadKw);
+            Array.ForEach(plan.SetAside, note);
             if (plan.Risk is { } risk)
                 note($"plan: {risk}");
             alarms.Set("planner", null);

@@ -3,6 +3,7 @@ using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.History;
 using Edge.Import;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 using Edge.SiteFiles;
@@ -120,7 +121,8 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         bool isKnown = false;
         alarms.Guard("state folder", () =>
         {
-            isKnown = File.Exists(folder.TakenPlanFile) && File.ReadAllText(folder.TakenPlanFile) == version;
+            string? taken = File.Exists(folder.TakenPlanFile) ? File.ReadAllText(folder.TakenPlanFile) : null;
+            isKnown = taken == version || taken == $"{planFile.Stamp} {source}";
         });
         Adopt(isKnown && site.GetsPlansElsewhere ? plan.Overlaid(own.Plan) : plan, source.Path);
         lastFileEnd = plan.End;

@@ -1,5 +1,6 @@
 using Edge.Forecasting;
 using Edge.History;
+using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 using Edge.StateFiles;
@@ -12,7 +13,7 @@ internal static class SitePast
     public static Past At(DateTime now, SiteConfig site)
     {
         Past earlier = site.Planner.History is { } source
-            ? Past.Read(source.Path, source.Options, _ => { }).KnownAt(now)
+            ? Past.Read(source.Path, source.Options with { Wanted = (now - Past.Memory, now) }, _ => { }).CheckedFor(site).KnownAt(now)
             : new(TimeSeries.Empty, Weather.Empty);
         try
         {
@@ -30,6 +31,6 @@ internal static class SitePast
         TimeSeries ghiWM2 = own.Series("weather", "ghi_w_m2").Overlaid(earlier.Weather.GhiWM2);
         TimeSeries airTempC = own.Series("weather", "air_temp_c").Overlaid(earlier.Weather.AirTempC);
         TimeSeries pvKw = earlier.PvAvailableKw.Overlaid(own.Series("intervals", "pv_available_kw"));
-        return new(loadKw, new(ghiWM2, airTempC)) { PvAvailableKw = pvKw };
+        return new(loadKw, new(ghiWM2, airTempC)) { PvAvailableKw = pvKw, SetAside = earlier.SetAside };
     }
 }

@@ -1,5 +1,6 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
+using Edge.Meteo;
 using Edge.Site;
 
 namespace Edge.SiteFiles;

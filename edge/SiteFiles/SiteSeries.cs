@@ -1,6 +1,7 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Import;
+using Edge.Meteo;
 using Edge.Pricing;
 using Edge.Series;
 using Edge.Site;

@@ -1,5 +1,6 @@
 using Edge.Forecasting;
 using Edge.History;
+using Edge.Meteo;
 using Edge.Planning;
 using Edge.Reporting;
 using Edge.Tests.Planning;

@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using Edge.Forecasting;
 using Edge.Import;
+using Edge.Meteo;
 using Edge.Sources;
 
 namespace Edge.Tests.Import;
@@ -77,8 +78,8 @@ public sealed class LayoutTests : Scratch
     {
         TimeSeries Days(Func<int, double> kwAt) =>
             TimeSeries.Regular(Story.Start, TimeSpan.FromHours(1), Enumerable.Range(0, 192).Select(kwAt));
-        Assert.Equal(96, Past.WithoutFalseZeros(Days(hour => hour < 96 ? 50 : 0)).Rows.Count);
-        Assert.Equal(192, Past.WithoutFalseZeros(Days(hour => hour < 96 && hour % 24 > 12 ? 50 : 0)).Rows.Count);
+        Assert.Equal(96, LoggerFaults.WithoutFalseZeros(Days(hour => hour < 96 ? 50 : 0)).Rows.Count);
+        Assert.Equal(192, LoggerFaults.WithoutFalseZeros(Days(hour => hour < 96 && hour % 24 > 12 ? 50 : 0)).Rows.Count);
     }
 
     private static string Written(TimeSeries series, TimeZoneInfo zone, Random random)

@@ -1,6 +1,7 @@
 using System.Text;
 using Edge.Forecasting;
 using Edge.Import;
+using Edge.Meteo;
 
 namespace Edge.Tests.Import;
 

@@ -1,4 +1,5 @@
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Simulation;
 
 namespace Edge.Tests.Planning;

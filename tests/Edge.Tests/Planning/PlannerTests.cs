@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Edge.Backtesting;
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.Planning;
 
 namespace Edge.Tests.Planning;

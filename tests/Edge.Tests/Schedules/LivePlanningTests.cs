@@ -2,6 +2,7 @@ using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Forecasting;
 using Edge.History;
+using Edge.Meteo;
 using Edge.Reporting;
 using Edge.Schedules;
 using Edge.Tests.Planning;

@@ -4,7 +4,7 @@ using Edge.Import;
 using Edge.Site;
 using Edge.Sources;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>Fetches weather from Open-Meteo once an hour, and keeps the last answer on disk for when the network is gone.</summary>
 internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location place, string cachePath)

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Edge.Forecasting;
+using Edge.Meteo;
 using Edge.SiteFiles;
 
-namespace Edge.Tests.Forecasting;
+namespace Edge.Tests.Meteo;
 
 /// <summary>Against pvlib's outputs.</summary>
 public sealed class PvModelTests : Scratch

@@ -3,7 +3,7 @@ using Edge.Import;
 using Edge.Series;
 using Edge.Sources;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>Global horizontal irradiance and air temperature, measured or forecast. Either may be empty.</summary>
 internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
@@ -29,8 +29,16 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
     /// <summary>Reads a forecast, which must cover most of a span.</summary>
     public static Weather ReadFor(DateTime start, DateTime end, string path, ReadOptions options, Action<string> warn)
     {
-        Weather weather = Read(path, options, warn);
-        double share = weather.GhiWM2.Between(start, end).Rows.Sum(row => (row.End - row.Start) / (end - start));
+        string text = TableText.Read(path, SeriesFile.MaxMegabytes);
+        Weather weather = Parse(text, path, options, warn);
+        double Share(Weather read) => read.GhiWM2.Between(start, end).Rows.Sum(row => (row.End - row.Start) / (end - start));
+        if (Share(weather) < WellCoveredShare && WeatherFile.Parse(text, path) is { IsTypicalYear: true } typical)
+        {
+            warn($"{path}: this is a typical year, not a forecast. It is taken for the same days of {start.Year}.");
+            int firstYear = start.AddDays(-1).Year;
+            weather = Parse(typical.AsCsv([.. Enumerable.Range(firstYear, end.AddDays(1).Year - firstYear + 1)]), path, new(), warn);
+        }
+        double share = Share(weather);
         string covers = $"{path}: it has irradiance for {100 * share:0} % of {start.Iso()} to {end.Iso()}.";
         if (share is > MinCoveredShare and < WellCoveredShare)
             warn($"{covers} The load forecast fills the rest from the day before, and the plan counts on no PV there.");
@@ -39,6 +47,8 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
 
     public static Weather Parse(string text, string file, ReadOptions options, Action<string> warn)
     {
+        if (WeatherFile.Parse(text, file) is { } known)
+            return Parse(known.AsCsv(), file, new(), warn);
         TimeSeries[] series = SeriesFile.Parse(text, file, options, warn, Ghi, AirTemp);
         return Checked(series[0], series[1]);
     }

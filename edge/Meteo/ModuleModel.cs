@@ -1,6 +1,6 @@
 using Edge.Site;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>What a PV module gives, by the single-diode equation with De Soto's corrections for light and heat.</summary>
 internal static class ModuleModel

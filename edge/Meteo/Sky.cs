@@ -1,6 +1,6 @@
-using static Edge.Forecasting.Sun;
+using static Edge.Meteo.Sun;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>Global horizontal irradiance, split into its parts and turned onto a panel. All are in W/m2.</summary>
 internal readonly record struct Sky(double Global, double BeamNormal, double Diffuse, double Extraterrestrial)

@@ -1,7 +1,7 @@
 using Edge.Series;
 using Edge.Site;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>The paper's chain from weather to a plant's available power: sun, sky, panel, cell, module, inverter.</summary>
 internal static class PvChain

@@ -1,6 +1,6 @@
 using Edge.Site;
 
-namespace Edge.Forecasting;
+namespace Edge.Meteo;
 
 /// <summary>Where the sun is. The azimuth is clockwise from north, and the apparent zenith includes refraction.</summary>
 internal readonly record struct Sun(double ZenithDeg, double ApparentZenithDeg, double AzimuthDeg)
