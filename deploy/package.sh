@@ -33,7 +33,7 @@ put deploy/debian/edge.bash usr/share/bash-completion/completions/edge
 gzip -9n <deploy/debian/edge.1 >"$root/usr/share/man/man1/edge.1.gz"
 put LICENSE usr/share/doc/edge-dispatch/copyright
 for page in docs/*.md; do put "$page" "usr/share/doc/edge-dispatch/${page##*/}"; done
-for example in examples/*.* examples/mosquitto/* hw/Profiles/BuiltIn/*; do put "$example" "usr/share/doc/edge-dispatch/examples/${example##*/}"; done
+for example in examples/*.* examples/mosquitto/* examples/prometheus/* hw/Profiles/BuiltIn/*; do put "$example" "usr/share/doc/edge-dispatch/examples/${example##*/}"; done
 
 for script in postinst prerm postrm; do put "deploy/debian/$script" "DEBIAN/$script" 755; done
 echo /etc/edge/site.toml >"$root/DEBIAN/conffiles"
@@ -49,9 +49,10 @@ Section: utils
 Priority: optional
 Installed-Size: $(du -sk --exclude=DEBIAN "$root" | cut -f1)
 Depends: libc6 (>= 2.34), libgcc-s1, libstdc++6, libssl3 | libssl3t64, libgpiod2 | libgpiod3, ca-certificates, systemd, tzdata
-Description: controller that makes a grid connection follow a plan
- Edge Dispatch steers batteries and curtailable PV over Modbus and CAN, so that
- a site's grid power meets a day-ahead plan in every five-minute interval.
+Description: controller that runs a site's batteries for a plan or for its bill
+ Edge Dispatch steers batteries, curtailable PV and flexible loads over Modbus
+ and CAN, so that a site's grid power meets a day-ahead plan in every
+ five-minute interval, or so that its energy and its peaks cost least.
 CONTROL
 
 package=artifacts/edge-dispatch_${version}_$arch.deb

@@ -6,10 +6,20 @@ mkdir -p /etc/edge
 for file in *; do
   case $file in
     package.deb | install.sh | edge-first-boot.service) ;;
-    *) install -m 644 "$file" /etc/edge/ ;;
+    *) install -m 640 "$file" /etc/edge/ ;;
   esac
 done
 dpkg --force-confold -i package.deb
-systemctl start --no-block edge.service
+# Some of the files are secrets. The package has just made the group.
+chgrp edge /etc/edge/*
+
+# An agent's site file has a broker and no meter.
+unit=edge.service
+if ! grep -Eq '^[[:space:]]*(\[[[:space:]]*meter[[:space:]]*\]|meter[[:space:]]*[=.])' /etc/edge/site.toml; then
+  unit=edge-agent.service
+  systemctl disable edge.service
+  systemctl enable "$unit"
+fi
+systemctl start --no-block "$unit"
 cd /
 rm -r /var/lib/edge-first-boot

@@ -4,49 +4,55 @@ using Edge.Hardware.Files;
 
 namespace Edge.Alarming;
 
-/// <summary>What is wrong without stopping control, each under a key that stays the same while its text changes.</summary>
+/// <summary>The one list of alarms, which every outlet shows.</summary>
 internal sealed class Alarms
 {
-    private readonly ConcurrentDictionary<string, string> raised = [];
+    // ENOSPC, as an exception carries it.
+    private const int NoSpace = 28;
+
+    private readonly ConcurrentDictionary<AlarmKind, string> raised = [];
 
     /// <summary>Raises an alarm or, with null, clears it.</summary>
-    public void Set(string key, string? text)
+    public void Set(AlarmKind kind, string? text)
     {
         if (text is null)
-            raised.TryRemove(key, out _);
+            raised.TryRemove(kind, out _);
         else
-            raised[key] = text;
+            raised[kind] = text;
     }
 
-    /// <summary>Does something with the disk. A failure is an alarm until the next success, and never more than that.</summary>
-    public void Guard(string key, Action write)
+    public bool Has(AlarmKind kind) => raised.ContainsKey(kind);
+
+    /// <summary>Does something with the disk or a port. A failure is an alarm until the next success, and never more than that.</summary>
+    public void Guard(AlarmKind kind, Action write)
     {
         try
         {
             write();
-            Set(key, null);
+            Set(kind, null);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            Set(key, $"{key}: {e.Message}");
+            string part = Names<AlarmKind>.Of(kind).Replace('-', ' ');
+            Set(kind, e.HResult == NoSpace ? $"{part}: the disk is full" : $"{part}: {e.Message}");
         }
     }
 
     /// <summary>Takes in a user's file. One that is refused is an alarm until the next that is not.</summary>
-    public void Read(string key, Action read)
+    public void Read(AlarmKind kind, Action read)
     {
         try
         {
             read();
-            Set(key, null);
+            Set(kind, null);
         }
         catch (InputException e)
         {
-            Set(key, $"{e.Message} The last good one stays in force.");
+            Set(kind, $"{e.Message} The last good one stays in force.");
         }
     }
 
-    /// <summary>Those that were raised, and those that a frame shows.</summary>
-    public IEnumerable<(string Key, string Text)> At(Frame frame) =>
-        FrameAlarms.Of(frame).Concat(raised.Select(pair => (pair.Key, pair.Value)).OrderBy(alarm => alarm.Key));
+    /// <summary>Those that a frame shows, and those that were raised.</summary>
+    public Alarm[] At(Frame frame) =>
+        [.. FrameAlarms.Of(frame), .. raised.Select(pair => new Alarm(pair.Key, pair.Value)).OrderBy(alarm => alarm.Kind)];
 }

@@ -18,9 +18,9 @@ internal static class FrameAlarms
     // Time for someone to supply the next plan.
     private static readonly TimeSpan PlanNotice = TimeSpan.FromHours(1);
 
-    public static IEnumerable<(string Key, string Text)> Of(Frame frame) => OfSite(frame).Concat(OfDevices(frame));
+    public static IEnumerable<Alarm> Of(Frame frame) => OfSite(frame).Concat(OfDevices(frame));
 
-    private static IEnumerable<(string Key, string Text)> OfSite(Frame frame)
+    private static IEnumerable<Alarm> OfSite(Frame frame)
     {
         ControlState control = frame.Control;
         bool hasPlan = control.PlanKw is not null;
@@ -28,30 +28,32 @@ internal static class FrameAlarms
         bool hasBegun = frame.Verdict.Detail != Screen.NotYetRead;
 
         if (BeyondGridLimit(frame) is { } excess)
-            yield return ("grid limit", excess);
+            yield return new(AlarmKind.GridLimit, excess);
         if (hasPlan && hasBegun && control.Coordination.Shortfall is { } shortfall)
-            yield return ("shortfall", shortfall.ToString());
+            yield return new(AlarmKind.Shortfall, shortfall.ToString());
         if (hasPlan && control.Coordination.SlowRecovery is { } slow)
-            yield return ("recovery", slow.ToString());
+            yield return new(AlarmKind.Recovery, slow.ToString());
         foreach (Delivery delivery in frame.Memory.Deliveries ?? [])
         {
             if (hasBegun && delivery.Lack is { } lack)
-                yield return ($"deadline {lack.Name}", lack.ToString());
+                yield return new(AlarmKind.Deadline, lack.ToString(), lack.Name);
         }
+        if (frame.LedFault is { } ledFault)
+            yield return new(AlarmKind.Pins, $"the LED cannot be driven: {ledFault}");
         if (frame.Mqtt?.Trouble is { } trouble and not BrokerHealth.NotYet)
-            yield return ("broker", $"no broker: {trouble}");
+            yield return new(AlarmKind.Broker, $"no broker: {trouble}");
         if (control.Gap == Gap.Lost && !frame.Site.RunsForBill)
-            yield return ("energy", "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
+            yield return new(AlarmKind.Energy, "this interval's energy so far is partly lost. The unmeasured part counts as on plan");
         if (control.Bill is { Rates: { IsEstimated: true } rates })
-            yield return ("price",
+            yield return new(AlarmKind.Price,
                 $"the present price is not known, so import is taken to cost {rates.Import:0.####} a kWh. Check [prices]");
         if (control.Bill is { HistoryDays: 0 } && frame.Schedule.Past is not null)
         {
-            yield return ("no history",
+            yield return new(AlarmKind.NoHistory,
                 "there is no day of history yet, so the present load is taken to last. Wait a day, or give history under [planner]");
         }
         if (hasPlan && frame.Schedule.Plan.Mean(frame.Time, frame.Time + PlanNotice) is null)
-            yield return ("plan end", $"the plan ends at {frame.Schedule.Plan.KnownUntil(frame.Time).Iso()}");
+            yield return new(AlarmKind.PlanEnd, $"the plan ends at {frame.Schedule.Plan.KnownUntil(frame.Time).Iso()}");
     }
 
     private static string? BeyondGridLimit(Frame frame)
@@ -65,7 +67,7 @@ internal static class FrameAlarms
         return $"the grid is {Math.Abs(excessKw):0} kW beyond the site's {side} limit";
     }
 
-    private static IEnumerable<(string Key, string Text)> OfDevices(Frame frame)
+    private static IEnumerable<Alarm> OfDevices(Frame frame)
     {
         for (int slot = 0; slot < frame.Links.Length; slot++)
         {
@@ -74,15 +76,15 @@ internal static class FrameAlarms
             bool isAsleep = entry is PvEntry && (input.At > TimeSpan.Zero || input.Fault == Screen.NoPower);
             bool isTheStatesReason = frame.Verdict.Device == entry.Name;
             if (input.Fault is { } fault and not Screen.NotYetRead && !isAsleep && !isTheStatesReason)
-                yield return ($"device {entry.Name}", $"{entry.Name}: {fault}");
+                yield return new(AlarmKind.Device, $"{entry.Name}: {fault}", entry.Name);
             if (frame.Decisions[slot].IsPastSocLimit)
-                yield return ($"soc yields {entry.Name}", $"{entry.Name} goes past its SOC limits to keep the connection's limit");
+                yield return new(AlarmKind.SocYields, $"{entry.Name} goes past its SOC limits to keep the connection's limit", entry.Name);
             if (frame.Links[slot].Warning is { } warning)
-                yield return ($"warning {entry.Name}", $"{entry.Name}: {warning}");
+                yield return new(AlarmKind.DeviceWarning, $"{entry.Name}: {warning}", entry.Name);
             if (entry is BatteryEntry && frame.Links[slot].HasRevertTimer == false)
             {
-                yield return (
-                    $"revert {entry.Name}", $"{entry.Name} has no revert timer, so it keeps its last setpoint if this computer dies");
+                string text = $"{entry.Name} has no revert timer, so it keeps its last setpoint if this computer dies";
+                yield return new(AlarmKind.NoRevertTimer, text, entry.Name);
             }
         }
     }

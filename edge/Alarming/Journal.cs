@@ -17,7 +17,7 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, Topic> topics = [];
-    private Dictionary<string, string> active = [];
+    private Dictionary<string, Alarm> active = [];
     private (string State, Cause Cause, string? Device)? verdict;
     private Gap gap;
     private LimitsInForce limits = LimitsInForce.None;
@@ -69,29 +69,27 @@ internal sealed class Journal(Alarms alarms, Action<Event> write)
 
     private void NoteAlarms(Frame frame)
     {
-        Dictionary<string, string> now = alarms.At(frame).ToDictionary();
-        foreach ((string key, string text) in now)
-        {
-            if (IsNews(key, text))
-                Say(key, frame, LogLevel.Warning, text);
-        }
-        foreach ((string key, string text) in active)
+        Dictionary<string, Alarm> now = alarms.At(frame).ToDictionary(alarm => alarm.Key);
+        foreach (Alarm alarm in now.Values.Where(IsNews))
+            Say(alarm.Key, frame, LogLevel.Warning, $"{alarm.Text} [{alarm.Name}]");
+        foreach (Alarm alarm in active.Values)
         {
             // A device's alarm also ends when the device becomes the reason for the state.
-            if (now.ContainsKey(key) || key == "energy" || key == $"device {frame.Verdict.Device}")
+            bool isNowTheReason = alarm.Kind == AlarmKind.Device && alarm.Subject == frame.Verdict.Device;
+            if (now.ContainsKey(alarm.Key) || alarm.Kind == AlarmKind.Energy || isNowTheReason)
                 continue;
             // An alarm's first sentence says what is wrong, and any others how to mend it.
-            Say(key, frame, LogLevel.Information, $"cleared: {text.Split(". ")[0]}");
+            Say(alarm.Key, frame, LogLevel.Information, $"cleared: {alarm.Text.Split(". ")[0]} [{alarm.Name}]");
         }
         active = now;
     }
 
     /// <summary>Most alarms' texts drift with their figures, but a file that is refused for a new reason is news.</summary>
-    private bool IsNews(string key, string text)
+    private bool IsNews(Alarm alarm)
     {
-        if (!active.TryGetValue(key, out string? before))
+        if (!active.TryGetValue(alarm.Key, out Alarm? before))
             return true;
-        return before != text && key.EndsWith(" file", StringComparison.Ordinal);
+        return before.Text != alarm.Text && alarm.Name.EndsWith("_file", StringComparison.Ordinal);
     }
 
     private void SumUpFlapping(Frame frame)

@@ -36,7 +36,7 @@ internal static class CheckCommand
 
         List<string> lines = [.. site.Entries.Where(entry => isLive && site.IsOnBus(entry)).Select(entry => Describe(entry, terminal)),
             .. site.Agents.Select(agent => $"{agent.Name}: served by an agent"), .. UnwatchedSite.Lines(site)];
-        foreach (string warning in UnwatchedSite.Warnings(site))
+        foreach (string warning in UnwatchedSite.Warnings(site).Concat(isLive ? Sandbox.Warnings(site) : []))
             terminal.Warn(warning);
         if (site.Plan is { } source && (File.Exists(source.Path) || !site.GetsPlansElsewhere))
         {
@@ -56,7 +56,8 @@ internal static class CheckCommand
             .Select(plant => $"module of {plant.Name}: {plant.Array.Module!.Value.RatedW():0} W"));
         if (site.Planner.History is { } history)
             lines.Add($"earlier history: {Span(Past.Read(history.Found, history.Options, terminal.Warn).CheckedFor(site).LoadKw)}");
-        site.Weather.ApiKey?.Invoke();
+        if (site.Weather.ApiKey?.Invoke() is not null && site.Weather.Address == new Uri(OpenMeteo.FreeAddress))
+            throw new InputException($"{site.File}: weather.url: the free address refuses a key. Use {OpenMeteo.CustomerAddress}.");
         if (site.Simulation.Measured is not null)
             lines.Add($"measurements: {Span(SiteSeries.ReadMeasured(site, terminal.Warn).LoadKw)}");
         if (site.Control.DryRun)

@@ -16,14 +16,15 @@ internal static class DoctorCommand
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site();
-        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site }
-            .Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, terminal));
+        Option<string?> bundle = Options.Text("--bundle", "FILE", "Also pack what remote support needs, with no secret, as .zip or .tar.gz");
+        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site, bundle }
+            .Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, parsed.GetValue(bundle), terminal));
     }
 
-    private static int Run(string sitePath, Terminal terminal)
+    private static int Run(string sitePath, string? bundlePath, Terminal terminal)
     {
         var page = new TextPage(terminal.Width, terminal.HasColour);
-        Check[] checks = Checks(sitePath);
+        (SiteConfig? site, Check[] checks) = Examine(sitePath);
         foreach (Check check in checks)
         {
             Tint tint = check.Grade switch { Grade.Ok => Tint.Green, Grade.Warn => Tint.Yellow, _ => Tint.Red };
@@ -32,10 +33,15 @@ internal static class DoctorCommand
             foreach (string line in page.Labelled($"{grade,-4}  {subject}", TextFile.Printable(check.Text), tint))
                 terminal.Out.WriteLine(line);
         }
+        if (bundlePath is not null)
+        {
+            Bundle.Write(bundlePath, sitePath, site, checks, DateTime.UtcNow);
+            terminal.Out.WriteLine($"Bundle: {bundlePath}");
+        }
         return checks.Any(check => check.Grade == Grade.Fail) ? ExitCode.Failure : ExitCode.Success;
     }
 
-    private static Check[] Checks(string sitePath)
+    private static (SiteConfig? Site, Check[] Checks) Examine(string sitePath)
     {
         var first = new Check(Grade.Ok, "site file", sitePath);
         SiteConfig? site;
@@ -49,6 +55,6 @@ internal static class DoctorCommand
             // The controller may well be running, on the last good one.
             site = GoodSite.Recall(new(SiteFile.FindStateDir(sitePath) ?? SiteConfig.DefaultStateDir));
         }
-        return site is null ? [first] : [first, .. new Doctor(site, new(site.StateDir), DateTime.UtcNow).Run()];
+        return (site, site is null ? [first] : [first, .. new Doctor(site, new(site.StateDir), DateTime.UtcNow).Run()]);
     }
 }

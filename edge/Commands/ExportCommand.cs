@@ -10,8 +10,6 @@ namespace Edge.Commands;
 
 internal static class ExportCommand
 {
-    private enum Table { Intervals, Ticks, Events, Plans, Fallbacks }
-
     public static Command Create(Terminal terminal)
     {
         Option<string?> siteOption = Options.Site(), file = Options.Text("--out", "FILE", "Where to write it [default: standard output]");
@@ -28,35 +26,9 @@ internal static class ExportCommand
             return HistoryReader.Read(new StateFolder(site.StateDir).History, start, end, history =>
             {
                 using StreamWriter? own = parsed.GetValue(file) is { } path ? new(path) : null;
-                Write(history, site, parsed.GetValue(table) ?? Table.Intervals, own ?? terminal.Out);
+                HistoryCsv.Write(history, site, parsed.GetValue(table) ?? Table.Intervals, own ?? terminal.Out);
                 return ExitCode.Success;
             });
-        }
-    }
-
-    private static void Write(HistoryReader history, SiteConfig site, Table table, TextWriter csv)
-    {
-        switch (table)
-        {
-            case Table.Events:
-                csv.WriteTable("time,level,text", history.Events().Select(e => new object?[] { e.Time, e.Level, e.Text }));
-                break;
-            case Table.Plans:
-                csv.WriteTable("stored,origin,time,end,power_kw",
-                    history.Plans().SelectMany(version => version.Plan.Rows.Select(row =>
-                        new object?[] { version.StoredAt, version.Origin, row.Start, row.End, row.Value })));
-                break;
-            case Table.Fallbacks:
-                csv.WriteTable("fallback,time,state,device,power_kw,setpoint_kw,soc_pct,fault",
-                    history.Moments().Select(m =>
-                        new object?[] { m.FallbackAt, m.Time, m.State, m.Device, m.PowerKw, m.SetpointKw, m.SocPct, m.Fault }));
-                break;
-            case Table.Ticks:
-                TickCsv.Write(csv, site, history);
-                break;
-            default:
-                IntervalRecord.WriteCsv(csv, site, history.Means("intervals").Select(row => row.Record));
-                break;
         }
     }
 }

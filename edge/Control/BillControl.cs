@@ -39,6 +39,8 @@ internal sealed class BillControl
         layers = (coordinator, new(site, tariff, keeper, coordinator, stores, plants));
     }
 
+    public Intent? Intent => layers?.Coordinator.Intent;
+
     public Coordination Last { get; private set; }
 
     public BillState? State => (hasPolled, layers) switch

@@ -16,6 +16,7 @@ internal sealed class BillCoordinator
     private readonly BatteryUnit[] batteries;
     private readonly AgentStores agentStores;
     private readonly LoadPacer? pacer;
+    private readonly LikelyCourse? course;
     private readonly Scenario mean = new(Outlook.Quarters);
     private (DateTime Quarter, double LoadKw, double PvKw, int Count) sums;
     private Measured? recalled;
@@ -30,10 +31,14 @@ internal sealed class BillCoordinator
         Worth = new(Outlook);
         Risk = tariff.PeakPerKw > 0 ? new(Outlook, tariff) : null;
         agentStores = new(site, [.. stores.Where(store => store.Entry is AgentEntry)], Outlook);
+        course = site.Http is null ? null : new(tariff);
         pacer = site.Loads.Count > 0 ? new(site, tariff, [.. stores.OfType<LoadUnit>()], Outlook) : null;
     }
 
     public Outlook Outlook { get; }
+
+    /// <summary>It is worked out only for a site with a page to show it on.</summary>
+    public Intent Intent { get; } = new(Outlook.Quarters);
 
     public Pool Pool { get; } = new();
 
@@ -66,7 +71,7 @@ internal sealed class BillCoordinator
         (double loadKw, double pvKw) = (sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
         Outlook.Diary.Note(now, loadKw, pvKw);
         Outlook.Look(now, schedule, contacts);
-        if (pacer is not null || site.Agents.Count > 0)
+        if (pacer is not null || course is not null || site.Agents.Count > 0)
             Outlook.Average(mean);
 
         // When an agent misses a deadline, the others are asked again without it.
@@ -79,6 +84,10 @@ internal sealed class BillCoordinator
         Risk?.Update(now, keeper.PeakKw, keeper.PeriodEnd, Pool, loadKw - pvKw + Pool.PowerKw.Max);
         Worth.Update(Pool, Risk?.LikelyKw ?? double.PositiveInfinity, keeper.Rates.Import);
         Number++;
+        if (course is null)
+            return;
+        ReadOnlySpan<double> likelyKw = course.Find(Outlook, mean, Pool, Math.Max(keeper.PeakKw, Risk?.LikelyKw ?? 0));
+        Intent.Write(Outlook.Horizon with { Count = likelyKw.Length }, likelyKw);
     }
 
     private void FillPool()

@@ -238,6 +238,7 @@ internal sealed class Controller
             Gap = account.Gap,
             Mark = account.Mark,
             Coordination = site.RunsForBill ? bill!.Last : coordinator.Last,
+            Intent = site.RunsForBill ? bill!.Intent : coordinator.Intent,
             Bill = bill?.State,
             NotFollowing = notFollowing,
         };

@@ -1,3 +1,4 @@
+using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
 using Edge.Series;
@@ -32,7 +33,7 @@ internal sealed class Coordinator
     private readonly LoadShares loadShares;
     private readonly Transfers transfers;
     private readonly SiteConfig site;
-    private readonly double[] limitableKw, fixedKw, pvKw, plannedKw;
+    private readonly double[] limitableKw, fixedKw, pvKw, plannedKw, batteryKw;
 
     // What the connection's limits leave to all stores together, and to the batteries.
     private readonly Bounds[] roomKw, batteryRoomKw;
@@ -60,6 +61,8 @@ internal sealed class Coordinator
         fixedKw = new double[longest];
         pvKw = new double[longest];
         plannedKw = new double[longest];
+        batteryKw = new double[longest];
+        Intent = new(longest);
         roomKw = new Bounds[longest];
         batteryRoomKw = new Bounds[longest];
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
@@ -68,6 +71,8 @@ internal sealed class Coordinator
 
     /// <summary>Which of the site file's limits their contacts put in force.</summary>
     public ulong Contacts { get; set; }
+
+    public Intent Intent { get; }
 
     public Coordination Last { get; private set; }
 
@@ -91,6 +96,7 @@ internal sealed class Coordinator
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
         Adopt();
+        ShowIntent(horizon);
         NeedsTransfers = transfers.AreNeeded(horizon);
         Last = new(Last.Number + 1, result, took, Foresee(horizon), FirstSlowRecovery());
     }
@@ -102,6 +108,17 @@ internal sealed class Coordinator
         SolveResult result = canStartWarm ? solver.SolveShifted((int)elapsed) : solver.Solve();
         solvedFrom = start;
         return result;
+    }
+
+    private void ShowIntent(Horizon horizon)
+    {
+        Array.Clear(batteryKw);
+        foreach (IStore store in stores)
+        {
+            for (int j = 0; store.Entry.Role == Role.Battery && j < horizon.Count; j++)
+                batteryKw[j] += store.Resource.PowerKw[j];
+        }
+        Intent.Write(horizon, batteryKw);
     }
 
     private SlowRecovery? FirstSlowRecovery()

@@ -64,6 +64,8 @@ internal readonly record struct ControlState
 
     public Coordination Coordination { get; init; }
 
+    public Intent? Intent { get; init; }
+
     /// <summary>Null at a site without a tariff, and until the meter has been read.</summary>
     public BillState? Bill { get; init; }
 

@@ -22,6 +22,11 @@ internal sealed record Frame(SiteConfig Site, DateTime Time, TimeSpan Uptime, Ve
     /// <summary>By slot. Only those of resources mean anything.</summary>
     public Decision[] Decisions { get; init; } = [.. CommandsKw.Select(kw => new Decision(kw, kw))];
 
+    public string? LedFault { get; init; }
+
+    /// <summary>Null except in the running service.</summary>
+    public Energies? Energies { get; init; }
+
     public LinkHealth[] Links { get; init; } = [];
 
     public Schedule Schedule { get; init; } = Schedule.Empty;

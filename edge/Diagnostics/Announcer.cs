@@ -13,6 +13,9 @@ namespace Edge.Diagnostics;
 /// <summary>Tells the rest of the site's world how the controller is doing: each tick, and whenever its state changes.</summary>
 internal sealed class Announcer
 {
+    // Home Assistant takes a state of at most 255 characters.
+    private const string ShortText = " | truncate(250)";
+
     private static readonly Sensor[] Sensors =
     [
         new("state", "State"),
@@ -22,6 +25,14 @@ internal sealed class Announcer
         new("pv_kw", "PV power", "power", "kW"),
         new("soc_pct", "State of charge", "battery", "%"),
         new("alarm_count", "Alarms"),
+        new("load_kw", "Load", "power", "kW"),
+        new("reason", "Reason") { Filter = ShortText },
+        new("alarms", "Alarm texts") { Filter = $" | join('; '){ShortText}" },
+        new("energy.import_kwh", "Grid import", "energy", "kWh"),
+        new("energy.export_kwh", "Grid export", "energy", "kWh"),
+        new("energy.charge_kwh", "Battery charge", "energy", "kWh"),
+        new("energy.discharge_kwh", "Battery discharge", "energy", "kWh"),
+        new("energy.pv_kwh", "PV energy", "energy", "kWh"),
     ];
 
     private static readonly Sensor[] BillSensors =
@@ -38,7 +49,8 @@ internal sealed class Announcer
     private (DateTime Tick, string State)? announced;
     private Frame? last;
 
-    public Announcer(SiteConfig site, Connection connection, Alarms alarms)
+    /// <param name="before">The site as it was before a reload.</param>
+    public Announcer(SiteConfig site, Connection connection, Alarms alarms, SiteConfig? before = null)
     {
         this.connection = connection;
         this.alarms = alarms;
@@ -47,8 +59,11 @@ internal sealed class Announcer
         connection.GreetWith($"{root}/availability", "online");
         connection.Connected += () =>
         {
-            if (site.Mqtt!.HomeAssistant)
-                Discover(site.Name, site.Tariff is null ? Sensors : [.. Sensors, .. BillSensors]);
+            // An empty message removes an entity.
+            foreach (string topic in Entities(before).Keys.Except(Entities(site).Keys))
+                Publish(topic, "");
+            foreach ((string topic, Sensor sensor) in Entities(site))
+                Publish(topic, Json.Object(json => WriteSensor(json, sensor, IdOf(site), site.Name)));
         };
     }
 
@@ -59,7 +74,7 @@ internal sealed class Announcer
             return;
         announced = now;
         last = frame;
-        string[] active = [.. alarms.At(frame).Select(alarm => alarm.Text)];
+        Alarm[] active = alarms.At(frame);
         Publish($"{root}/state", Json.Object(json => WriteState(json, frame, frame.Reason, active)));
     }
 
@@ -72,25 +87,26 @@ internal sealed class Announcer
         Publish($"{root}/state", Json.Object(json => WriteState(json, ended, "the controller is not running", [])));
     }
 
-    private static void WriteState(Utf8JsonWriter json, Frame frame, string reason, string[] active)
+    private static void WriteState(Utf8JsonWriter json, Frame frame, string reason, Alarm[] active)
     {
         json.WriteNumber("v", Topics.Version);
         json.WriteString("time", frame.Time.Iso());
         StatusBoard.WriteHead(json, frame.StateName, reason, frame.InControl, frame.GridKw, frame.Control.PlanKw);
-        json.Number("battery_kw", frame.BatteryKw, 3);
-        json.Number("pv_kw", frame.PvKw, 3);
-        json.Number("soc_pct", frame.SocPct, 2);
-        BillJson.Write(json, frame);
         json.WriteNumber("alarm_count", active.Length);
-        json.Array("alarms", active, json.WriteStringValue);
+        SiteJson.Write(json, frame, active);
     }
 
-    private void Discover(string siteName, Sensor[] sensors)
+    /// <summary>Home Assistant allows few characters in an id. Hex keeps two names from becoming one.</summary>
+    private static string IdOf(SiteConfig site) =>
+        "edge_" + string.Concat(site.Name.Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? $"{c}" : $"_{(int)c:x2}"));
+
+    /// <summary>By their topics.</summary>
+    private static Dictionary<string, Sensor> Entities(SiteConfig? site)
     {
-        // Home Assistant allows few characters in an id. Hex keeps two names from becoming one.
-        string id = "edge_" + string.Concat(siteName.Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? $"{c}" : $"_{(int)c:x2}"));
-        foreach (Sensor sensor in sensors)
-            Publish($"homeassistant/sensor/{id}/{sensor.Id}/config", Json.Object(json => WriteSensor(json, sensor, id, siteName)));
+        if (site?.Mqtt?.HomeAssistant != true)
+            return [];
+        Sensor[] sensors = site.Tariff is null ? Sensors : [.. Sensors, .. BillSensors];
+        return sensors.ToDictionary(sensor => $"homeassistant/sensor/{IdOf(site)}/{sensor.Id}/config");
     }
 
     private void WriteSensor(Utf8JsonWriter json, Sensor sensor, string id, string siteName)
@@ -98,13 +114,13 @@ internal sealed class Announcer
         json.WriteString("name", sensor.Name);
         json.WriteString("unique_id", $"{id}_{sensor.Id}");
         json.WriteString("state_topic", $"{root}/state");
-        json.WriteString("value_template", $"{{{{ value_json.{sensor.Key} }}}}");
+        json.WriteString("value_template", $"{{{{ value_json.{sensor.Key}{sensor.Filter} }}}}");
         json.WriteString("availability_topic", $"{root}/availability");
         if (sensor.Unit is not null)
         {
             json.WriteString("device_class", sensor.Class);
             json.WriteString("unit_of_measurement", sensor.Unit);
-            json.WriteString("state_class", "measurement");
+            json.WriteString("state_class", sensor.Class == "energy" ? "total_increasing" : "measurement");
         }
         json.WriteStartObject("device");
         json.Array("identifiers", [id], json.WriteStringValue);
@@ -117,6 +133,8 @@ internal sealed class Announcer
 
     private sealed record Sensor(string Key, string Name, string? Class = null, string? Unit = null)
     {
+        public string Filter { get; init; } = "";
+
         public string Id => Key.Replace('.', '_');
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
 using Edge.Hardware.Files;
@@ -21,8 +22,8 @@ internal sealed record Check(Grade Grade, string Subject, string Text);
 /// <summary>Checks an installation. While a controller runs, it asks that one about the links and opens none itself.</summary>
 internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
 {
-    // The first leaves time to act. Below the second, the history will soon fail to write.
-    private const long LowDiskBytes = 200_000_000, FullDiskBytes = 20_000_000;
+    // Below this, the history will soon fail to write.
+    private const long FullDiskBytes = 20_000_000;
 
     // A Pi starts to throttle here.
     private const double HotCelsius = 80;
@@ -33,22 +34,26 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     // A healthy controller answers at once.
     private static readonly TimeSpan StatusPatience = TimeSpan.FromSeconds(2);
 
-    // As root, it is the service's user whose rights matter.
-    private readonly string? user = Environment.IsPrivilegedProcess && site.StateDir == SiteConfig.DefaultStateDir && Machine.HasServiceUser
-        ? Machine.ServiceUser
-        : null;
+    private readonly bool isOfService = site.StateDir == SiteConfig.DefaultStateDir && Machine.HasServiceUser;
 
-    public IEnumerable<Check> Run() => [.. Permissions(), Clock(), Disk(), .. Temperature(), .. Links(), .. Plan(), .. Watchdogs()];
+    public IEnumerable<Check> Run() =>
+    [
+        .. Permissions(), .. Sandbox.Warnings(site).Select(text => new Check(Grade.Warn, "permissions", text)),
+        Clock(), Disk(), .. Temperature(), .. Links(), .. Plan(), .. Watchdogs(),
+    ];
 
     private Check[] Permissions()
     {
+        // It is the service's user whose rights matter, and only root can ask for those.
+        if (isOfService && !Environment.IsPrivilegedProcess && Environment.UserName != Machine.ServiceUser)
+            return [new(Grade.Warn, "permissions", "those of the service were not checked. Run doctor with sudo")];
+        string? user = isOfService && Environment.IsPrivilegedProcess ? Machine.ServiceUser : null;
         string who = user ?? Environment.UserName;
         string[] ports = Ports();
-        string?[] files = [site.File, site.Plan?.Path, site.Forecast?.Path, site.Prices?.File?.Path, site.Mqtt?.CredentialsFile];
         List<Check> failures = [];
         void Fail(string text) => failures.Add(new(Grade.Fail, "permissions", text));
 
-        foreach (string path in files.OfType<string>())
+        foreach (string path in Sandbox.FilesOf(site))
         {
             if (File.Exists(path) && !Machine.May(user, "-r", path))
                 Fail($"user {who} may not read {path}. Run: chgrp {who} {path} && chmod g+r {path}");
@@ -95,14 +100,10 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
 
     private Check Disk()
     {
-        string path = Path.GetFullPath(folder.Path);
-        while (!Directory.Exists(path))
-            path = Path.GetDirectoryName(path)!;
-        long freeBytes = new DriveInfo(path).AvailableFreeSpace;
-        if (freeBytes >= LowDiskBytes)
+        long freeBytes = Machine.FreeBytes(folder.Path);
+        if (Machine.DiskFault(folder.Path) is not { } fault)
             return new(Grade.Ok, "disk", $"{freeBytes / 1e9:0.0} GB free");
-        Grade grade = freeBytes < FullDiskBytes ? Grade.Fail : Grade.Warn;
-        return new(grade, "disk", $"only {freeBytes / 1e6:0} MB free. Free some, or lower retention_days under [history]");
+        return new(freeBytes < FullDiskBytes ? Grade.Fail : Grade.Warn, "disk", $"{fault}. {new Alarm(AlarmKind.Disk, fault).Mend}");
     }
 
     private static IEnumerable<Check> Temperature() => Machine.CpuCelsius switch
@@ -142,8 +143,8 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         yield return new(grade, "controller", $"{state}: {status.GetProperty("reason")}");
         if (!status.TryGetProperty("devices", out JsonElement devices))
             yield break;
-        foreach (JsonElement alarm in status.GetProperty("alarms").EnumerateArray())
-            yield return new(Grade.Warn, "alarm", alarm.GetString()!);
+        foreach (JsonElement alarm in status.TryGetProperty("alarm_details", out JsonElement all) ? [.. all.EnumerateArray()] : Array.Empty<JsonElement>())
+            yield return new(Grade.Warn, "alarm", $"{alarm.GetProperty("cause")} [{alarm.GetProperty("name")}] {alarm.GetProperty("mend")}");
         if (status.TryGetProperty("mqtt", out JsonElement mqtt))
             yield return mqtt.GetProperty("trouble").GetString() is { } trouble
                 ? new(Grade.Fail, "broker", $"{trouble}. Check [mqtt]")
@@ -153,19 +154,12 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
             string name = device.GetProperty("name").GetString()!;
             Entry? entry = site.Entries.FirstOrDefault(each => each.Name == name && each.IsWired);
             if (device.GetProperty("fault").GetString() is { } fault)
-                yield return LinkFailure(name, entry, fault, FailureOf(device, fault));
+                yield return LinkFailure(name, entry, fault, Advice.FailureOf(fault, device.GetProperty("link_error").GetString()));
             else
                 yield return new(Grade.Ok, name, "answers, as seen through the running controller");
             if (device.TryGetProperty("revert_timer", out JsonElement timer))
                 yield return RevertTimer(name, timer.GetBoolean());
         }
-    }
-
-    private static Failure FailureOf(JsonElement device, string fault)
-    {
-        if (device.GetProperty("link_error").ValueKind == JsonValueKind.Null)
-            return Failure.Unsuitable;
-        return fault.StartsWith("cannot ", StringComparison.Ordinal) ? Failure.Unreachable : Failure.Silent;
     }
 
     private static IEnumerable<Check> Probed(Entry entry)
@@ -239,5 +233,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         yield return site.Gpio.Enable is { } line
             ? new(Grade.Ok, "enable line", $"GPIO {line}, {(site.Gpio.EnableToggles ? "toggling" : "steady, so it outlives a hang")}")
             : new(Grade.Warn, "enable line", "there is none. If the battery has an enable input, wire it and set enable_pin under [gpio]");
+        if (site.Gpio is { Enable: not null, EnableToggles: false } && Machine.KeepsReleasedOutputs)
+            yield return new(Grade.Warn, "enable line", "the kernel keeps it high after a kill. Set dtparam=strict_gpiod, and reboot");
     }
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using Edge.Alarming;
 using Edge.Billing;
 using Edge.Cycles;
 using Edge.Hardware.Files;
@@ -9,7 +10,7 @@ namespace Edge.Diagnostics;
 /// <summary>A frame in Prometheus's text format, whose convention is base units: watts, seconds and ratios.</summary>
 internal static class Metrics
 {
-    public static string Of(Frame frame, bool isAlive, int alarms)
+    public static string Of(Frame frame, bool isAlive, Alarm[] alarms)
     {
         var text = new StringBuilder();
         void Family(string name, string help, params IEnumerable<(string Labels, double? Value)> samples)
@@ -27,7 +28,12 @@ internal static class Metrics
         Family("state", "1 for the supervisor's present state.",
             Enum.GetValues<State>().Select(state =>
                 ($",state=\"{state.ToString().ToLowerInvariant()}\"", (double?)(state == frame.Verdict.State ? 1 : 0))));
-        One("alarms", "Active alarms.", alarms);
+        One("alarms", "Active alarms.", alarms.Length);
+        Family("alarm", "1 for each active alarm.",
+            alarms.Select(alarm => ($",name=\"{alarm.Name}\",subject=\"{Escape(alarm.Subject ?? "")}\"", (double?)1)));
+        Family("energy_joules_total", "Energy since the site's first run.",
+            (frame.Energies?.ByFlow() ?? []).Select(each => ($",flow=\"{each.Flow}\"", (double?)(3.6e6 * each.Kwh))));
+        One("load_watts", "The site's own load, without batteries, PV and flexible loads.", 1000 * frame.LoadKw);
         One("grid_watts", "Grid power, positive when importing.", 1000 * frame.GridKw);
         One("plan_watts", "The plan for the running interval.", 1000 * frame.Control.PlanKw);
         One("interval_mean_watts", "Mean grid power so far in the running interval.", 1000 * frame.Control.MeanGridKw);

@@ -95,6 +95,7 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
     {
         ControlState control = frame.Control;
         WriteHead(json, frame.StateName, frame.Reason, frame.InControl, frame.GridKw, control.PlanKw);
+        json.WriteString("mend", Advice.OnState(frame));
         json.WriteString("site", frame.Site.Name);
         json.WriteBoolean("agent", frame.Site.IsAgent);
         json.WriteString("time", frame.Time.Iso());
@@ -108,7 +109,6 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
         json.Objects("devices", frame.Entries.Index().Skip(frame.Site.IsAgent ? 1 : 0),
             item => WriteDevice(json, frame, item.Item, item.Index));
         WriteCoordination(json, control.Coordination);
-        BillJson.Write(json, frame);
         if (frame.Mqtt is var (trouble, dropped))
         {
             json.WriteStartObject("mqtt");
@@ -116,7 +116,7 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
             json.WriteNumber("dropped", dropped);
             json.WriteEndObject();
         }
-        json.Array("alarms", alarms.At(frame), alarm => json.WriteStringValue(alarm.Text));
+        SiteJson.Write(json, frame, alarms.At(frame));
 
         (double? GridKw, double? PlanKw, double? BatteryKw, double? PvKw)[] past;
         lock (gate)
@@ -142,6 +142,7 @@ internal sealed class StatusBoard(Alarms alarms, TimeProvider clock)
         json.Number("proposed_kw", decision.ProposedKw, 3);
         json.Number("setpoint_kw", frame.CommandsKw[slot], 3);
         json.WriteString("bound_by", decision.BoundBy.Name());
+        json.WriteString("bound_by_text", decision.BoundBy.Name() is { } limit ? Advice.OnLimit(limit) : null);
         json.Number("soc_pct", input.Reading.SocPct, 2);
         json.WriteString("fault", input.Fault);
         json.WriteString("link_error", link.Error);

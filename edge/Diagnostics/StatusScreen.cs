@@ -110,26 +110,8 @@ internal sealed class StatusScreen(JsonElement status, TextPage page)
             + $"{Kw(Number(device, "proposed_kw")),10}{Kw(Number(device, "setpoint_kw")),8}{Kw(Number(device, "soc_pct")),7}  "
             + page.Tinted(TextPage.Cut(link, page.Width - DeviceColumns), fault is null ? Tint.Green : Tint.Red);
         if (Text(device, "bound_by") is { } limit)
-            yield return page.Tinted(TextPage.Cut($"  bound by {InWords(limit)}", page.Width), Tint.Yellow);
+            yield return page.Tinted(TextPage.Cut($"  bound by {Advice.OnLimit(limit)}", page.Width), Tint.Yellow);
     }
-
-    private static string InWords(string limit) => Names<Limit>.Parse(limit) switch
-    {
-        Limit.Rating => "its rating",
-        Limit.Bms => "the limit that the device or its BMS gives",
-        Limit.Dc => "the pack's DC voltage or current",
-        Limit.Derated => "what it has been seen to give, which is less than its rating",
-        Limit.Minimum => "its minimum: it is offered nothing, or at least min_kw",
-        Limit.MeterTrust => "the meter, which has not yet shown the earlier moves",
-        Limit.ImportLimit => "the site's import limit",
-        Limit.ExportLimit => "the site's export limit",
-        Limit.Waiting => "a slower device, which must first make room at the connection",
-        Limit.SocFloor => "its SOC floor",
-        Limit.SocCeiling => "its SOC ceiling",
-        Limit.Stop => "the hold or stop, which frees nothing",
-        // The controller may be of a newer release.
-        _ => limit,
-    };
 
     private IEnumerable<string> Trends(JsonElement trend)
     {

@@ -7,6 +7,9 @@ using static Edge.History.Database;
 
 namespace Edge.History;
 
+/// <param name="Site">With the interval that it had then.</param>
+internal sealed record Recorded(SiteConfig Site, IntervalRecord[] Records, (DateTime Time, string Text)[] Events);
+
 /// <summary>Reads the history between two times, beside a running service or without one.</summary>
 internal sealed class HistoryReader
 {
@@ -52,6 +55,16 @@ internal sealed class HistoryReader
     {
         (DateTime start, DateTime end) = Utc.Day(day, site.Zone);
         return Read(path, start, end, history => history.PageOf(path, site, day));
+    }
+
+    /// <summary>The intervals with their rates, and the last events.</summary>
+    public Recorded Recorded(SiteConfig site, int mostEvents)
+    {
+        (IntervalRecord Record, TimeSpan Length)[] rows = [.. Means("intervals")];
+        SiteConfig then = rows.Length == 0 ? site : site with { Control = site.Control with { Interval = rows[^1].Length } };
+        Dictionary<DateTime, Rates?> rates = RatesByStart();
+        IntervalRecord[] records = [.. rows.Select(row => row.Record with { Rates = rates.GetValueOrDefault(row.Record.Start) })];
+        return new(then, records, [.. Events().Select(entry => (entry.Time, entry.Text)).TakeLast(mostEvents)]);
     }
 
     /// <summary>From the table <c>intervals</c> or <c>ticks</c>.</summary>
@@ -119,16 +132,12 @@ internal sealed class HistoryReader
 
     private Page PageOf(string path, SiteConfig site, DateOnly day)
     {
-        (IntervalRecord Record, TimeSpan Length)[] rows = [.. Means("intervals")];
-        if (rows.Length == 0)
+        Recorded past = Recorded(site, MaxEventsOnPage);
+        if (past.Records.Length == 0)
             throw new InputException($"{path}: it holds nothing for {day:O}. Choose another day with --day.");
-        // The interval may have been another when that day was recorded.
-        SiteConfig then = site with { Control = site.Control with { Interval = rows[^1].Length } };
-        Dictionary<DateTime, Rates?> rates = RatesByStart();
-        IntervalRecord[] records = [.. rows.Select(row => row.Record with { Rates = rates.GetValueOrDefault(row.Record.Start) })];
-        return DispatchPage.Of(then, records, "As recorded") with
+        return DispatchPage.Of(past.Site, past.Records, "As recorded") with
         {
-            Events = [.. Events().Select(entry => (entry.Time, entry.Text)).TakeLast(MaxEventsOnPage)],
+            Events = past.Events,
             Provenance = "From the devices' own readings. "
                 + "The PV power available under a limit is the controller's estimate, and so is the curtailment.",
         };

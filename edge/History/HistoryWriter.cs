@@ -8,7 +8,7 @@ namespace Edge.History;
 /// <summary>Writes batches to the history, and keeps it within its bounds. It opens the file on first use and after a failure.</summary>
 internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyList<string>? migrations = null) : IDisposable
 {
-    private const int Corrupt = 11, NotADatabase = 26;
+    private const int Corrupt = 11, Full = 13, NotADatabase = 26;
     private const int MaxEvents = 100_000, MaxMoments = 20_000, MaxPlans = 20_000;
 
     private static readonly string[] Suffixes = ["-wal", "-shm", ""];
@@ -34,7 +34,7 @@ internal sealed class HistoryWriter(string path, Action<string> warn, IReadOnlyL
         catch (SqliteException e)
         {
             Close();
-            throw new IOException($"{path}: {e.Message}", e);
+            throw new IOException($"{path}: {(e.SqliteErrorCode == Full ? "the disk is full" : e.Message)}", e);
         }
     }
 

@@ -109,7 +109,7 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     private void Flush()
     {
         bool written = false;
-        alarms.Guard("history", () =>
+        alarms.Guard(AlarmKind.History, () =>
         {
             writer.Write(batch, last!.Site, last.Time);
             written = true;

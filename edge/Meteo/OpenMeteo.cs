@@ -10,10 +10,14 @@ namespace Edge.Meteo;
 internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location place, string cachePath)
 {
     public const string FreeAddress = "https://api.open-meteo.com/v1/forecast";
+    public const string CustomerAddress = "https://customer-api.open-meteo.com/v1/forecast";
 
     // Far inside the free tier's 10,000 calls a day, even while it fails.
     private static readonly TimeSpan Refresh = TimeSpan.FromHours(1);
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(5), LongestRetry = TimeSpan.FromMinutes(10);
+
+    // The shortest of the service's limits counts calls in a minute.
+    private static readonly TimeSpan ShortestBan = TimeSpan.FromMinutes(1);
 
     private readonly string placePath = $"{cachePath}.place";
     private readonly string placeText = $"{place.LatitudeDeg} {place.LongitudeDeg}";
@@ -46,8 +50,8 @@ internal sealed class OpenMeteo(Uri address, Func<string?> apiKey, Location plac
         try
         {
             (HttpStatusCode status, string text) = Download.Get(address, Query());
-            if (status == HttpStatusCode.TooManyRequests)
-                dueAt = uptime + Refresh;
+            if (status == HttpStatusCode.TooManyRequests && dueAt < uptime + ShortestBan)
+                dueAt = uptime + ShortestBan;
             if (status != HttpStatusCode.OK)
                 throw new IOException(
                     $"{address.Host} answered {(int)status}{ReasonIn(text)}. "

@@ -36,12 +36,13 @@ internal sealed class Connection : IDisposable
     private readonly IMqttClient client = new MqttClientFactory().CreateMqttClient();
     private readonly MqttClientOptionsBuilder options;
     private readonly MqttSettings settings;
-    private readonly Dictionary<string, (Handler Take, Action? Oversized)> handlers = [];
+    private readonly Dictionary<string, (Handler Take, Action<string>? Refuse)> handlers = [];
     private readonly Channel<MqttApplicationMessage> outbox = Channel.CreateBounded<MqttApplicationMessage>(
         new BoundedChannelOptions(MaxWaitingMessages) { FullMode = BoundedChannelFullMode.DropOldest });
 
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
+    private volatile bool isListening;
     private long dropped, bytes;
     private int refusalPauseMs = BetweenAttemptsMs;
     private (string Topic, string Payload)? greeting;
@@ -79,7 +80,8 @@ internal sealed class Connection : IDisposable
     public event Action? Connected;
 
     /// <summary>Subscribes to one topic. Call it before <see cref="Start"/>.</summary>
-    public void On(string topic, Handler take, Action? oversized = null) => handlers[topic] = (take, oversized);
+    /// <param name="refuse">Is told why a message was not handed over.</param>
+    public void On(string topic, Handler take, Action<string>? refuse = null) => handlers[topic] = (take, refuse);
 
     public void LeaveWill(string topic, string payload) => options.WithWillTopic(topic).WithWillPayload(payload).WithWillRetain();
 
@@ -93,7 +95,7 @@ internal sealed class Connection : IDisposable
     /// <summary>Without a connection the message is lost, which is right: by the time there is one, it would be out of date.</summary>
     public void Publish(string topic, byte[] payload, bool retain = false)
     {
-        if (Trouble is null && outbox.Writer.TryWrite(new() { Topic = topic, PayloadSegment = payload, Retain = retain }))
+        if (isListening && outbox.Writer.TryWrite(new() { Topic = topic, PayloadSegment = payload, Retain = retain }))
             Interlocked.Add(ref bytes, payload.Length);
     }
 
@@ -123,6 +125,7 @@ internal sealed class Connection : IDisposable
             }
             catch (Exception e)
             {
+                isListening = false;
                 string why = Why(e);
                 Trouble = $"{settings.Broker.Authority}: {(Trouble is null ? "the connection was lost" : why)}";
                 client.DisconnectedAsync -= Lost;
@@ -200,8 +203,10 @@ internal sealed class Connection : IDisposable
         var subscriptions = new MqttClientSubscribeOptionsBuilder();
         foreach (string topic in handlers.Keys)
             subscriptions.WithTopicFilter(topic, MqttQualityOfServiceLevel.AtMostOnce);
-        await client.SubscribeAsync(subscriptions.Build(), patience.Token);
         await Greet(patience.Token);
+        // Retained messages come as soon as we subscribe, and their refusals must get out.
+        isListening = true;
+        await client.SubscribeAsync(subscriptions.Build(), patience.Token);
         Trouble = null;
         Connected?.Invoke();
     }
@@ -213,11 +218,12 @@ internal sealed class Connection : IDisposable
         bool taken = false;
         try
         {
-            // A retained message is from an unknown time, so it is never acted on.
-            if (!handlers.TryGetValue(message.Topic, out var handler) || message.Retain)
+            if (!handlers.TryGetValue(message.Topic, out var handler))
                 return Task.CompletedTask;
-            if (message.Payload.Length > MaxPayloadBytes)
-                handler.Oversized?.Invoke();
+            if (message.Retain)
+                handler.Refuse?.Invoke("it was retained, so its age is not known. Send it again.");
+            else if (message.Payload.Length > MaxPayloadBytes)
+                handler.Refuse?.Invoke($"larger than the limit of {MaxPayloadBytes} bytes.");
             else
                 taken = handler.Take(message.Payload.ToArray());
             return Task.CompletedTask;

@@ -8,7 +8,6 @@ internal static class DispatchPage
 {
     public static Page Of(SiteConfig site, IReadOnlyList<IntervalRecord> records, string what)
     {
-        var score = new Score(records, site.Control.Interval);
         Curve Curve(string label, string colour, Stroke stroke, Func<IntervalRecord, double?> value) =>
             new(label, colour, stroke, j => value(records[j]));
         double?[] unlimitedSoc = UnlimitedSoc(site, records);
@@ -45,11 +44,16 @@ internal static class DispatchPage
                 + $"{(records[^1].Start + site.Control.Interval).ToLocal(site.Zone):yyyy-MM-dd HH:mm}";
         return new(site.Name, $"{what}, {span} ({site.Zone.Id})", site.Zone, [.. records.Select(r => r.Start)], site.Control.Interval)
         {
-            Headlines =
-                [.. site.RunsForBill ? [] : OfPlan(score), .. OfBill(site, records), ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed")],
+            Headlines = Headlines(site, records),
             // The grid's power and the tracking error say something even when they are zero.
             Charts = [.. charts.Where((chart, i) => i < (site.RunsForBill ? 1 : 2) || ShowsAnything(chart, records.Count))],
         };
+    }
+
+    public static (string, string)[] Headlines(SiteConfig site, IReadOnlyList<IntervalRecord> records)
+    {
+        var score = new Score(records, site.Control.Interval);
+        return [.. site.RunsForBill ? [] : OfPlan(score), .. OfBill(site, records), ($"{score.CurtailedKwh:N1} kWh", "of PV curtailed")];
     }
 
     private static (string, string)[] OfPlan(Score score) =>
@@ -81,13 +85,9 @@ internal static class DispatchPage
         double?[] socPct = new double?[records.Count];
         if (site.Batteries.Count == 0 || site.RunsForBill)
             return socPct;
-        double capacityKwh = site.Batteries.Sum(b => b.CapacityKwh);
         double hours = site.Control.Interval.TotalHours;
         double apartPct = 0;
-        var fleet = new BatteryEntry("", capacityKwh, 0)
-        {
-            Efficiency = site.Batteries.Sum(b => b.Efficiency * b.CapacityKwh) / capacityKwh,
-        };
+        BatteryEntry fleet = site.BatteriesAsOne();
         for (int j = 0; j < records.Count; j++)
         {
             IntervalRecord r = records[j];

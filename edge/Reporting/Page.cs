@@ -37,6 +37,24 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
     /// <summary>Where the figures come from.</summary>
     public string Provenance { get; init; } = "";
 
+    /// <summary>Where the charts mark the present.</summary>
+    public DateTime? Now { get; init; }
+
+    /// <summary>For a page that draws all of it by script.</summary>
+    public void WriteAll(Utf8JsonWriter json)
+    {
+        void Texts(string? name, IEnumerable<string> texts) => json.Array(name, texts, json.WriteStringValue);
+        WriteData(json);
+        json.Array("headlines", Headlines, each => Texts(null, [each.Value, each.Label]));
+        json.Array("events", Events, each => Texts(null, [$"{each.Time.ToLocal(Zone):yyyy-MM-dd HH:mm:ss}", each.Text]));
+        json.Objects("tables", Tables, table =>
+        {
+            json.WriteString("title", table.Title);
+            Texts("headings", table.Headings);
+            json.Array("rows", table.Rows, row => Texts(null, row));
+        });
+    }
+
     public string ToHtml()
     {
         var body = new StringBuilder($"<header><h1>{Text(Title)}</h1><p>{Text(Subtitle)}</p></header>\n<section class=\"headlines\">");
@@ -63,7 +81,7 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
             <style>{Embedded.Text("page.css")}</style></head>
             <body>{body}<footer>{Text(Provenance)}</footer>
             <script type="application/json" id="data">{Json.Object(WriteData)}</script>
-            <script>{Embedded.Text("page.js")}</script></body></html>
+            <script>{Embedded.Text("page.js")}showCharts(JSON.parse(document.getElementById("data").textContent));</script></body></html>
 
             """;
     }
@@ -76,9 +94,10 @@ internal sealed record Page(string Title, string Subtitle, TimeZoneInfo Zone, IR
     private void WriteData(Utf8JsonWriter json)
     {
         TimeSpan step = Step * Math.Ceiling((double)Math.Max(1, Times.Count) / MaxPoints);
-        int[][] groups =
-            [.. Enumerable.Range(0, Times.Count).GroupBy(i => (Times[i] - Times[0]).Ticks / step.Ticks).Select(group => group.ToArray())];
+        long GroupOf(int i) => step == Step ? i : (Times[i] - Times[0]).Ticks / step.Ticks;
+        int[][] groups = [.. Enumerable.Range(0, Times.Count).GroupBy(GroupOf).Select(group => group.ToArray())];
         json.WriteString("zone", Zone.Id);
+        json.Number("now", (Now - DateTime.UnixEpoch)?.TotalSeconds, 0);
         json.Number("step", step.TotalSeconds);
         json.Array("times", groups, group => json.Number((Times[group[0]] - DateTime.UnixEpoch).TotalSeconds));
         json.Array("offsets", groups, group => json.Number(Zone.GetUtcOffset(Times[group[0]]).TotalSeconds));

@@ -1,9 +1,6 @@
 "use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const { times, offsets, step } = data;
 const margin = { left: 58, right: 16, top: 10, bottom: 24 };
-const whole = [times[0], times[times.length - 1] + step];
-let view = whole;
+let data, times, offsets, step, whole, view;
 
 function add(parent, tag, attributes = {}, text = "") {
   const inSvg = tag === "svg" || parent instanceof SVGElement;
@@ -85,6 +82,7 @@ function draw(chart) {
     add(svg, "text", { x: Math.min(x(t), width - 20), y: height - 5, "text-anchor": "middle" }, label);
   }
   for (const curve of chart.curves) add(svg, "path", { class: curve.style, d: outline(chart, curve, shown, x, y, y(0)) });
+  if (data.now > view[0] && data.now < view[1]) add(svg, "line", { class: "now", x1: x(data.now), x2: x(data.now), y1: 0, y2: bottom });
   follow(chart, figure, svg, x, bottom, (px) => view[0] + ((px - margin.left) / (right - margin.left)) * (view[1] - view[0]));
 }
 
@@ -104,14 +102,15 @@ function follow(chart, figure, svg, x, bottom, timeAt) {
     selection.setAttribute("width", Math.abs(x(from ?? time) - x(time)));
     tip.hidden = false;
     tip.textContent = local(times[i] + (chart.atEnd ? step : 0)).slice(0, step < 60 ? 19 : 16);
-    for (const curve of chart.curves) {
+    for (const curve of chart.curves.filter((each) => each.values[i] !== null)) {
       const row = add(tip, "div");
-      add(row, "b", {}, curve.values[i] === null ? "none" : `${curve.values[i].toFixed(2)} ${chart.unit}`);
+      add(row, "b", {}, `${curve.values[i].toFixed(chart.unit === "per kWh" ? 3 : 2)} ${chart.unit}`);
       add(row, "i", { class: curve.style });
       row.append(curve.label);
     }
     tip.style.width = "max-content";
-    tip.style.left = `${at > figure.clientWidth / 2 ? at - tip.offsetWidth - 12 : at + 12}px`;
+    const beside = at > figure.clientWidth / 2 ? at - tip.offsetWidth - 12 : at + 12;
+    tip.style.left = `${Math.max(0, Math.min(beside, figure.clientWidth - tip.offsetWidth))}px`;
   };
   svg.onpointerleave = () => {
     [tip.hidden, from] = [true, null];
@@ -136,7 +135,13 @@ function show(span) {
   charts.style.minHeight = "";
 }
 
-if (times.length) {
+function showCharts(next) {
+  data = next;
+  ({ times, offsets, step } = data);
+  whole = view = undefined;
+  if (!times.length) return document.getElementById("charts").replaceChildren();
+  whole = [times[0], times.at(-1) + step];
   show(whole);
-  addEventListener("resize", () => show(view));
 }
+
+addEventListener("resize", () => view && show(view));

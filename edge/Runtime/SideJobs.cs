@@ -57,7 +57,7 @@ internal sealed class SideJobs(Alarms alarms, TimeProvider clock, CancellationTo
         }
         catch (Exception e)
         {
-            alarms.Set("internal", $"internal error, please report it: {e}");
+            alarms.Set(AlarmKind.Internal, $"internal error, please report it: {e.GetType().Name} in {e.StackTrace?.Split('\n')[0].Trim()}: {e.Message}");
         }
     }
 }

@@ -25,7 +25,7 @@ internal sealed class Signals : IDisposable
         {
             enable = gpio.Enable is { } enableLine && !site.Control.DryRun ? Pin.Output(gpio.Chip, enableLine) : null;
             stop = gpio.EmergencyStop is { } stopLine ? Pin.Input(gpio.Chip, stopLine, gpio.StopPullUp) : null;
-            led = gpio.Led is { } ledLine ? Pin.Output(gpio.Chip, ledLine) : null;
+            led = gpio.Led is { } ledLine ? OpenLed(gpio.Chip, ledLine) : null;
             foreach ((int index, MovingLimit limit) in site.Limits.Stated.Index())
             {
                 if (limit.Pin is { } line)
@@ -38,6 +38,9 @@ internal sealed class Signals : IDisposable
             throw;
         }
     }
+
+    /// <summary>Why there is no LED, if one is wanted.</summary>
+    public string? LedFault { get; private set; }
 
     /// <summary>The stop circuit holds the line low. A pressed button, a cut wire and a line that cannot be read all mean stop.</summary>
     public bool IsStopPressed => stop is not null && IsHigh(stop) != false;
@@ -75,6 +78,20 @@ internal sealed class Signals : IDisposable
         Disable();
         Drive(led, false);
         Array.ForEach([enable, stop, led, .. contacts.Select(contact => contact.Pin)], pin => pin?.Dispose());
+    }
+
+    /// <summary>It is the one line that control can do without.</summary>
+    private Pin? OpenLed(int? chip, int line)
+    {
+        try
+        {
+            return Pin.Output(chip, line);
+        }
+        catch (DeviceException e)
+        {
+            LedFault = e.Message;
+            return null;
+        }
     }
 
     private static bool? IsHigh(Pin pin)

@@ -111,7 +111,7 @@ internal sealed class SupervisorLoop : IDisposable
     {
         buses.Send(cycle.CommandsKw, cycle.LeaseEnd, cycle.Snapshot.Inputs);
         signals.Show(cycle.Verdict, cycle.IsEnableLineUp);
-        outputs.Publish(cycle.ToFrame() with { Links = buses.Exchange.Health(), Late = late });
+        outputs.Publish(cycle.ToFrame() with { Links = buses.Exchange.Health(), Late = late, LedFault = signals.LedFault });
     }
 
     /// <summary>Takes orders until the time has come. False means stop.</summary>

@@ -41,13 +41,13 @@ internal sealed class AutoPlanner(SiteConfig site, ScheduleSource schedule, Alar
             Array.ForEach(plan.SetAside, note);
             if (plan.Risk is { } risk)
                 note($"plan: {risk}");
-            alarms.Set("planner", null);
-            alarms.Set("plan weather", LacksSun(from, to) ? NoWeather(from) : null);
-            alarms.Guard("plan output", () => TextFile.Replace(site.Planner.Output ?? folder.In("plan.csv"), Output(now)));
+            alarms.Set(AlarmKind.Planner, null);
+            alarms.Set(AlarmKind.PlanWeather, LacksSun(from, to) ? NoWeather(from) : null);
+            alarms.Guard(AlarmKind.PlanOutput, () => TextFile.Replace(site.Planner.Output ?? folder.In("plan.csv"), Output(now)));
         }
         catch (InputException e)
         {
-            alarms.Set("planner", $"cannot plan: {e.Message}");
+            alarms.Set(AlarmKind.Planner, $"cannot plan: {e.Message}");
             retryAt = now + Punctual;
         }
     }

@@ -72,8 +72,7 @@ internal sealed class Inbox
                 return Answer(false, e.Message);
             }
         }
-        void RefuseOversized() => Answer(false, $"larger than the limit of {Connection.MaxPayloadBytes} bytes.");
-        connection.On($"{root}/set/{what}", Take, RefuseOversized);
+        connection.On($"{root}/set/{what}", Take, why => Answer(false, why));
     }
 
     private string TakePlan(string text)

@@ -42,7 +42,7 @@ internal sealed class PriceSource(SiteConfig site, ScheduleSource schedule, Time
         if (!file.HasChanged())
             return;
         SeriesSource source = site.Prices!.File!;
-        alarms.Read("price file", () => Adopt(PriceFile.Read(source.Found, source.Options, note), source.Path));
+        alarms.Read(AlarmKind.PriceFile, () => Adopt(PriceFile.Read(source.Found, source.Options, note), source.Path));
     }
 
     /// <summary>This may wait for the network.</summary>
@@ -52,13 +52,13 @@ internal sealed class PriceSource(SiteConfig site, ScheduleSource schedule, Time
         {
             if (feed?.FetchIfDue(clock.Now(), clock.Uptime(), schedule.Current.Prices) is not { } prices)
                 return;
-            alarms.Set("price service", null);
+            alarms.Set(AlarmKind.PriceService, null);
             if (!prices.IsEmpty)
                 Adopt(prices, site.Prices!.Address!.Host);
         }
         catch (IOException e)
         {
-            alarms.Set("price service", $"{e.Message.TrimEnd('.')}. The last prices stay in use.");
+            alarms.Set(AlarmKind.PriceService, $"{e.Message.TrimEnd('.')}. The last prices stay in use.");
         }
     }
 
@@ -72,7 +72,7 @@ internal sealed class PriceSource(SiteConfig site, ScheduleSource schedule, Time
             // A file may reach further ahead than is worth storing, and is read again at each start.
             TimeSeries all = schedule.Current.Prices.Overlaid(prices.Between(from, DateTime.MaxValue)).Between(from, DateTime.MaxValue);
             schedule.SetPrices(all);
-            alarms.Guard("state folder", () => TextFile.Replace(storedPath, all.Between(from, now + ScheduleSource.Ahead).ToSpans()));
+            alarms.Guard(AlarmKind.StateFolder, () => TextFile.Replace(storedPath, all.Between(from, now + ScheduleSource.Ahead).ToSpans()));
         }
         note($"prices from {origin}: {prices.Start.Iso()} to {prices.End.Iso()}");
     }

@@ -44,18 +44,18 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
     {
         Change(() => own = own with { Plan = GoodPlan.Recall(folder) });
         if (openMeteo?.Cached() is { } cached)
-            alarms.Read("weather", () => Adopt(cached));
+            alarms.Read(AlarmKind.Weather, () => Adopt(cached));
         RefreshFiles();
     }
 
     public void RefreshFiles()
     {
         if (planFile.HasChanged() && (File.Exists(site.Plan!.Path) || !site.GetsPlansElsewhere))
-            alarms.Read("plan file", () => AdoptPlanFile(site.Plan!));
+            alarms.Read(AlarmKind.PlanFile, () => AdoptPlanFile(site.Plan!));
         if (forecastFile.HasChanged())
-            alarms.Read("forecast file", () => Change(() => given = SiteSeries.ReadForecast(site, note)));
+            alarms.Read(AlarmKind.ForecastFile, () => Change(() => given = SiteSeries.ReadForecast(site, note)));
         if (weatherFile.HasChanged())
-            alarms.Read("weather", () => Adopt(Weather.Read(site.Weather.File!.Path, site.Weather.File.Options, note)));
+            alarms.Read(AlarmKind.Weather, () => Adopt(Weather.Read(site.Weather.File!.Path, site.Weather.File.Options, note)));
     }
 
     /// <summary>This may wait for the network.</summary>
@@ -64,11 +64,11 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         try
         {
             if (openMeteo?.FetchIfDue(clock.Uptime()) is { } weather)
-                alarms.Read("weather", () => Adopt(weather));
+                alarms.Read(AlarmKind.Weather, () => Adopt(weather));
         }
         catch (IOException e)
         {
-            alarms.Set("weather", $"{e.Message.TrimEnd('.')}.{(Weather.GhiWM2.IsEmpty ? "" : " The last forecast stays in use.")}");
+            alarms.Set(AlarmKind.Weather, $"{e.Message.TrimEnd('.')}.{(Weather.GhiWM2.IsEmpty ? "" : " The last forecast stays in use.")}");
         }
     }
 
@@ -90,7 +90,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         recorder.Note(batch => batch.Plans.Add(new(now, origin, plan.Between(from, now + Ahead))));
         note($"plan from {origin}: {plan.Start.Iso()} to {plan.End.Iso()}");
         lock (gate)
-            alarms.Guard("state folder", () => GoodPlan.Keep(folder, own.Plan.Between(from, now + Ahead)));
+            alarms.Guard(AlarmKind.StateFolder, () => GoodPlan.Keep(folder, own.Plan.Between(from, now + Ahead)));
     }
 
     public void SetPrices(TimeSeries prices) => Change(() => own = own with { Prices = prices });
@@ -101,7 +101,7 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         if (own.Past is not null)
             return;
         var past = new Measured(TimeSeries.Empty, TimeSeries.Empty);
-        alarms.Read("history file", () => past = SitePast.At(now, site).AsMeasured(site, now.AddDays(-Diary.Days), now));
+        alarms.Read(AlarmKind.HistoryFile, () => past = SitePast.At(now, site).AsMeasured(site, now.AddDays(-Diary.Days), now));
         Change(() => own = own with { Past = past });
     }
 
@@ -119,14 +119,14 @@ internal sealed class ScheduleSource(SiteConfig site, TimeProvider clock, Action
         }
         string version = $"{planFile.Version} {source}";
         bool isKnown = false;
-        alarms.Guard("state folder", () =>
+        alarms.Guard(AlarmKind.StateFolder, () =>
         {
             string? taken = File.Exists(folder.TakenPlanFile) ? File.ReadAllText(folder.TakenPlanFile) : null;
             isKnown = taken == version || taken == $"{planFile.Stamp} {source}";
         });
         Adopt(isKnown && site.GetsPlansElsewhere ? plan.Overlaid(own.Plan) : plan, source.Path);
         lastFileEnd = plan.End;
-        alarms.Guard("state folder", () => TextFile.Replace(folder.TakenPlanFile, version));
+        alarms.Guard(AlarmKind.StateFolder, () => TextFile.Replace(folder.TakenPlanFile, version));
     }
 
     /// <summary>

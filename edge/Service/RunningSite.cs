@@ -7,6 +7,7 @@ using Edge.Runtime;
 using Edge.Safety;
 using Edge.Schedules;
 using Edge.Site;
+using Edge.Web;
 
 namespace Edge.Service;
 
@@ -18,8 +19,11 @@ internal sealed record Surroundings(TimeProvider Clock, Alarms Alarms, StatusBoa
 internal sealed class RunningSite : IDisposable
 {
     /// <summary>The alarms that are about one version of the site file, and so end with it.</summary>
-    public static readonly string[] AlarmKeys =
-        ["weather", "plan file", "forecast file", "history file", "price file", "price service", "planner", "plan output", "http"];
+    public static readonly AlarmKind[] OwnAlarms =
+    [
+        AlarmKind.Weather, AlarmKind.PlanFile, AlarmKind.ForecastFile, AlarmKind.HistoryFile, AlarmKind.PriceFile, AlarmKind.PriceService,
+        AlarmKind.Planner, AlarmKind.PlanOutput, AlarmKind.Http,
+    ];
 
     // A solve within a step must leave most of the lease. Rounds with agents run beside the steps, and so may take far longer.
     private const int SolvesPerLease = 3, SolvesWithAgentsPerInterval = 2;
@@ -116,7 +120,7 @@ internal sealed class RunningSite : IDisposable
         lock (serving)
         {
             if (site.Http is { } address && web is null && !hasEnded)
-                around.Alarms.Guard("http", () => web = new(address, around.Board, around.Alarms));
+                around.Alarms.Guard(AlarmKind.Http, () => web = new(address, around.Board, around.Alarms));
         }
     }
 }

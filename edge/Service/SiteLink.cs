@@ -24,7 +24,7 @@ internal sealed class SiteLink : IDisposable
         }
         else
         {
-            announcer = new(site, Connection, around.Alarms);
+            announcer = new(site, Connection, around.Alarms, around.Board.Latest?.Site);
             _ = new Inbox(site, Connection, schedule, prices, around.Clock, around.Note);
             Hub = site.Agents.Count > 0 ? new(site, Connection, exchange, around.Clock) : null;
         }

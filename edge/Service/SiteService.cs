@@ -16,7 +16,7 @@ namespace Edge.Service;
 /// <summary>Starts and stops the parts that last as long as the process, and swaps the <see cref="RunningSite"/> at a reload.</summary>
 internal sealed class SiteService : IHostedService, IDisposable
 {
-    private static readonly TimeSpan TimeSyncPeriod = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MachinePeriod = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan FilePeriod = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan PlanningPeriod = TimeSpan.FromSeconds(2);
 
@@ -25,6 +25,7 @@ internal sealed class SiteService : IHostedService, IDisposable
 
     private readonly StateFolder folder;
     private readonly MemoryFile memoryFile;
+    private readonly EnergyCounter counter;
     private readonly TimeProvider clock;
     private readonly ILogger log;
     private readonly Alarms alarms = new();
@@ -42,12 +43,13 @@ internal sealed class SiteService : IHostedService, IDisposable
     public SiteService(LoadedSite loaded, TimeProvider clock, ILogger log, string? refusal = null)
     {
         if (refusal is not null)
-            alarms.Set("site file", $"{refusal} The last good site file is in force.");
+            alarms.Set(AlarmKind.SiteFile, $"{refusal} The last good site file is in force.");
         this.clock = clock;
         this.log = log;
         inForce = loaded;
         folder = new(loaded.Site.StateDir);
         memoryFile = new(folder.Memory);
+        counter = new(folder.Energy);
         board = new(alarms, clock);
         recorder = new(folder.History, alarms, log.Warn);
         watchdog = new(clock);
@@ -70,8 +72,15 @@ internal sealed class SiteService : IHostedService, IDisposable
             Begin(MemoryFile.Load(folder.Memory));
 
         var desk = new OrderDesk(board, () => running?.Loop, Reload);
-        alarms.Guard("socket", () => _ = ControlSocket.Serve(ControlSocket.Listen(folder), desk.Answer, stopping.Token));
-        jobs.Every(TimeSyncPeriod, () => alarms.Set("time sync", Machine.TimeSyncFault));
+        void Listen() => alarms.Guard(AlarmKind.Socket, () => _ = ControlSocket.Serve(ControlSocket.Listen(folder), desk.Answer, stopping.Token));
+        Listen();
+        jobs.Every(MachinePeriod, () =>
+        {
+            alarms.Set(AlarmKind.TimeSync, Machine.TimeSyncFault);
+            alarms.Set(AlarmKind.Disk, Machine.DiskFault(folder.Path));
+            if (alarms.Has(AlarmKind.Socket))
+                Listen();
+        });
         jobs.Every(FilePeriod, () => running?.RefreshFiles());
         jobs.Every(PlanningPeriod, () =>
         {
@@ -91,7 +100,7 @@ internal sealed class SiteService : IHostedService, IDisposable
         await stopping.CancelAsync();
         // A socket that stays tells edge failsafe that a device may still be running.
         if (!LeftUnsafe)
-            alarms.Guard("state folder", () => File.Delete(folder.Socket));
+            alarms.Guard(AlarmKind.StateFolder, () => File.Delete(folder.Socket));
         Task recorded = jobs.Finish().ContinueWith(_ => FinishRecording(), TaskScheduler.Default);
         await Task.WhenAny(recorded, Task.Delay(LastWritePatience, CancellationToken.None));
     }
@@ -123,7 +132,9 @@ internal sealed class SiteService : IHostedService, IDisposable
         {
             DateTime interval = frame.Time.Floor(frame.Site.Control.Interval);
             if (memoryFile.IsBehind(frame.Memory, interval))
-                alarms.Guard("state folder", () => memoryFile.Save(frame.Memory, interval));
+                alarms.Guard(AlarmKind.StateFolder, () => memoryFile.Save(frame.Memory, interval));
+            if (counter.Add(frame))
+                alarms.Guard(AlarmKind.StateFolder, counter.Store);
             recorder.Observe(frame);
         });
     }
@@ -131,7 +142,8 @@ internal sealed class SiteService : IHostedService, IDisposable
     private void FinishRecording()
     {
         if (board.Latest is { } frame && !memoryFile.Holds(frame.Memory))
-            alarms.Guard("state folder", () => memoryFile.Save(frame.Memory));
+            alarms.Guard(AlarmKind.StateFolder, () => memoryFile.Save(frame.Memory));
+        alarms.Guard(AlarmKind.StateFolder, counter.Store);
         recorder.Dispose();
     }
 
@@ -149,7 +161,7 @@ internal sealed class SiteService : IHostedService, IDisposable
                 LoadedSite next = LoadedSite.ForRun(path, old.Site.IsAgent);
                 if (next.Site.StateDir != old.Site.StateDir)
                     throw new InputException($"{path}: state_dir cannot change while running. Restart the service.");
-                alarms.Set("site file", null);
+                alarms.Set(AlarmKind.SiteFile, null);
                 if (!next.Copy.Files.SequenceEqual(old.Copy.Files))
                     Switch(next);
                 log.Info($"reloaded {path}");
@@ -157,7 +169,7 @@ internal sealed class SiteService : IHostedService, IDisposable
             }
             catch (Exception e) when (e is InputException or DeviceException)
             {
-                alarms.Set("site file", $"{e.Message} The reload was refused, and the old site file stays in force.");
+                alarms.Set(AlarmKind.SiteFile, $"{e.Message} The reload was refused, and the old site file stays in force.");
                 if (running is null)
                     Switch(old);
                 return e.Message;
@@ -168,14 +180,14 @@ internal sealed class SiteService : IHostedService, IDisposable
     private void Switch(LoadedSite next)
     {
         End();
-        Array.ForEach(RunningSite.AlarmKeys, key => alarms.Set(key, null));
+        Array.ForEach(RunningSite.OwnAlarms, kind => alarms.Set(kind, null));
         inForce = next;
         Begin(board.Latest?.Memory ?? MemoryFile.Load(folder.Memory));
     }
 
     private void Begin(Memory memory)
     {
-        alarms.Guard("state folder", () => inForce.Copy.Keep(folder));
+        alarms.Guard(AlarmKind.StateFolder, () => inForce.Copy.Keep(folder));
         var outputs = new LoopOutputs(Publish, watchdog.Feed);
         running = new(inForce.Site, memory, new(clock, alarms, board, recorder, log.Info, outputs));
     }
@@ -193,6 +205,7 @@ internal sealed class SiteService : IHostedService, IDisposable
 
     private void Publish(Frame frame)
     {
+        frame = frame with { Energies = counter.Shown };
         board.Show(frame);
         jobs.Publish(frame);
     }

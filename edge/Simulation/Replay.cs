@@ -38,6 +38,7 @@ internal sealed class Replay
             Control = site.Control with { DryRun = false },
             Meter = new() { Delay = site.Meter.Delay },
             Mqtt = null,
+            Http = null,
             Plants =
                 [.. site.Plants.Select(plant => mode == Mode.Coordinated ? plant : plant with { Curtailable = false, FallbackKw = null })],
         };

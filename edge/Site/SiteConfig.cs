@@ -119,6 +119,13 @@ internal sealed record SiteConfig
 
     public int SlotOf(Entry entry) => Entries.TakeWhile(other => !ReferenceEquals(other, entry)).Count();
 
+    /// <summary>For reckoning the SOC of all batteries together.</summary>
+    public BatteryEntry BatteriesAsOne()
+    {
+        double capacityKwh = Batteries.Sum(battery => battery.CapacityKwh);
+        return new("", capacityKwh, 0) { Efficiency = Batteries.Sum(battery => battery.Efficiency * battery.CapacityKwh) / capacityKwh };
+    }
+
     /// <summary>Why a plan cannot be meant, if it cannot: one in W would run the batteries flat out.</summary>
     public string? ObjectionTo(TimeSeries plan)
     {

@@ -19,7 +19,7 @@ internal static class WeatherSection
         if (url is null)
         {
             if (key is not null || keyFile is not null)
-                throw section.Missing("url", $"\"{OpenMeteo.FreeAddress.Replace("//", "//customer-")}\"");
+                throw section.Missing("url", $"\"{OpenMeteo.CustomerAddress}\"");
             return new(file);
         }
         if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address)

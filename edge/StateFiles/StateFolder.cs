@@ -15,6 +15,8 @@ internal sealed record StateFolder(string Path)
 
     public string Memory => In("memory.json");
 
+    public string Energy => In("energy.json");
+
     public string GoodSite => In("last-good-site.json");
 
     public string GoodPlan => In("last-good-plan.csv");

@@ -7,4 +7,5 @@ namespace Edge.StateFiles;
 [JsonSerializable(typeof(Memory))]
 [JsonSerializable(typeof(GoodSite))]
 [JsonSerializable(typeof(Order))]
+[JsonSerializable(typeof(Energies))]
 internal sealed partial class StoredJson : JsonSerializerContext;

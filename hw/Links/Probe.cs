@@ -60,6 +60,8 @@ internal static class Probe
             "the unit id (SMA uses 3 or 126), whether it needs a longer timeout_ms, and whether it is a gateway for modbus-rtu-over-tcp.",
         (Scheme.ModbusRtu or Scheme.Slcan, Failure.Unreachable) =>
             "the port's path, that this user is in the dialout group, and that no controller or console is using it.",
+        (Scheme.ModbusRtu, _) when link.Line.KernelRs485 =>
+            "that RTS reaches the header, which takes an overlay with ctsrts. Then the wiring, the baud rate, the parity and the unit id.",
         (Scheme.ModbusRtu or Scheme.ModbusRtuOverTcp, _) =>
             "the wiring (try swapping A and B, and connect the ground), the baud rate, the parity, the unit id, and the termination: "
                 + "120 ohms at each end.",

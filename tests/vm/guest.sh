@@ -92,6 +92,7 @@ check "the journal has priorities" 'journalctl -u edge -p err -o cat | grep -q "
 check "the hardware watchdog is armed" '[ "$(cat /sys/class/watchdog/watchdog0/state)" = active ]'
 edge doctor
 check "doctor finds no failure, and both watchdogs" 'edge doctor >/tmp/doctor && [ "$(grep -c "^OK *watchdog" /tmp/doctor)" = 2 ]'
+check "nor does it for a member of the group" 'setpriv --reuid nobody --regid edge --clear-groups edge doctor >/dev/null'
 
 edge export >/tmp/before
 cp /etc/edge/site.toml /tmp/site.toml
@@ -109,6 +110,7 @@ ms=$(rests_after KILL edge-agent fallback)
 check "the battery rests $ms ms after the agent's SIGKILL" '[ "$ms" -gt 0 ] && [ "$ms" -le 3000 ]'
 await 'state_is fallback && battery | grep -q run'
 check "removing the package stops the battery" 'dpkg -r edge-dispatch && await "battery | grep -q rest"'
+check "installing it again starts what was running" 'dpkg -i package.deb && await "battery | grep -q run" && systemctl is-active edge-agent'
 
 echo "vm: $passed passed, $failed failed"
 [ $failed = 0 ]

@@ -112,7 +112,7 @@ public sealed class HistoryTests : Scratch
         Directory.CreateDirectory(DbPath);
         using Recorder recorder = Record(0, 600);
         Frame frame = Frames.At(site, Story.Start);
-        Assert.Equal("history", Assert.Single(alarms.At(frame)).Key);
+        Assert.Equal("history", Assert.Single(alarms.At(frame)).Name);
         Directory.Delete(DbPath);
         for (int second = 601; second <= 900; second++)
             recorder.Observe(Frames.At(site, Story.Start.AddSeconds(second)));

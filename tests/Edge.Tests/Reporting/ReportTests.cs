@@ -13,14 +13,7 @@ public sealed partial class ReportTests : Scratch
         result.Save(Folder, ReplayResult.Tables([result]), "Simulated.");
         Assert.DoesNotContain("http", File.ReadAllText(In("report.html")));
 
-        string[] flags =
-        [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-sync", $"--user-data-dir={In("profile")}",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-        ];
-        string dom = Start(Need.Tool("chromium"), [.. flags, "--dump-dom", $"file://{In("report.html")}"]).Finish(120).Out;
+        string dom = Browse($"file://{In("report.html")}").Out;
         Assert.Equal(5, Regex.Count(dom, "<svg width"));
         Assert.Equal(11, DrawnPath().Count(dom));
         Assert.DoesNotContain("NaN", dom);

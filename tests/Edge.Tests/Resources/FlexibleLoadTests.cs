@@ -110,7 +110,7 @@ public sealed class FlexibleLoadTests : Scratch
         };
         rig.Run(2);
         Assert.Equal(dueKw, rig.Proposal.DueKw[Night.Site.SlotOf(Chargers)]);
-        string? raised = FrameAlarms.Of(rig.Cycle.ToFrame()).FirstOrDefault(each => each.Key == "deadline chargers").Text;
+        string? raised = FrameAlarms.Of(rig.Cycle.ToFrame()).FirstOrDefault(each => each.Key == "deadline chargers")?.Text;
         Assert.Equal(alarm, raised?.Split(" at ")[0]);
     }
 

@@ -42,7 +42,7 @@ public sealed class LivePlanningTests : Scratch
         Assert.Null(Client(address).FetchIfDue(TimeSpan.Zero));
         service.Answer = (429, """{"error": true}""");
         Assert.DoesNotContain("secret", Assert.Throws<IOException>(() => client.FetchIfDue(TimeSpan.FromMinutes(61))).Message);
-        Assert.Null(client.FetchIfDue(TimeSpan.FromMinutes(100)));
+        Assert.Null(client.FetchIfDue(TimeSpan.FromMinutes(61.9)));
         service.Answer = (200, "<html>Sign in to this network</html>");
         Assert.Throws<IOException>(() => client.FetchIfDue(TimeSpan.FromMinutes(122)));
         Assert.Equal(3, service.Requests.Count);

@@ -52,6 +52,15 @@ public abstract class Scratch : IDisposable
 
     internal Child Start(string program, params string[] args) => Own(new Child(program, args, Folder));
 
+    /// <summary>Chromium's view of a page once its scripts have run. Its console is in the errors.</summary>
+    internal Outcome Browse(string address, params string[] more) => Start(Need.Tool("chromium"),
+    [
+        "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+        "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--enable-logging=stderr",
+        $"--user-data-dir={In("profile")}", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+        .. more, "--dump-dom", address,
+    ]).Finish(120);
+
     internal Child StartEdge(params string[] args) => Start(Child.EdgeBinary, args);
 
     internal Child StartPeer(string script, params string[] args) =>
