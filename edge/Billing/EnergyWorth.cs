@@ -1,5 +1,4 @@
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Series;
 using Edge.Solver.Billing;
 

@@ -1,5 +1,4 @@
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver.Billing;
@@ -85,20 +84,6 @@ internal sealed class Outlook
     }
 
     /// <summary>Fills in the scenarios' mean.</summary>
-    public void Average(Scenario mean)
-    {
-        Array.Clear(mean.LoadKw);
-        Array.Clear(mean.PvKw);
-        foreach (Scenario each in Scenarios.All)
-        {
-            for (int j = 0; j < Quarters; j++)
-            {
-                mean.LoadKw[j] += each.Weight * each.LoadKw[j];
-                mean.PvKw[j] += each.Weight * each.PvKw[j];
-            }
-        }
-    }
-
     private void UseForecasts(int j, Schedule schedule)
     {
         DateTime from = Horizon.StartOf(j), until = Horizon.StartOf(j + 1);

@@ -1,6 +1,5 @@
 using System.Numerics;
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Import;
-using Edge.Meteo;
 using Edge.Site;
 
 namespace Edge.CommandLine;

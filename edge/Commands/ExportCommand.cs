@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Edge.CommandLine;
 using Edge.History;
-using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
 using Edge.StateFiles;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Edge.CommandLine;
-using Edge.Forecasting;
 using Edge.Import;
 using Edge.Meteo;
 using Edge.Series;

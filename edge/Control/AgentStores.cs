@@ -1,7 +1,6 @@
 using Edge.Billing;
 using Edge.Forecasting;
 using Edge.Hardware.Devices;
-using Edge.Meteo;
 using Edge.Resources;
 using Edge.Series;
 using Edge.Site;

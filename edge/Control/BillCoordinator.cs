@@ -1,6 +1,5 @@
 using Edge.Billing;
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Resources;
 using Edge.Series;
 using Edge.Site;
@@ -18,8 +17,6 @@ internal sealed class BillCoordinator
     private readonly LoadPacer? pacer;
     private readonly LikelyCourse? course;
     private readonly Scenario mean = new(Outlook.Quarters);
-    private (DateTime Quarter, double LoadKw, double PvKw, int Count) sums;
-    private Measured? recalled;
 
     public BillCoordinator(SiteConfig site, Tariff tariff, BillKeeper keeper, IStore[] stores, IAgents? agents)
     {
@@ -52,11 +49,7 @@ internal sealed class BillCoordinator
     /// <summary>Takes a poll, which stands for the time since the one before.</summary>
     public void Observe(DateTime now, double loadKw, double pvAvailableKw)
     {
-        DateTime quarter = (now - site.Control.Poll).Floor(Tariff.Quarter);
-        if (quarter != sums.Quarter)
-            sums = (quarter, 0, 0, 0);
-        sums = (quarter, sums.LoadKw + loadKw, sums.PvKw + pvAvailableKw, sums.Count + 1);
-        Outlook.Diary.Note(quarter, sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
+        Outlook.Diary.Add(now - site.Control.Poll, loadKw, pvAvailableKw);
         agentStores.Observe(site.Control.Poll);
         Pool.StoredKwh = agentStores.StoredKwh;
         foreach (BatteryUnit battery in batteries)
@@ -65,14 +58,10 @@ internal sealed class BillCoordinator
 
     public void Coordinate(DateTime now, Schedule schedule, ulong contacts)
     {
-        if (schedule.Past is { } past && !ReferenceEquals(past, recalled))
-            Outlook.Diary.Recall(past, Utc.Min(now.Floor(Tariff.Quarter), sums.Quarter));
-        recalled = schedule.Past;
-        (double loadKw, double pvKw) = (sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
-        Outlook.Diary.Note(now, loadKw, pvKw);
+        (double loadKw, double pvKw) = Outlook.Diary.Open(now, schedule.Past);
         Outlook.Look(now, schedule, contacts);
         if (pacer is not null || course is not null || site.Agents.Count > 0)
-            Outlook.Average(mean);
+            Outlook.Scenarios.Average(mean);
 
         // When an agent misses a deadline, the others are asked again without it.
         do

@@ -171,6 +171,7 @@ internal sealed class Controller
             coordinatedFor = null;
         }
         account.Add(now, snapshot.Totals.DrawKw, now - load.Lag, load.SampleKw);
+        coordinator.Observe(now, load.SampleKw, pvAvailableKw);
         lastMeasured = (snapshot.Uptime, meter.At);
     }
 

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Hedging;
 using Edge.Observing;
 using Edge.Resources;
 using Edge.Series;
@@ -32,6 +33,7 @@ internal sealed class Coordinator
     private readonly AdmmSolver solver;
     private readonly LoadShares loadShares;
     private readonly Transfers transfers;
+    private readonly Hedge? hedge;
     private readonly SiteConfig site;
     private readonly double[] limitableKw, fixedKw, pvKw, plannedKw, batteryKw;
 
@@ -67,6 +69,7 @@ internal sealed class Coordinator
         batteryRoomKw = new Bounds[longest];
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
         transfers = new(stores);
+        hedge = site.CurtailsUnderDoubt ? new(site) : null;
     }
 
     /// <summary>Which of the site file's limits their contacts put in force.</summary>
@@ -82,6 +85,9 @@ internal sealed class Coordinator
     /// <summary>Whether the answer can be delivered only if batteries charge each other.</summary>
     public bool NeedsTransfers { get; private set; }
 
+    /// <summary>Takes a poll, which stands for the time since the one before.</summary>
+    public void Observe(DateTime now, double loadKw, double pvAvailableKw) => hedge?.Doubt.Diary.Add(now - control.Poll, loadKw, pvAvailableKw);
+
     public void Coordinate(DateTime start, double planKw, Schedule schedule, LoadOutlook load)
     {
         Horizon horizon;
@@ -96,6 +102,8 @@ internal sealed class Coordinator
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
         Adopt();
+        if (hedge is not null && limitableKw[0] > 0)
+            CurtailUnderDoubt(hedge, horizon, schedule);
         ShowIntent(horizon);
         NeedsTransfers = transfers.AreNeeded(horizon);
         Last = new(Last.Number + 1, result, took, Foresee(horizon), FirstSlowRecovery());
@@ -108,6 +116,43 @@ internal sealed class Coordinator
         SolveResult result = canStartWarm ? solver.SolveShifted((int)elapsed) : solver.Solve();
         solvedFrom = start;
         return result;
+    }
+
+    /// <summary>The solve has shared the work among the stores on one forecast. How much sun to curtail now is decided on many.</summary>
+    private void CurtailUnderDoubt(Hedge by, Horizon horizon, Schedule schedule)
+    {
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            (double leftKw, Bounds roomKwh) = LeftToBatteries(j);
+            by.Ahead[j] = new(leftKw, plannedKw[j] - problem.TargetKw[j] + fixedKw[j], limitableKw[j], roomKwh);
+        }
+        by.Doubt.Diary.Open(horizon.Start, schedule.Past);
+        double keptShare = 1 - (by.CurtailedKw(horizon, BatteryPowerKw()) / limitableKw[0]);
+        foreach (IPlant plant in plants)
+            plant.Adopt(-keptShare * ((PvPlant)plant.Resource).AvailableKw[0], noiseKw: ToleranceKw);
+    }
+
+    /// <summary>What the other stores leave of an interval's target, and what the batteries may then hold above the present.</summary>
+    private (double TargetKw, Bounds RoomKwh) LeftToBatteries(int j)
+    {
+        double leftKw = problem.TargetKw[j];
+        Bounds roomKwh = default;
+        foreach (IStore store in stores)
+        {
+            if (store is BatteryUnit battery)
+                roomKwh += battery.Outlined.RoomKwh(j);
+            else
+                leftKw -= store.Resource.PowerKw[j];
+        }
+        return (leftKw, roomKwh);
+    }
+
+    private Bounds BatteryPowerKw()
+    {
+        Bounds powerKw = default;
+        foreach (IStore store in stores)
+            powerKw += store is BatteryUnit battery ? battery.PowerKw : default;
+        return powerKw;
     }
 
     private void ShowIntent(Horizon horizon)
@@ -240,22 +285,11 @@ internal sealed class Coordinator
     {
         Shortfall? first = null;
         Bounds storedKwh = default;
+        Bounds powerKw = BatteryPowerKw();
         for (int j = 0; j < horizon.Count; j++)
         {
-            Bounds powerKw = default, roomKwh = default;
-            var needKw = new Bounds(problem.TargetKw[j], problem.TargetKw[j] + limitableKw[j]);
-            foreach (IStore store in stores)
-            {
-                if (store is BatteryUnit { Outlined: var battery })
-                {
-                    powerKw += new Bounds(-battery.Resource.DischargeKw, battery.Resource.ChargeKw);
-                    roomKwh += battery.RoomKwh(j);
-                }
-                else
-                {
-                    needKw -= store.Resource.PowerKw[j];
-                }
-            }
+            (double leftKw, Bounds roomKwh) = LeftToBatteries(j);
+            var needKw = new Bounds(leftKw, leftKw + limitableKw[j]);
             Bounds movedKw = needKw.Within(powerKw);
             Bounds reachedKwh = storedKwh + new Bounds(movedKw.Min * horizon.IntervalH, movedKw.Max * horizon.IntervalH);
             storedKwh = reachedKwh.Within(roomKwh);

@@ -1,6 +1,5 @@
 using Edge.Billing;
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Resources;
 using Edge.Series;
 using Edge.Site;

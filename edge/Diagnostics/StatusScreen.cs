@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Edge.Guarding;
 using Edge.Hardware.Files;
 using Edge.Reporting;
 

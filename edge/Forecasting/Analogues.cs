@@ -1,4 +1,3 @@
-using Edge.Meteo;
 using Edge.Series;
 
 namespace Edge.Forecasting;

@@ -21,6 +21,9 @@ internal sealed class Blend(Calendar calendar)
     // Each trial has the same length of history behind it, whenever it is made.
     private static readonly TimeSpan TrialMemory = Past.Memory - TimeSpan.FromDays(TrialDays + 2);
 
+    // Before each day of the week has been seen, a trial would say little of how a forecaster does afterwards.
+    private static readonly TimeSpan LeastForTrial = TimeSpan.FromDays(7);
+
     // A day's trial is made once: it takes a fit of the regression.
     private readonly Dictionary<DateOnly, double[]?> errorsKw = [];
 
@@ -54,9 +57,13 @@ internal sealed class Blend(Calendar calendar)
         for (int ago = 1; ago <= TrialDays; ago++)
         {
             DateOnly day = today.AddDays(-ago);
+            (DateTime start, DateTime end) = Utc.Day(day, calendar.Zone);
+            // A day may have been set aside since its trial.
+            if (past.LoadKw.MeanOfKnown(start, end) is null)
+                continue;
             if (!errorsKw.TryGetValue(day, out double[]? trial))
                 trial = Trial(past, weather, day);
-            if (Utc.Day(day, calendar.Zone).End <= past.LoadKw.End)
+            if (end <= past.LoadKw.End)
                 errorsKw[day] = trial;
             for (int i = 0; trial is not null && i < totalsKw.Length; i++)
                 totalsKw[i] += Math.Pow(0.5, ago / TrialHalfLifeDays) * trial[i];
@@ -74,7 +81,7 @@ internal sealed class Blend(Calendar calendar)
     {
         (DateTime start, DateTime end) = Utc.Day(day, calendar.Zone);
         TimeSeries beforeKw = past.LoadKw.Between(start - TrialMemory, start);
-        if (beforeKw.IsEmpty || beforeKw.End - beforeKw.Start < TimeSpan.FromDays(1))
+        if (beforeKw.IsEmpty || beforeKw.End - beforeKw.Start < LeastForTrial)
             return null;
         var horizon = new Horizon(start, DayTable.Step, (int)((end - start) / DayTable.Step));
         (int Step, double? Kw)[][] blocks = [.. Enumerable.Range(0, horizon.Count)

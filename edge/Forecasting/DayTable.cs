@@ -1,4 +1,3 @@
-using Edge.Meteo;
 using Edge.Series;
 
 namespace Edge.Forecasting;
@@ -7,7 +6,7 @@ namespace Edge.Forecasting;
 internal sealed class DayTable
 {
     // A day with less of its load known than this share would speak for only some of the hours.
-    private const double MinKnownShare = 0.75;
+    public const double MinKnownShare = 0.75;
 
     private readonly Calendar calendar;
     private readonly Dictionary<int, double[]> days = [];

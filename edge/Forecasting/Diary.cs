@@ -1,4 +1,3 @@
-using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;
 
@@ -13,6 +12,8 @@ internal sealed class Diary(TimeZoneInfo zone)
     private const int Length = Days * QuartersPerDay;
 
     private readonly (long Number, float LoadKw, float PvKw)[] quarters = new (long, float, float)[Length];
+    private (DateTime Quarter, long Number, double LoadKw, double PvKw, int Count) sums;
+    private Measured? recalled;
 
     public long NumberAt(DateTime time) => time.ToLocal(zone).Ticks / Tariff.Quarter.Ticks;
 
@@ -32,6 +33,29 @@ internal sealed class Diary(TimeZoneInfo zone)
     {
         long number = NumberAt(quarter);
         quarters[number % Length] = (number, (float)loadKw, (float)pvKw);
+    }
+
+    /// <summary>Counts a poll into its quarter's mean.</summary>
+    public void Add(DateTime time, double loadKw, double pvKw)
+    {
+        DateTime quarter = time.Floor(Tariff.Quarter);
+        if (quarter != sums.Quarter)
+            sums = (quarter, NumberAt(quarter), 0, 0, 0);
+        sums.LoadKw += loadKw;
+        sums.PvKw += pvKw;
+        sums.Count++;
+        quarters[sums.Number % Length] = (sums.Number, (float)(sums.LoadKw / sums.Count), (float)(sums.PvKw / sums.Count));
+    }
+
+    /// <summary>Makes it ready to draw scenarios from: a new past is taken in, and the last polls stand for the running quarter.</summary>
+    public (double LoadKw, double PvKw) Open(DateTime now, Measured? past)
+    {
+        if (past is not null && !ReferenceEquals(past, recalled))
+            Recall(past, Utc.Min(now.Floor(Tariff.Quarter), sums.Quarter));
+        recalled = past;
+        (double loadKw, double pvKw) = (sums.LoadKw / sums.Count, sums.PvKw / sums.Count);
+        Note(now, loadKw, pvKw);
+        return (loadKw, pvKw);
     }
 
     /// <summary>Takes in what was measured before a time.</summary>

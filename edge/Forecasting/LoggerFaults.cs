@@ -1,4 +1,3 @@
-using Edge.Meteo;
 using Edge.Series;
 
 namespace Edge.Forecasting;
@@ -19,7 +18,11 @@ internal static class LoggerFaults
     public static (TimeSeries LoadKw, (string Fault, SeriesRow[] Rows)[] SetAside) Screen(TimeSeries loadKw)
     {
         (string Fault, Func<TimeSeries, TimeSeries> Without)[] screens =
-            [("written zeros", WithoutFalseZeros), ("frozen", WithoutFrozen), ("read nonsense", WithoutNonsense)];
+        [
+            ("the logger seems to have written zeros", WithoutFalseZeros),
+            ("the logger seems to have frozen", WithoutFrozen),
+            ("the logger seems to have read nonsense", WithoutNonsense),
+        ];
         List<(string, SeriesRow[])> setAside = [];
         foreach ((string fault, Func<TimeSeries, TimeSeries> without) in screens)
         {
@@ -72,7 +75,11 @@ internal static class LoggerFaults
         const double PeakQuantile = 0.95;
         double[] peaksKw = [.. Days(loadKw).Select(day => day.Select(row => Math.Abs(row.Value)).Quantile(PeakQuantile)).Where(kw => kw > 0)];
         double limitKw = NonsensePeaks * peaksKw.Quantile(BusyQuantile);
-        return peaksKw.Length == 0 ? loadKw : loadKw.Where(kw => Math.Abs(kw) <= limitKw);
+        if (peaksKw.Length == 0)
+            return loadKw;
+        bool IsSane(SeriesRow row) => Math.Abs(row.Value) <= limitKw;
+        // Where nonsense is the habit, what looks sane between is luck.
+        return new([.. Days(loadKw).Where(day => day.Count(row => !IsSane(row)) <= HabitShare * day.Count()).SelectMany(day => day.Where(IsSane))]);
     }
 
     private static IEnumerable<IGrouping<DateTime, SeriesRow>> Days(TimeSeries loadKw) => loadKw.Rows.GroupBy(row => row.Start.Date);

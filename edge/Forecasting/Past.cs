@@ -71,7 +71,7 @@ internal sealed record Past(TimeSeries LoadKw, Weather Weather, string Origin = 
             IEnumerable<string> spans = days.Index().GroupBy(day => day.Item.DayNumber - day.Index, day => day.Item)
                 .Select(run => run.Count() == 1 ? $"{run.First():O}" : $"{run.First():O} to {run.Last():O}");
             double hours = rows.Sum(row => (row.End - row.Start).TotalHours);
-            yield return $"{Origin}: {hours:0.##} h are set aside, where the logger seems to have {fault}: {string.Join(", ", spans)}.";
+            yield return $"{Origin}: {hours:0.##} h are set aside, where {fault}: {string.Join(", ", spans)}.";
         }
     }
 }

@@ -1,5 +1,3 @@
-using Edge.Meteo;
-
 namespace Edge.Forecasting;
 
 /// <summary>One way in which the coming quarter hours could go, and its share of the belief.</summary>
@@ -39,7 +37,7 @@ internal sealed class Scenarios(Diary diary, Calendar calendar, int quarters)
     private const double MostSunRatio = 3;
 
     // Around a forecast that was given, earlier days keep this share of their spread.
-    private const double SpreadAroundForecast = 0.5;
+    public const double SpreadAroundForecast = 0.5;
 
     // The prior: the present load times each of these.
     private static readonly double[] Guesses = [1, 0.75, 1.25];
@@ -93,6 +91,20 @@ internal sealed class Scenarios(Diary diary, Calendar calendar, int quarters)
             ref double kw = ref (isPv ? each.PvKw : each.LoadKw)[quarter];
             kw = forecastKw + (SpreadAroundForecast * (kw - meanKw));
             kw = isPv ? Math.Clamp(kw, 0, 2 * forecastKw) : kw;
+        }
+    }
+
+    public void Average(Scenario mean)
+    {
+        Array.Clear(mean.LoadKw);
+        Array.Clear(mean.PvKw);
+        foreach (Scenario each in All)
+        {
+            for (int j = 0; j < quarters; j++)
+            {
+                mean.LoadKw[j] += each.Weight * each.LoadKw[j];
+                mean.PvKw[j] += each.Weight * each.PvKw[j];
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Edge.Hardware.Files;
 using Edge.Sources;
 
@@ -14,6 +15,8 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
     /// <summary>The parts of the file that make up the first column which a command wants. None if it is optional, and not there.</summary>
     public Channel[] ChannelsOf(Column column)
     {
+        if (column.Heading is { } sum && Named(column).Length == 0 && Terms(sum) is [_, _, ..] terms)
+            return terms;
         int? names = layout.TextColumns.Cast<int?>().FirstOrDefault(index => Words.SeriesName.AreIn(layout.Heading(index!.Value)));
         int? ways = layout.TextColumns.Cast<int?>()
             .FirstOrDefault(index => layout.Sample(index!.Value).Any(cell => Channel.WayIn(cell) is not null));
@@ -30,8 +33,13 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         if (names is not null || ways is null || !column.IsPower)
             return [new(found) { NameColumn = names }];
         return [.. Enum.GetValues<Flow>()
-            .Select(way => new Channel(found, way) { NameColumn = ways, Takes = cell => Channel.WayIn(cell) == way })];
+            .Select(way => new Channel(found, way) { NameColumn = ways, Takes = cell => WayOfRow(cell) == way })];
     }
+
+    /// <summary>Columns that a choice of one has left out, although they are in its unit.</summary>
+    public IEnumerable<string> LeftBeside(int chosen) => layout.NumberColumns
+        .Where(other => other != chosen && Stated(other) is { IsEnergy: true } unit && unit == Stated(chosen))
+        .Select(layout.Label);
 
     public int? Find(Column column, bool isMain)
     {
@@ -48,6 +56,8 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         if (matches.Length == 0 && column is { Required: false, Heading: null })
             return null;
         string mend = isMain ? $"Choose one with {options.Spell("column", "NAME")}" : $"Head one {column.Name}";
+        if (isMain && column.IsPower && layout.NumberColumns.Length > 1)
+            mend += ", or net several, as in \"A + B - C\"";
         throw new InputException($"{file}: {Problem(column, matches.Length)} {mend}. The columns are: {Labels()}.");
     }
 
@@ -61,6 +71,23 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
                 + $"but the unit given is {options.Unit.Name}. Correct one of them.");
         }
         return stated ?? options.Unit ?? layout.UnitInTitle;
+    }
+
+    private static Flow? WayOfRow(string name) =>
+        Channel.WayIn(name) ?? (Words.Consumption.AreIn(name) && !Words.Reactive.AreIn(name) ? Flow.Import : null);
+
+    /// <summary>The columns of a choice such as <c>Day + Night - Export</c>, or none if it is not of that kind.</summary>
+    private Channel[] Terms(string sum)
+    {
+        string[] parts = Regex.Split(sum, " ([-+]) ");
+        List<Channel> terms = [];
+        for (int i = 0; i < parts.Length; i += 2)
+        {
+            if (Named(new("", Heading: parts[i].Trim())) is not [int index])
+                return [];
+            terms.Add(new(index, i > 0 && parts[i - 1] == "-" ? Flow.Export : Flow.Import));
+        }
+        return [.. terms];
     }
 
     private int[] Named(Column column)

@@ -12,7 +12,7 @@ internal sealed class NumberColumn(string file, string label, int expectedRows)
     // Between marks for thousands.
     private const int GroupDigits = 3;
 
-    private static readonly string[] Blanks = ["", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"];
+    private static readonly string[] Blanks = ["", "-", "--", "?", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"];
 
     private readonly List<double?> values = new(expectedRows);
 

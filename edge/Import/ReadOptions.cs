@@ -30,7 +30,8 @@ internal sealed record ReadOptions
     public int? Block { get; init; }
 
     /// <summary>The only time that is wanted. Of a long file, rows far from it may be left unread.</summary>
-    public (DateTime From, DateTime To)? Wanted { get; init; }
+    /// <remarks>Not public, which keeps it out of this record's text. That text is stored, in <c>taken-plan-file.txt</c>.</remarks>
+    internal (DateTime From, DateTime To)? Wanted { get; init; }
 
     /// <summary>The site file's section that these came from, or null for the command line.</summary>
     public string? Section { get; init; }

@@ -136,6 +136,11 @@ internal sealed class SeriesFile
             parts = [(new(-1), Read(columns, null, others, block, options.Stamp))];
         if (parts is [] or [(_, [])])
             throw new InputException($"{file}: it holds only {blocks} tables. Choose one of those.");
+        if (channels is [{ NameColumn: null } only] && !layout.IsDayPerRow && chooser.LeftBeside(only.Column).ToArray() is [var next, ..] left)
+        {
+            columns[0].Explain?.Invoke($"Left out: {string.Join(", ", left)}. If that is export, take it off with "
+                + $"{options.Spell("column", $"'{layout.Label(only.Column)} - {next}'")}.");
+        }
         if (parts.Length > 1)
             columns[0].Explain?.Invoke("The power is import less export.");
         TimeSeries net = Channel.Net([.. parts.Select(part => part.Channel)], [.. parts.Select(part => part.Series[0])]);
@@ -177,6 +182,10 @@ internal sealed class SeriesFile
         {
             warn($"{file}: it runs from just after midnight to midnight, so a time is taken to mark the end of its span. {otherwise}");
             return Read(columns, channel, others, block, StampAt.End);
+        }
+        else if (stated is null && !layout.IsHeadedAsStart && times.BeginsStepAfterMidnight && options.Energy != EnergyAs.Counter)
+        {
+            warn($"{file}: it begins one step after midnight. If a time marks the end of its span, give {options.Spell("stamp", "end")}.");
         }
         var timeline = new Timeline(file, times.Finish(stampAt), times.Lines, stampAt, warn);
         TimeSeries[] series = [.. indices.Select((index, i) => index is null

@@ -19,6 +19,8 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
     /// </summary>
     public bool LooksStampedAtEnds => Lines.Count > 2 && (AreWholeDays(first, second, last) || AreWholeDays(last, beforeLast, first));
 
+    public bool BeginsStepAfterMidnight => Lines.Count > 2 && IsFirstStep(first, second) && first.Time <= TimeSpan.FromHours(1);
+
     public void Add(Stamp stamp, int line)
     {
         if (EndsTheLastDay(stamp))
@@ -73,7 +75,10 @@ internal sealed class TimeColumn(string file, ReadOptions options, Action<string
     }
 
     private static bool AreWholeDays(Stamp earliest, Stamp next, Stamp latest) =>
-        earliest.Time > TimeSpan.Zero && next.Time == 2 * earliest.Time && latest.Time?.Ticks % TimeSpan.TicksPerDay == 0;
+        IsFirstStep(earliest, next) && latest.Time?.Ticks % TimeSpan.TicksPerDay == 0;
+
+    private static bool IsFirstStep(Stamp earliest, Stamp next) =>
+        earliest.Time > TimeSpan.Zero && next.Time == 2 * earliest.Time;
 
     /// <summary>Some files end a day with its own date and 00:00.</summary>
     private bool EndsTheLastDay(Stamp stamp)

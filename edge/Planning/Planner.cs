@@ -76,6 +76,9 @@ internal sealed class Planner(SiteConfig site)
                 $"{known.Past.Origin}: there is less than a day of load in the {Past.Memory.Days} days before {known.At.Iso()}. "
                     + "A plan needs one, and a week is better. Start later.");
 
+        if (site.Planner.Method == Method.Regression)
+            past = Shutdowns.Without(past, calendar);
+
         var whole = new Horizon(start, interval, (int)((to.Ceiling(interval) - start) / interval));
         DateTime end = whole.StartOf(whole.Count);
         Weather coming = known.Forecast.Between(start.AddDays(-EarlierWeatherDays), end);

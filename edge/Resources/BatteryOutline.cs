@@ -11,6 +11,9 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     // With no such bound, a passing error in the forecast would cost the plan many hours before the limit.
     private const double ReserveShare = 0.15;
 
+    // Where no margin is stated. It decides on curtailment only at a site that cannot curtail under doubt.
+    private const double UsualCeilingMarginPct = 2;
+
     // A battery with more than this share of the storage is alone.
     private const double SoleShare = 0.99;
 
@@ -106,7 +109,7 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
             double lastKwh = j + elapsed < limitsPct.Length ? Resource.PowerKw[j + elapsed] * horizon.IntervalH : 0;
             lossPct += (100 * lastKwh / entry.CapacityKwh) - entry.PctFor(lastKwh);
             // Sun that was let through cannot be curtailed later, so the solver aims under the ceiling: the further ahead, the more.
-            double marginPct = BatteryUnit.MarginPct + (entry.CeilingMarginPct * Math.Sqrt(j * horizon.IntervalH / 24));
+            double marginPct = BatteryUnit.MarginPct + ((entry.CeilingMarginPct ?? UsualCeilingMarginPct) * Math.Sqrt(j * horizon.IntervalH / 24));
             Resource.SocMinPct[j] = reachable.Min + lossPct;
             Resource.SocMaxPct[j] = Math.Max(Math.Max(reachable.Max - marginPct, reachPct.Min), reachable.Min) + lossPct;
         }

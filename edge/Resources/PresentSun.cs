@@ -1,4 +1,3 @@
-using Edge.Forecasting;
 using Edge.Meteo;
 using Edge.Series;
 using Edge.Site;

@@ -97,7 +97,7 @@ internal sealed class RunningSite : IDisposable
         schedule.RefreshWeather();
         if (latest.Verdict.Cause == Cause.Clock)
             return;
-        if (latest.Site.RunsForBill)
+        if (site.RunsForBill || site.CurtailsUnderDoubt)
             schedule.RecallPast(latest.Time);
         prices.RefreshFeed();
         planner?.Step(latest.Time, latest.SocPct, latest.Memory.Bill);

@@ -55,7 +55,7 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
     public double RecoveryKw { get; init; } = 50;
 
     /// <summary>How far under a ceiling that is a day ahead the coordination aims.</summary>
-    public double CeilingMarginPct { get; init; } = 2;
+    public double? CeilingMarginPct { get; init; }
 
     /// <summary>The power in fallback. Null hands control back to the device.</summary>
     public double? FallbackKw { get; init; } = 0;

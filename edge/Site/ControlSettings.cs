@@ -20,6 +20,9 @@ internal sealed record ControlSettings
 
     public bool DryRun { get; init; }
 
+    /// <summary>What a kWh off plan costs, in kWh curtailed.</summary>
+    public double OffPlanCost { get; init; } = 10;
+
     public Predictor Predictor { get; init; }
 
     public ShortfallPolicy Shortfall { get; init; }

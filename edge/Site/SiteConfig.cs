@@ -119,6 +119,13 @@ internal sealed record SiteConfig
 
     public int SlotOf(Entry entry) => Entries.TakeWhile(other => !ReferenceEquals(other, entry)).Count();
 
+    /// <summary>
+    /// Whether scenarios decide how much sun to curtail. They need the resources' models, which agents keep to themselves. A stated
+    /// margin, or the paper's predictor, asks for the solve's own answer.
+    /// </summary>
+    public bool CurtailsUnderDoubt => !RunsForBill && Agents.Count == 0 && Control.Predictor != Predictor.Persistent
+        && Plants.Any(plant => plant.Curtailable) && Batteries.Count > 0 && Batteries.All(battery => battery.CeilingMarginPct is null);
+
     /// <summary>For reckoning the SOC of all batteries together.</summary>
     public BatteryEntry BatteriesAsOne()
     {

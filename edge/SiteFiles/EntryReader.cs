@@ -115,7 +115,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             Efficiency = Efficiency(keys),
             WearPerKwh = WearPerKwh(keys),
             RecoveryKw = keys.Number("recovery_kw", 0, MaxKw) ?? Math.Min(battery.RecoveryKw, RecoveryShareOfRating * powerKw),
-            CeilingMarginPct = keys.Number("ceiling_margin_pct", 0, 100) ?? battery.CeilingMarginPct,
+            CeilingMarginPct = keys.Number("ceiling_margin_pct", 0, 100),
             FallbackKw = Fallback(keys, -battery.PowerKw, battery.PowerKw, byDefault: 0),
             Circuit = keys.Has("circuit") ? Circuit(keys.Table("circuit")) : null,
             InitialSocPct = keys.Number("initial_soc_pct", 0, 100),

@@ -1,6 +1,5 @@
 using Edge.Forecasting;
 using Edge.Hardware.Files;
-using Edge.Meteo;
 using Edge.Site;
 
 namespace Edge.SiteFiles;

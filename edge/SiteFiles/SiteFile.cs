@@ -116,6 +116,7 @@ internal static class SiteFile
             Interval = section.Seconds("interval_s", 1, 3600) ?? defaults.Interval,
             DryRun = section.Flag("dry_run") ?? false,
             Predictor = section.Choice<Predictor>("predictor") ?? defaults.Predictor,
+            OffPlanCost = section.Number("off_plan_cost", 1, 1e6) ?? defaults.OffPlanCost,
             Shortfall = section.Choice<ShortfallPolicy>("shortfall") ?? defaults.Shortfall,
         };
         if (control.Tick < control.Poll)

@@ -1,4 +1,3 @@
-using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Import;
 using Edge.Meteo;

@@ -1,4 +1,3 @@
-using Edge.Forecasting;
 using Edge.Hardware.Files;
 using Edge.Meteo;
 using Edge.Site;

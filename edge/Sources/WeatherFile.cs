@@ -7,10 +7,9 @@ namespace Edge.Sources;
 /// <summary>The weather formats of PV design, as hours in UTC: EPW, TMY3, PVGIS and NSRDB.</summary>
 internal sealed class WeatherFile
 {
-    // Each format has its headings within this many lines.
-    private const int HeadLines = 40;
-
     private const double MaxZoneH = 14;
+
+    private static readonly string[] PvgisMarks = ["LOCATION,unknown,-,unknown,ECMWF", "COMMENTS 2,Irradiance Time Offset"];
 
     private readonly string file;
     private readonly string[] lines;
@@ -84,7 +83,7 @@ internal sealed class WeatherFile
     private void ReadEpw()
     {
         const int Zone = 8, Periods = 7, RowsPerHour = 2, Hour = 3, AirTemp = 6, Ghi = 13;
-        bool isFromPvgis = lines.Take(HeadLines).Any(line => line.StartsWith("COMMENTS 2,Irradiance Time Offset", StringComparison.Ordinal));
+        bool isFromPvgis = lines.Take(Periods).Any(line => PvgisMarks.Any(mark => line.StartsWith(mark, StringComparison.Ordinal)));
         offset = isFromPvgis ? TimeSpan.Zero : ZoneAt(0, Zone);
         if (Number(Periods, RowsPerHour) != 1)
             throw InputException.At(file, Periods + 1, "only an EPW file with one row for each hour is read. Save it as CSV.");

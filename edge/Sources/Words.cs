@@ -13,7 +13,10 @@ internal sealed class Words(string list)
         new("import imported offtake afname bezug netzbezug soutirage prelevement prelievo prelevata importacion importada");
 
     public static Words Export { get; } =
-        new("export exported injection injectie teruglevering einspeisung netzeinspeisung immissione immessa exportacion vertida");
+        new("export exported surplus injection injectie teruglevering einspeisung netzeinspeisung immissione immessa exportacion vertida");
+
+    /// <summary>In a row beside one of export, it is import. As a column's heading it may as well be the load behind the meter.</summary>
+    public static Words Consumption { get; } = new("consumption verbrauch consommation consumo verbruik");
 
     public static Words Tariff { get; } = new("t1 t2 t3 t4 f1 f2 f3 ht nt hp hc day night dag nacht tag peak offpeak shoulder normaal dal");
 

@@ -59,10 +59,11 @@ def ceilings(edge: Edge) -> None:
         return
     files = 'plan.file = "plan.csv"\nforecast.file = "forecast.csv"\nsimulation.measured = "measured.csv"\n'
     row("ceiling_margin_pct", "cases", "under 0.32 kW", "off plan kWh", "curtailed kWh", "over ceiling")
-    for margin in (2, 20, 40):
+    for margin in (None, 2, 20):
         runs = []
         for limits in cases(edge):
-            site = edge.write("site.toml", f"{files}{PLANT}{BATTERY}{limits}ceiling_margin_pct = {margin}\n")
+            stated = "" if margin is None else f"ceiling_margin_pct = {margin}\n"
+            site = edge.write("site.toml", f"{files}{PLANT}{BATTERY}{limits}{stated}")
             edge.run("simulate", "--site", site, "--mode", "coordinated", "--out", "out")
             runs.append(json.loads((edge.folder / "out/summary.json").read_text()))
         row(str(margin), len(runs), sum(run["rmse_kw"] < 0.32 for run in runs),

@@ -1,6 +1,5 @@
 using Edge.Forecasting;
 using Edge.History;
-using Edge.Meteo;
 using Edge.Planning;
 using Edge.Reporting;
 using Edge.Tests.Planning;

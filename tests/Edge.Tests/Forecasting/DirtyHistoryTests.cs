@@ -38,7 +38,9 @@ public sealed class DirtyHistoryTests
     public void A_shutdown_does_not_spoil_the_first_days_back(int length, int daysBack)
     {
         Past past = History((daysAgo, kw) => daysAgo > daysBack && daysAgo <= daysBack + length ? 15 + (kw % 2) : kw);
-        Assert.Equal(100, NoonKw(past.KnownAt(Midnight)), 12.0);
+        past = Shutdowns.Without(past.KnownAt(Midnight), new(TimeZoneInfo.Utc));
+        Assert.Contains("seems to have been shut", Assert.Single(past.SetAsideIn(TimeZoneInfo.Utc)));
+        Assert.Equal(100, NoonKw(past), 3.0);
     }
 
     [Fact]

@@ -52,6 +52,12 @@ public sealed class FormatTests : Scratch
         Assert.Contains("typical year", Assert.Single(warnings));
     }
 
+    [Theory]
+    [InlineData("time,T1 kW,T2 kW,AS kW\n2027-03-13T10:00Z,1,2,7\n2027-03-13T10:15Z,?,2,7", "T1 kW + T2 kW - AS kW")]
+    [InlineData("time,kind,kW\n2027-03-13T10:00Z,Consumption,3\n2027-03-13T10:00Z,Surplus Generation,7", null)]
+    public void Columns_that_are_named_and_rows_of_surplus_are_netted(string text, string? column) => Assert.Equal(
+        -4, Assert.Single(SeriesFile.Parse(text, "f", new() { Column = column }, _ => { }, new Column("power_kw"))[0].Rows).Value);
+
     [Fact]
     public void Green_button_gives_import_less_export_and_leaves_gas_out()
     {

@@ -2,7 +2,6 @@ using System.IO.Compression;
 using System.Text;
 using Edge.Forecasting;
 using Edge.Import;
-using Edge.Meteo;
 using Edge.Sources;
 
 namespace Edge.Tests.Import;

@@ -1,5 +1,4 @@
 using System.Text;
-using Edge.Forecasting;
 using Edge.Import;
 using Edge.Meteo;
 

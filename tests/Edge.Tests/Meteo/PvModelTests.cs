@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Edge.Forecasting;
 using Edge.Meteo;
 using Edge.SiteFiles;
 

@@ -1,5 +1,4 @@
 using Edge.Forecasting;
-using Edge.Meteo;
 using Edge.Simulation;
 
 namespace Edge.Tests.Planning;

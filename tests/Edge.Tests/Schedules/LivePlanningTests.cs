@@ -1,6 +1,5 @@
 using Edge.Alarming;
 using Edge.Cycles;
-using Edge.Forecasting;
 using Edge.History;
 using Edge.Meteo;
 using Edge.Reporting;

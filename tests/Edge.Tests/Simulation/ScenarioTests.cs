@@ -11,7 +11,7 @@ public sealed class ScenarioTests : Scratch
         Day day = Simulate("bound-drop");
         Assert.InRange(day.RmseKw.Noted("RMSE, kW"), 0, 0.1);
         Assert.InRange(day.ErrorsKw.Max(Math.Abs).Noted("max, kW"), 0, 0.5);
-        Assert.InRange(day.CurtailedKwh.Noted("curtailed, kWh"), 1, 27);
+        Assert.InRange(day.CurtailedKwh.Noted("curtailed, kWh"), 1, 42);
         Assert.All(day.Rows.Skip(239), row => Assert.InRange(row[6], 10, 56));
 
         Day alone = Simulate("bound-drop", "battery-only");
