@@ -11,8 +11,9 @@ namespace Edge.Solver;
 /// is at a limit, and a store gets that of the rest of the site. With one store that is Newton's method, and ends in a few
 /// iterations. It can cycle, so after a while all resources get one penalty for each interval, by balancing the residuals. Changes
 /// to that grow rare, and ADMM converges for any fixed penalty.
+/// Several stores hide their curvature from each other, and take the <see cref="FleetStep"/>.
 /// </remarks>
-internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
+internal sealed class Aggregator
 {
     // How far an offer is carried from the last price towards the resource's own. Half way is ADMM's usual over-relaxation
     // of 1.5. A penalty that equals the true curvature allows the whole way.
@@ -36,22 +37,33 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     // Added to a weight before dividing by it, since a battery without wear has a weight of 0.
     private const double TinyWeight = 1e-12;
 
-    private readonly Copy[] stores = Array.FindAll(copies, copy => copy.IsStore);
-    private readonly Copy[] nonStores = Array.FindAll(copies, copy => !copy.IsStore);
-    private readonly Lanes targetKw = new(problem.MaxIntervals);
+    private readonly CoordinationProblem problem;
+    private readonly Copy[] copies, stores, nonStores;
+    private readonly FleetStep? fleet;
+    private readonly Lanes targetKw;
 
     // The penalty that balances the residuals, and the last steps of the price and of the copies, by which it is judged.
-    private readonly Lanes balanced = new(problem.MaxIntervals);
-    private readonly Lanes priceStepKw = new(problem.MaxIntervals);
-    private readonly Lanes copyStepKw = new(problem.MaxIntervals);
+    private readonly Lanes balanced, priceStepKw, copyStepKw;
 
     private double flattestCurvature;
     private double deviationCurvature;
 
-    /// <summary>The dual, <c>y</c>: what one more kW drawn would cost in each interval.</summary>
-    public Lanes Price { get; } = new(problem.MaxIntervals);
+    public Aggregator(CoordinationProblem problem, Copy[] copies)
+    {
+        this.problem = problem;
+        this.copies = copies;
+        stores = Array.FindAll(copies, copy => copy.IsStore);
+        nonStores = Array.FindAll(copies, copy => !copy.IsStore);
+        targetKw = new(problem.MaxIntervals);
+        balanced = new(problem.MaxIntervals);
+        priceStepKw = new(problem.MaxIntervals);
+        copyStepKw = new(problem.MaxIntervals);
+        Price = new(problem.MaxIntervals);
+        fleet = stores.Length > 1 ? new(copies, Price, problem.MaxIntervals) : null;
+    }
 
-    private bool HasSeveralStores => stores.Length > 1;
+    /// <summary>The dual, <c>y</c>: what one more kW drawn would cost in each interval.</summary>
+    public Lanes Price { get; }
 
     private double StiffPenalty => Stiffness * deviationCurvature;
 
@@ -63,13 +75,18 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         targetKw.Clear();
         problem.TargetKw.CopyTo(targetKw.Values);
         Price.Shift(elapsed, kept, 0);
-        balanced.Shift(elapsed, kept, HasSeveralStores ? Math.Sqrt(2 * flattestCurvature) : deviationCurvature);
+        balanced.Shift(elapsed, kept, deviationCurvature);
         priceStepKw.Clear();
         copyStepKw.Clear();
 
         foreach (Copy copy in copies)
             StartCopy(copy, elapsed, kept);
         ShareDeviation(kept);
+        if (fleet is not null)
+        {
+            fleet.Start(problem.Horizon, isWarm: kept > 0, flattestCurvature, deviationCurvature, StiffPenalty);
+            return;
+        }
         foreach (Copy copy in nonStores)
             GuessPenalty(copy, kept);
         for (int j = 0; j < Lanes.Count(problem.Horizon); j++)
@@ -79,10 +96,10 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
     /// <summary>Returns the largest coupling residual, and the largest dual residual as the error that it could cause.</summary>
     public (double CouplingKw, double DualKw) Update(int iteration)
     {
-        if (iteration > FollowingIterations)
+        if (fleet is not null)
+            fleet.Update(iteration, targetKw);
+        else if (iteration > FollowingIterations)
             UpdateWithSharedPenalty(iteration);
-        else if (HasSeveralStores)
-            UpdateWithSeveralStores(iteration);
         else
             UpdateByNewton();
         return Residuals();
@@ -98,26 +115,9 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         {
             FollowCurvatures(j);
             PenaliseStores(j);
-            Market market = OffersByCurvature(j, storeReflection: FullReflection);
+            Market market = OffersByCurvature(j);
             Vector<double> price = stores is [Copy onlyStore] ? ClearByStore(onlyStore, j, market) : market.ClearingPrice;
             MoveCopies(copies, j, price);
-            Price[j] = price;
-        }
-    }
-
-    /// <summary>Several stores hide their curvature from each other, so their penalty is balanced while the rest follow theirs.</summary>
-    private void UpdateWithSeveralStores(int iteration)
-    {
-        BalanceResidualsIfDue(iteration);
-        int count = Lanes.Count(problem.Horizon);
-        for (int j = 0; j < count; j++)
-        {
-            FollowCurvatures(j);
-            PenaliseStores(j);
-            Vector<double> price = OffersByCurvature(j, storeReflection: RelaxedReflection).ClearingPrice;
-            MoveCopies(nonStores, j, price);
-            copyStepKw[j] = MoveCopies(stores, j, price);
-            priceStepKw[j] = PriceStepKw(j, price, stores[0].Penalty[j]);
             Price[j] = price;
         }
     }
@@ -197,7 +197,7 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         }
     }
 
-    // rho_store = 1 / (1 / 2W + sum of the non-stores' 1 / rho_i), and among several stores at most the balanced penalty
+    // rho_store = 1 / (1 / 2W + sum of the non-stores' 1 / rho_i)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void PenaliseStores(int j)
     {
@@ -205,8 +205,6 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         foreach (Copy copy in nonStores)
             elasticity += Vector<double>.One / copy.Penalty[j];
         Vector<double> penalty = Vector<double>.One / elasticity;
-        if (HasSeveralStores)
-            penalty = MinNative(balanced[j], penalty);
         foreach (Copy store in stores)
             store.Penalty[j] = penalty;
     }
@@ -239,14 +237,14 @@ internal sealed class Aggregator(CoordinationProblem problem, Copy[] copies)
         }
     }
 
-    // reflection_i = the given one for a store; for the rest, 1 where free and 0 at a limit, where the own price says nothing
+    // reflection_i = 1 for a store; for the rest, 1 where free and 0 at a limit, where the own price says nothing
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Market OffersByCurvature(int j, double storeReflection)
+    private Market OffersByCurvature(int j)
     {
         Market market = EmptyMarket(j);
         foreach (Copy copy in copies)
         {
-            Vector<double> reflection = copy.IsStore ? Create(storeReflection) : ReflectionUnlessAtLimit(copy, j);
+            Vector<double> reflection = copy.IsStore ? Create(FullReflection) : ReflectionUnlessAtLimit(copy, j);
             market = AddOffer(market, copy, j, reflection);
         }
         return market;

@@ -16,8 +16,10 @@ internal static class DoctorCommand
     public static Command Create(Terminal terminal)
     {
         Option<string?> site = Options.Site();
-        Option<string?> bundle = Options.Text("--bundle", "FILE", "Also pack what remote support needs, with no secret, as .zip or .tar.gz");
-        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site, bundle }
+        Option<string?> bundle =
+            Options.Text("--bundle", "FILE", "Also pack what remote support needs, with no secret, as .zip or .tar.gz");
+        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site,
+            bundle }
             .Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, parsed.GetValue(bundle), terminal));
     }
 

@@ -86,7 +86,8 @@ internal sealed class Coordinator
     public bool NeedsTransfers { get; private set; }
 
     /// <summary>Takes a poll, which stands for the time since the one before.</summary>
-    public void Observe(DateTime now, double loadKw, double pvAvailableKw) => hedge?.Doubt.Diary.Add(now - control.Poll, loadKw, pvAvailableKw);
+    public void Observe(DateTime now, double loadKw, double pvAvailableKw) =>
+        hedge?.Doubt.Diary.Add(now - control.Poll, loadKw, pvAvailableKw);
 
     public void Coordinate(DateTime start, double planKw, Schedule schedule, LoadOutlook load)
     {

@@ -2,7 +2,9 @@ using Edge.Series;
 
 namespace Edge.Control;
 
-/// <summary>What the last coordination means the batteries to do, for people to look at. Control writes it, and any thread may read it.</summary>
+/// <summary>
+/// What the last coordination means the batteries to do, for people to look at. Control writes it, and any thread may read it.
+/// </summary>
 internal sealed class Intent(int maxSteps)
 {
     private readonly Lock gate = new();

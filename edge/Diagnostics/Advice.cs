@@ -35,10 +35,12 @@ internal static class Advice
     {
         Cause.Meter or Cause.Device => OnDevice(frame, frame.Entries.TakeWhile(entry => entry.Name != frame.Verdict.Device).Count()),
         Cause.MeterFrozen => "Check the meter and any gateway. If it only refreshes seldom, raise its delay_s.",
-        Cause.MeterOnTrial or Cause.MeterSuspect => "Wait for the test to end. If it comes often, check the meter's sign, ratio and delay_s.",
+        Cause.MeterOnTrial or Cause.MeterSuspect =>
+            "Wait for the test to end. If it comes often, check the meter's sign, ratio and delay_s.",
         Cause.Clock => "Set the clock: timedatectl set-ntp true. If it is right, run: edge mode acknowledge",
         Cause.NoPlan => "Supply a plan that covers the present. Control then resumes by itself.",
-        Cause.ControlFailed or Cause.ControlStalled or Cause.NotANumber => "Report it, with the file from: edge doctor --bundle support.zip",
+        Cause.ControlFailed or Cause.ControlStalled or Cause.NotANumber =>
+            "Report it, with the file from: edge doctor --bundle support.zip",
         _ => null,
     };
 

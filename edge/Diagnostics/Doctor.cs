@@ -143,8 +143,13 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         yield return new(grade, "controller", $"{state}: {status.GetProperty("reason")}");
         if (!status.TryGetProperty("devices", out JsonElement devices))
             yield break;
-        foreach (JsonElement alarm in status.TryGetProperty("alarm_details", out JsonElement all) ? [.. all.EnumerateArray()] : Array.Empty<JsonElement>())
-            yield return new(Grade.Warn, "alarm", $"{alarm.GetProperty("cause")} [{alarm.GetProperty("name")}] {alarm.GetProperty("mend")}");
+        // A controller of release 0.1.0 may still be running.
+        JsonElement[] alarms = status.TryGetProperty("alarm_details", out JsonElement details) ? [.. details.EnumerateArray()] : [];
+        foreach (JsonElement alarm in alarms)
+        {
+            string text = $"{alarm.GetProperty("cause")} [{alarm.GetProperty("name")}] {alarm.GetProperty("mend")}";
+            yield return new(Grade.Warn, "alarm", text);
+        }
         if (status.TryGetProperty("mqtt", out JsonElement mqtt))
             yield return mqtt.GetProperty("trouble").GetString() is { } trouble
                 ? new(Grade.Fail, "broker", $"{trouble}. Check [mqtt]")

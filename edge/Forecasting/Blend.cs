@@ -92,7 +92,8 @@ internal sealed class Blend(Calendar calendar)
         if (blocks.Length == 0)
             return null;
 
-        double[] regressionKw = RegressionForecaster.Forecast(past with { LoadKw = beforeKw }, weather, calendar, horizon, withBand: false).LoadKw;
+        double[] regressionKw =
+            RegressionForecaster.Forecast(past with { LoadKw = beforeKw }, weather, calendar, horizon, withBand: false).LoadKw;
         double ErrorKw(double[] forecastKw) =>
             blocks.Sum(block => Math.Abs(block.Sum(truth => forecastKw[truth.Step] - truth.Kw!.Value))) / horizon.Count;
         return [.. With(regressionKw, beforeKw, horizon).Select(ErrorKw)];

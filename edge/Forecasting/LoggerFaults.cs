@@ -44,7 +44,9 @@ internal static class LoggerFaults
         return isOftenOff ? loadKw : loadKw.Where(kw => kw != 0);
     }
 
-    /// <summary>One value for hours is believed only where that is usual on days when the load also moves, as with a coarse meter.</summary>
+    /// <summary>
+    /// One value for hours is believed only where that is usual on days when the load also moves, as with a coarse meter.
+    /// </summary>
     private static TimeSeries WithoutFrozen(TimeSeries loadKw)
     {
         HashSet<SeriesRow> still = [.. StillRows(loadKw.Rows)];
@@ -73,13 +75,15 @@ internal static class LoggerFaults
     {
         // A day's peak is taken short of its very top, which may be the nonsense itself.
         const double PeakQuantile = 0.95;
-        double[] peaksKw = [.. Days(loadKw).Select(day => day.Select(row => Math.Abs(row.Value)).Quantile(PeakQuantile)).Where(kw => kw > 0)];
+        double[] peaksKw =
+            [.. Days(loadKw).Select(day => day.Select(row => Math.Abs(row.Value)).Quantile(PeakQuantile)).Where(kw => kw > 0)];
         double limitKw = NonsensePeaks * peaksKw.Quantile(BusyQuantile);
         if (peaksKw.Length == 0)
             return loadKw;
         bool IsSane(SeriesRow row) => Math.Abs(row.Value) <= limitKw;
         // Where nonsense is the habit, what looks sane between is luck.
-        return new([.. Days(loadKw).Where(day => day.Count(row => !IsSane(row)) <= HabitShare * day.Count()).SelectMany(day => day.Where(IsSane))]);
+        return new([.. Days(loadKw).Where(day => day.Count(row => !IsSane(row)) <= HabitShare * day.Count()).SelectMany(day =>
+            day.Where(IsSane))]);
     }
 
     private static IEnumerable<IGrouping<DateTime, SeriesRow>> Days(TimeSeries loadKw) => loadKw.Rows.GroupBy(row => row.Start.Date);

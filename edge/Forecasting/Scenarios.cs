@@ -37,7 +37,7 @@ internal sealed class Scenarios(Diary diary, Calendar calendar, int quarters)
     private const double MostSunRatio = 3;
 
     // Around a forecast that was given, earlier days keep this share of their spread.
-    public const double SpreadAroundForecast = 0.5;
+    private const double SpreadAroundForecast = 0.5;
 
     // The prior: the present load times each of these.
     private static readonly double[] Guesses = [1, 0.75, 1.25];

@@ -18,7 +18,8 @@ internal static class Shutdowns
     {
         DateOnly DayOf(SeriesRow row) => DateOnly.FromDateTime(row.Start.ToLocal(calendar.Zone));
         (DateOnly Day, double PeakKw)[] workdays = [.. past.LoadKw.Rows.GroupBy(DayOf)
-            .Where(day => Calendar.IsWorkday(calendar.DayOf(day.Key)) && day.Sum(row => (row.End - row.Start).TotalDays) > DayTable.MinKnownShare)
+            .Where(day =>
+                Calendar.IsWorkday(calendar.DayOf(day.Key)) && day.Sum(row => (row.End - row.Start).TotalDays) > DayTable.MinKnownShare)
             .Select(day => (day.Key, day.Select(row => row.Value).Quantile(HighQuantile)))];
         double busyKw = workdays.Select(day => day.PeakKw).Quantile(HighQuantile);
         if (busyKw <= 0 || workdays[^1].PeakKw < BackShare * busyKw)
@@ -31,7 +32,9 @@ internal static class Shutdowns
             .Select(pair => (workdays[pair.First + 1].Day, workdays[pair.Second].Day.AddDays(-1)))];
         if (shut.Length == 0)
             return past;
-        ILookup<bool, SeriesRow> rows = past.LoadKw.Rows.ToLookup(row => shut.Any(span => DayOf(row) >= span.First && DayOf(row) <= span.Last));
-        return past with { LoadKw = new([.. rows[false]]), SetAside = [.. past.SetAside, ("the site seems to have been shut", [.. rows[true]])] };
+        ILookup<bool, SeriesRow> rows =
+            past.LoadKw.Rows.ToLookup(row => shut.Any(span => DayOf(row) >= span.First && DayOf(row) <= span.Last));
+        return past with { LoadKw = new([.. rows[false]]), SetAside =
+            [.. past.SetAside, ("the site seems to have been shut", [.. rows[true]])] };
     }
 }

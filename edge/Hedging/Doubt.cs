@@ -4,7 +4,9 @@ using Edge.Site;
 
 namespace Edge.Hedging;
 
-/// <summary>The ways in which the coming load and sun may part from what is expected: as on earlier days or, without those, by a prior.</summary>
+/// <summary>
+/// The ways in which the coming load and sun may part from what is expected: as on earlier days or, without those, by a prior.
+/// </summary>
 internal sealed class Doubt
 {
     public const int MostPaths = Scenarios.Most;
@@ -15,11 +17,15 @@ internal sealed class Doubt
     // The prior: a forecast of load is off by this share, and its error is forgotten in this time. The sun is less sure.
     private const double LoadShare = 0.07, MemoryH = 2, SunShare = 0.2;
 
+    // Most of what sets earlier days apart is in the forecast already. This share of it is taken for the forecast's error.
+    private const double ErrorShare = 0.25;
+
     // A day's horizon, which may begin in mid-quarter.
     private const int Quarters = Diary.QuartersPerDay + 1;
 
     // The middles of 15 equally likely parts of the normal distribution.
-    private static readonly double[] Deviates = [-1.834, -1.282, -0.967, -0.728, -0.524, -0.341, -0.168, 0, 0.168, 0.341, 0.524, 0.728, 0.967, 1.282, 1.834];
+    private static readonly double[] Deviates =
+        [-1.834, -1.282, -0.967, -0.728, -0.524, -0.341, -0.168, 0, 0.168, 0.341, 0.524, 0.728, 0.967, 1.282, 1.834];
 
     private readonly Scenarios scenarios;
     private readonly Scenario mean = new(Quarters);
@@ -63,7 +69,7 @@ internal sealed class Doubt
         int q = Math.Clamp((int)((horizon.StartOf(j) - drawnFor) / Tariff.Quarter) - 1, 0, Quarters - 1);
         Scenario scenario = scenarios.All[path];
         double sunError = mean.PvKw[q] > 0 ? Math.Min(1, (scenario.PvKw[q] / mean.PvKw[q]) - 1) : 0;
-        return (Scenarios.SpreadAroundForecast * (scenario.LoadKw[q] - mean.LoadKw[q]), Scenarios.SpreadAroundForecast * sunError * sunKw);
+        return (ErrorShare * (scenario.LoadKw[q] - mean.LoadKw[q]), ErrorShare * sunError * sunKw);
     }
 
     // The standard deviation of the integral of an error of size 1 with memory m:  m sqrt(2 (t/m - 1 + exp(-t/m)))

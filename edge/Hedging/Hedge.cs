@@ -13,8 +13,9 @@ internal readonly record struct Expected(double TargetKw, double LoadKw, double 
 /// that it is expected to do in the batteries is less than the one kWh that curtailing it would cost.
 /// </summary>
 /// <remarks>
-/// On one path of the <see cref="Doubt"/>, the harm of one more stored kWh rises in three steps. Under <c>short</c> it saves a kWh off plan.
-/// Above that it does nothing. Above <c>spare</c> it must be curtailed later. Above <c>full</c> even that is too little, and it costs a kWh off plan.
+/// On one path of the <see cref="Doubt"/>, the harm of one more stored kWh rises in three steps. Under <c>short</c> it saves a kWh
+/// off plan. Above that it does nothing. Above <c>spare</c> it must be curtailed later. Above <c>full</c> even that is too little,
+/// and it costs a kWh off plan.
 /// </remarks>
 internal sealed class Hedge(SiteConfig site)
 {
@@ -41,7 +42,8 @@ internal sealed class Hedge(SiteConfig site)
         return isLeftToTracking ? 0 : Math.Clamp(Ahead[0].TargetKw + Ahead[0].SunKw - mostKw, 0, Ahead[0].SunKw);
     }
 
-    // From the horizon's end back:  short, spare -= what is stored with all the sun,  full -= what is stored with none,  each within the room
+    // From the horizon's end back:  short, spare -= what is stored with all the sun,  full -= what is stored with none,  each within the
+    // room
     private void FindSteps(int path, Horizon horizon, Bounds powerKw)
     {
         double StoredKwh(double kw) => powerKw.Clamp(kw) * horizon.IntervalH * (kw > 0 ? fleet.Efficiency : 1 / fleet.Efficiency);

@@ -152,7 +152,8 @@ internal sealed partial class CsvLayout
             return true;
         if (StampIn(cell) is not { MayBeYearFirst: false } stamp)
             return true;
-        bool IsNear(DateOrder order) => stamp.OnTheClock(order) is { } time && time > from.AddDays(-MarginDays) && time < to.AddDays(MarginDays);
+        bool IsNear(DateOrder order) =>
+            stamp.OnTheClock(order) is { } time && time > from.AddDays(-MarginDays) && time < to.AddDays(MarginDays);
         return IsNear(DateOrder.DayFirst) || (stamp.OrderUnknown && IsNear(DateOrder.MonthFirst));
     }
 

@@ -136,7 +136,8 @@ internal sealed class SeriesFile
             parts = [(new(-1), Read(columns, null, others, block, options.Stamp))];
         if (parts is [] or [(_, [])])
             throw new InputException($"{file}: it holds only {blocks} tables. Choose one of those.");
-        if (channels is [{ NameColumn: null } only] && !layout.IsDayPerRow && chooser.LeftBeside(only.Column).ToArray() is [var next, ..] left)
+        if (channels is [{ NameColumn: null } only] && !layout.IsDayPerRow
+            && chooser.LeftBeside(only.Column).ToArray() is [var next, ..] left)
         {
             columns[0].Explain?.Invoke($"Left out: {string.Join(", ", left)}. If that is export, take it off with "
                 + $"{options.Spell("column", $"'{layout.Label(only.Column)} - {next}'")}.");

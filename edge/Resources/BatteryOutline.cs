@@ -109,7 +109,8 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
             double lastKwh = j + elapsed < limitsPct.Length ? Resource.PowerKw[j + elapsed] * horizon.IntervalH : 0;
             lossPct += (100 * lastKwh / entry.CapacityKwh) - entry.PctFor(lastKwh);
             // Sun that was let through cannot be curtailed later, so the solver aims under the ceiling: the further ahead, the more.
-            double marginPct = BatteryUnit.MarginPct + ((entry.CeilingMarginPct ?? UsualCeilingMarginPct) * Math.Sqrt(j * horizon.IntervalH / 24));
+            double marginPct =
+                BatteryUnit.MarginPct + ((entry.CeilingMarginPct ?? UsualCeilingMarginPct) * Math.Sqrt(j * horizon.IntervalH / 24));
             Resource.SocMinPct[j] = reachable.Min + lossPct;
             Resource.SocMaxPct[j] = Math.Max(Math.Max(reachable.Max - marginPct, reachPct.Min), reachable.Min) + lossPct;
         }

@@ -57,7 +57,8 @@ internal sealed class SideJobs(Alarms alarms, TimeProvider clock, CancellationTo
         }
         catch (Exception e)
         {
-            alarms.Set(AlarmKind.Internal, $"internal error, please report it: {e.GetType().Name} in {e.StackTrace?.Split('\n')[0].Trim()}: {e.Message}");
+            string? where = e.StackTrace?.Split('\n')[0].Trim();
+            alarms.Set(AlarmKind.Internal, $"internal error, please report it: {e.GetType().Name} {where}: {e.Message}");
         }
     }
 }

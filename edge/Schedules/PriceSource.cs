@@ -72,7 +72,8 @@ internal sealed class PriceSource(SiteConfig site, ScheduleSource schedule, Time
             // A file may reach further ahead than is worth storing, and is read again at each start.
             TimeSeries all = schedule.Current.Prices.Overlaid(prices.Between(from, DateTime.MaxValue)).Between(from, DateTime.MaxValue);
             schedule.SetPrices(all);
-            alarms.Guard(AlarmKind.StateFolder, () => TextFile.Replace(storedPath, all.Between(from, now + ScheduleSource.Ahead).ToSpans()));
+            alarms.Guard(AlarmKind.StateFolder, () =>
+                TextFile.Replace(storedPath, all.Between(from, now + ScheduleSource.Ahead).ToSpans()));
         }
         note($"prices from {origin}: {prices.Start.Iso()} to {prices.End.Iso()}");
     }

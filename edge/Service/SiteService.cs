@@ -72,7 +72,8 @@ internal sealed class SiteService : IHostedService, IDisposable
             Begin(MemoryFile.Load(folder.Memory));
 
         var desk = new OrderDesk(board, () => running?.Loop, Reload);
-        void Listen() => alarms.Guard(AlarmKind.Socket, () => _ = ControlSocket.Serve(ControlSocket.Listen(folder), desk.Answer, stopping.Token));
+        void Listen() =>
+            alarms.Guard(AlarmKind.Socket, () => _ = ControlSocket.Serve(ControlSocket.Listen(folder), desk.Answer, stopping.Token));
         Listen();
         jobs.Every(MachinePeriod, () =>
         {

@@ -157,7 +157,8 @@ internal sealed class WeatherFile
         Describe("NSRDB", "Each row stands for the step around its time");
     }
 
-    private void Describe(string format, string rule) => Description = $"{format} weather. {rule}, at UTC{offset.TotalHours:+0.##;-0.##;#}.";
+    private void Describe(string format, string rule) =>
+        Description = $"{format} weather. {rule}, at UTC{offset.TotalHours:+0.##;-0.##;#}.";
 
     private IEnumerable<int> LinesAfter(int headings) =>
         Enumerable.Range(0, lines.Length).Skip(headings + 1).Where(line => lines[line].Trim(' ', ',') != "");
@@ -169,7 +170,8 @@ internal sealed class WeatherFile
         : throw InputException.At(file, headings + 1, $"no column is headed {name}. Download the file with it.");
 
     private double Number(int line, int column, double min = double.MinValue, double max = double.MaxValue) =>
-        double.TryParse(Cells(line).ElementAtOrDefault(column), out double value) && value >= min && value <= max ? value : throw Damaged(line);
+        double.TryParse(Cells(line).ElementAtOrDefault(column), out double value) && value >= min && value <= max
+            ? value : throw Damaged(line);
 
     private TimeSpan ZoneAt(int line, int column) => TimeSpan.FromHours(Number(line, column, -MaxZoneH, MaxZoneH));
 

@@ -35,7 +35,8 @@ internal sealed class DayView
     {
         var view = new DayView(past, end, now);
         bool HasValues(Chart chart) => chart.Curves.Any(curve => view.times.Where((_, j) => curve.At(j) is not null).Any());
-        return new(past.Site.Name, "", past.Site.Zone, view.times, view.step) { Charts = [.. view.Charts().Where(HasValues)], Now = now?.Time };
+        return new(past.Site.Name, "", past.Site.Zone, view.times, view.step) { Charts = [.. view.Charts().Where(HasValues)], Now =
+            now?.Time };
     }
 
     private Chart[] Charts()
@@ -44,7 +45,8 @@ internal sealed class DayView
         TimeSeries meantKw = now is { Verdict.InControl: true, Control.Intent: { } intent } ? intent.BatteryKw() : TimeSeries.Empty;
         double?[] meantPct = MeantSocPct(meantKw);
         double? Mean(TimeSeries series, int j) => IsAhead(j) ? series.Mean(times[j], times[j] + step) : null;
-        Rates? RatesAt(int j) => IsAhead(j) && site.Tariff is not null ? site.RatesOver(schedule.Prices, times[j], times[j] + step) : At(j)?.Rates;
+        Rates? RatesAt(int j) =>
+            IsAhead(j) && site.Tariff is not null ? site.RatesOver(schedule.Prices, times[j], times[j] + step) : At(j)?.Rates;
         Bounds? LimitsPct(int j) => IsAhead(j) ? IntervalRecord.LimitsOf(site, times[j] + step) : At(j)?.SocLimitsPct;
         double? SunKw(int j) => schedule.PvKw.Select(plant => Mean(plant, j)).DefaultIfEmpty().Aggregate((sum, next) => sum + next);
         bool hasPv = site.Entries.Any(entry => entry.Role == Hardware.Devices.Role.Pv);

@@ -2,7 +2,6 @@ using System.Net;
 using Edge.Alarming;
 using Edge.Cycles;
 using Edge.Diagnostics;
-using Edge.StateFiles;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -76,7 +75,8 @@ internal sealed class WebServer : IDisposable
             (_, null) => (503, PlainText, "starting\n"),
             ("/healthz", _) when !board.IsAlive => (503, PlainText, "stalled\n"),
             ("/healthz", { } frame) => (frame.InControl ? 200 : 503, PlainText, $"{frame.StateName}: {frame.Reason}\n"),
-            ("/metrics", { } frame) => (200, "text/plain; version=0.0.4; charset=utf-8", Metrics.Of(frame, board.IsAlive, alarms.At(frame))),
+            ("/metrics", { } frame) =>
+                (200, "text/plain; version=0.0.4; charset=utf-8", Metrics.Of(frame, board.IsAlive, alarms.At(frame))),
             ("/", { } frame) => (200, "text/html; charset=utf-8", LivePage.Html(frame, alarms.At(frame))),
             ("/period", { } frame) => await Period(frame, request.Query["at"].ToString(), context.RequestAborted),
             _ => (404, PlainText, "There are /, /status, /metrics and /healthz.\n"),

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from agents import agents
 from ceilings import ceilings
+from fleets import fleets
 from harness import Edge
 from service import bill, disk, live, plan, replay
 from solver import growth, speed
 
-PARTS = {part.__name__: part for part in (speed, growth, replay, ceilings, plan, live, disk, agents, bill)}
+PARTS = {part.__name__: part for part in (speed, growth, fleets, replay, ceilings, plan, live, disk, agents, bill)}
 
 if len(sys.argv) < 2 or not set(sys.argv[2:]) <= PARTS.keys():
     sys.exit(f"usage: python3 tests/bench BINARY [{' '.join(PARTS)}]")

@@ -23,6 +23,52 @@ def generate(days: int = 1, batteries: int = 1, plants: int = 1, seed: int = 1) 
                 for _ in range(plants)]}
 
 
+def fleet(seed: int, batteries: int, plants: int) -> Problem:
+    """Batteries of all sizes, some with a falling ceiling or a small converter, under a plan that most often cannot be met."""
+    draw, problem = random.Random(seed), generate(1, batteries, plants, seed)
+    for battery in problem["batteries"]:
+        kwh, rate = math.exp(draw.uniform(2.5, 6)), draw.choice((0.1, 0.5, 1))
+        battery.update(capacity_kwh=kwh, soc_pct=draw.uniform(15, 85), charge_kw=rate * kwh, discharge_kw=rate * kwh, wear_weight=1 / kwh)
+        battery["soc_max_pct"] = [90] * 200 + [draw.choice((50, 90))] * 88
+    total_kwh = sum(battery["capacity_kwh"] for battery in problem["batteries"])
+    bias = draw.choice((0, 0.02, -0.02, 0.08, -0.08, 0.3, -0.3))
+    problem["target_kw"] = [((kw + 3 * plants) / batteries / 550 + bias) * total_kwh - 3 * plants for kw in problem["target_kw"]]
+    return problem
+
+
+def fleet_for_cvxopt(problem: Problem) -> list[Any]:
+    """The variables are each battery's stored energy and each plant's power, n of each. There are no equalities."""
+    n, batteries, plants = len(problem["target_kw"]), problem["batteries"], problem["pvs"]
+    size = n * (len(batteries) + len(plants))
+    blocks = [cvxopt.spmatrix(1.0, range(n), range(at, at + n), (n, size)) for at in range(0, size, n)]
+    rise = cvxopt.spmatrix(1.0, range(n), range(n)) - cvxopt.spmatrix(1.0, range(1, n), range(n - 1), (n, n))
+    costs, rows, limits, drawn = [], [], [], cvxopt.spmatrix([], [], [], (n, size))
+    for battery, stored in zip(batteries, blocks):
+        power = rise * stored * (3600 / problem["interval_s"])
+        drawn += power
+        costs.append((2 * battery["wear_weight"], power, [0] * n))
+        rows += [power, -power, stored, -stored]
+        limits += [battery["charge_kw"]] * n + [battery["discharge_kw"]] * n + stored_limits(battery)
+    for plant, power in zip(plants, blocks[len(batteries):]):
+        drawn -= power
+        costs.append((2 * plant["curtail_weight"], power, plant["available_kw"]))
+        rows += [power, -power]
+        limits += plant["available_kw"] + [0] * n
+    costs.append((2 * problem["deviation_weight"], drawn, problem["target_kw"]))
+    return [*quadratic(costs), cvxopt.sparse(rows), cvxopt.matrix(limits, tc="d")]
+
+
+def stored_limits(battery: Problem) -> list[float]:
+    return [sign * (pct - battery["soc_pct"]) * battery["capacity_kwh"] / 100
+            for sign, key in ((1, "soc_max_pct"), (-1, "soc_min_pct")) for pct in battery[key]]
+
+
+def quadratic(costs: list[tuple[float, Any, list[float]]]) -> tuple[Any, Any]:
+    """The curvature and the slope of a sum of weight / 2 |rows x - aim|^2."""
+    curvature, slope = zip(*((weight * rows.T * rows, -weight * rows.T * cvxopt.matrix(aim, tc="d")) for weight, rows, aim in costs))
+    return sum(curvature[1:], curvature[0]), sum(slope[1:], slope[0])
+
+
 def for_cvxopt(problem: Problem) -> list[Any]:
     """One battery and one plant. The variables are battery power, PV power, deviation and stored energy: n of each."""
     (battery,), (plant,), n = problem["batteries"], problem["pvs"], len(problem["target_kw"])
@@ -49,9 +95,5 @@ def condensed(problem: Problem) -> list[Any]:
     stored, pv = (cvxopt.spmatrix(1.0, range(n), range(at, at + n), (n, 2 * n)) for at in (0, n))
     power = (stored - cvxopt.spmatrix(1.0, range(1, n), range(n - 1), (n, 2 * n))) * (3600 / problem["interval_s"])
     costs = [(2 * problem["deviation_weight"], power - pv, problem["target_kw"]), (2 * plant["curtail_weight"], pv, plant["available_kw"])]
-    limits = [battery["charge_kw"]] * n + [battery["discharge_kw"]] * n + plant["available_kw"] + [0] * n + [
-        sign * (pct - battery["soc_pct"]) * battery["capacity_kwh"] / 100
-        for sign, key in ((1, "soc_max_pct"), (-1, "soc_min_pct")) for pct in battery[key]]
-    curvature, slope = zip(*((weight * rows.T * rows, -weight * rows.T * cvxopt.matrix(aim, tc="d")) for weight, rows, aim in costs))
-    return [curvature[0] + curvature[1], slope[0] + slope[1], cvxopt.sparse([power, -power, pv, -pv, stored, -stored]),
-            cvxopt.matrix(limits, tc="d")]
+    limits = [battery["charge_kw"]] * n + [battery["discharge_kw"]] * n + plant["available_kw"] + [0] * n + stored_limits(battery)
+    return [*quadratic(costs), cvxopt.sparse([power, -power, pv, -pv, stored, -stored]), cvxopt.matrix(limits, tc="d")]

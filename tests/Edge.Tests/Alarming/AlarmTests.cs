@@ -91,10 +91,12 @@ public sealed class AlarmTests : Scratch
             alertname = alert,
             exp_alerts = new[] { new { exp_labels = labels, exp_annotations = new { summary } } },
         };
-        string[] series = ["edge_in_control{site='a'} 0x20", "edge_state{site='a',state='stopped'} 1x20", "edge_alarm{site='a',name='disk'} 1x20"];
+        string[] series =
+            ["edge_in_control{site='a'} 0x20", "edge_state{site='a',state='stopped'} 1x20", "edge_alarm{site='a',name='disk'} 1x20"];
         object[] checks =
         [
-            Firing("1m", "EdgeStopped", new { site = "a", state = "stopped", severity = "critical" }, "a is stopped, and waits for a person"),
+            Firing("1m", "EdgeStopped", new { site = "a", state = "stopped", severity = "critical" },
+                "a is stopped, and waits for a person"),
             Firing("16m", "EdgeAlarm", new { site = "a", name = "disk", severity = "warning" }, "a has the alarm disk"),
             new { eval_time = "16m", alertname = "EdgeOutOfControl" },
         ];

@@ -61,6 +61,7 @@ public sealed class DirtyHistoryTests
         DateTime start = Midnight.AddDays(-56);
         double LoadKw(DateTime time) => change((Midnight - time.Date).Days,
             (Calendar.IsWorkday(time.DayOfWeek) && time.Hour is >= 8 and < 17 ? 98 : 18) + (4 * random.NextDouble()));
-        return new(TimeSeries.Regular(start, Quarter, Enumerable.Range(0, 56 * 96).Select(i => LoadKw(start + (i * Quarter)))), Weather.Empty);
+        return new(TimeSeries.Regular(start, Quarter, Enumerable.Range(0, 56 * 96).Select(i => LoadKw(start + (i * Quarter)))),
+            Weather.Empty);
     }
 }

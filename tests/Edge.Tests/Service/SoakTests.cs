@@ -13,7 +13,9 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace Edge.Tests.Service;
 
-/// <summary>The cycle with the planner, the journal, the state folder and the page, on an injected clock. It has no bus and no broker.</summary>
+/// <summary>
+/// The cycle with the planner, the journal, the state folder and the page, on an injected clock. It has no bus and no broker.
+/// </summary>
 [Collection(nameof(RealTime))]
 public sealed class SoakTests : Scratch
 {
@@ -74,7 +76,8 @@ public sealed class SoakTests : Scratch
     {
         using var process = Process.GetCurrentProcess();
         double folderMb = new DirectoryInfo(Folder).EnumerateFiles().Sum(file => file.Length) / 1e6;
-        (GC.GetTotalMemory(forceFullCollection: true) / 1e6).Noted($"day {day}: {process.Threads.Count} threads, {process.HandleCount} files, "
+        (GC.GetTotalMemory(forceFullCollection: true) / 1e6)
+            .Noted($"day {day}: {process.Threads.Count} threads, {process.HandleCount} files, "
             + $"{folderMb:0.0} MB stored, a day's page in {pageTook.TotalMilliseconds:0} ms. The heap, MB");
     }
 

@@ -43,6 +43,12 @@ public sealed class OptimalityTests
         Assert.InRange(DistanceKw(usual, problem), 0, 0.05);
     });
 
+    [Theory]
+    [InlineData("two-batteries")]
+    [InlineData("ten-and-ten")]
+    public void A_fleet_takes_few_rounds(string name) => Assert.InRange(
+        Scratch.Edge("solve", Need.Shared($"solver/{name}.json")).Json.GetProperty("iterations").GetInt32(), 1, 50);
+
     [Fact]
     public void A_large_fleet_with_a_shortfall_converges() => ForSeeds(6, seed =>
     {
