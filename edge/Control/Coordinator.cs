@@ -103,7 +103,7 @@ internal sealed class Coordinator
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
         Adopt();
-        if (hedge is not null && limitableKw[0] > 0)
+        if (hedge is not null && limitableKw[0] > 0 && IsSunForecast(horizon, schedule))
             CurtailUnderDoubt(hedge, horizon, schedule);
         ShowIntent(horizon);
         NeedsTransfers = transfers.AreNeeded(horizon);
@@ -117,6 +117,17 @@ internal sealed class Coordinator
         SolveResult result = canStartWarm ? solver.SolveShifted((int)elapsed) : solver.Solve();
         solvedFrom = start;
         return result;
+    }
+
+    /// <summary>Without a forecast the sun is taken to fade, which would leave none to curtail later, and so curtail too soon.</summary>
+    private bool IsSunForecast(Horizon horizon, Schedule schedule)
+    {
+        for (int p = 0; p < plants.Length; p++)
+        {
+            if (schedule.PvOf(p).Mean(horizon.Start, horizon.StartOf(1)) is not null)
+                return true;
+        }
+        return false;
     }
 
     /// <summary>The solve has shared the work among the stores on one forecast. How much sun to curtail now is decided on many.</summary>

@@ -56,9 +56,8 @@ internal sealed class ColumnChooser(CsvLayout layout, string file, ReadOptions o
         if (matches.Length == 0 && column is { Required: false, Heading: null })
             return null;
         string mend = isMain ? $"Choose one with {options.Spell("column", "NAME")}" : $"Head one {column.Name}";
-        if (isMain && column.IsPower && layout.NumberColumns.Length > 1)
-            mend += ", or net several, as in \"A + B - C\"";
-        throw new InputException($"{file}: {Problem(column, matches.Length)} {mend}. The columns are: {Labels()}.");
+        string netting = isMain && column.IsPower && layout.NumberColumns.Length > 1 ? " Several can be netted, as in \"A + B - C\"." : "";
+        throw new InputException($"{file}: {Problem(column, matches.Length)} {mend}. The columns are: {Labels()}.{netting}");
     }
 
     /// <param name="inRows">The unit that its rows state, if they do.</param>

@@ -58,7 +58,9 @@ internal sealed class SeriesFile
 
     /// <summary>Reads the columns asked for. The options' column and unit are about the first.</summary>
     public static TimeSeries[] Read(string path, ReadOptions options, Action<string> warn, params Column[] columns) =>
-        Parse(WantedText(path, options) ?? TableText.Read(path, MaxMegabytes), path, options, warn, columns);
+        Parse(TextOf(path, options), path, options, warn, columns);
+
+    public static string TextOf(string path, ReadOptions options) => WantedText(path, options) ?? TableText.Read(path, MaxMegabytes);
 
     public static TimeSeries[] Parse(string text, string file, ReadOptions options, Action<string> warn, params Column[] columns)
     {

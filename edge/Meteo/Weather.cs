@@ -29,7 +29,7 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
     /// <summary>Reads a forecast, which must cover most of a span.</summary>
     public static Weather ReadFor(DateTime start, DateTime end, string path, ReadOptions options, Action<string> warn)
     {
-        string text = TableText.Read(path, SeriesFile.MaxMegabytes);
+        string text = SeriesFile.TextOf(path, options with { Wanted = (start, end) });
         Weather weather = Parse(text, path, options, warn);
         double Share(Weather read) => read.GhiWM2.Between(start, end).Rows.Sum(row => (row.End - row.Start) / (end - start));
         if (Share(weather) < WellCoveredShare && WeatherFile.Parse(text, path) is { IsTypicalYear: true } typical)

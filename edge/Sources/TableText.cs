@@ -11,7 +11,7 @@ internal static class TableText
         return bytes.StartsWith("PK\x03\x04"u8) ? Workbook.AsCsv(bytes.ToArray(), path, maxMegabytes) : TextFile.Decode(bytes, path);
     }
 
-    public static bool IsCsv(string text) => !Nem12.Is(text) && !XmlInput.IsXml(text);
+    public static bool IsCsv(string text) => !Nem12.Is(text) && !XmlInput.IsXml(text) && !WeatherFile.Is(text);
 
     /// <summary>Formats that are no table, as one.</summary>
     public static string AsCsv(string text, string file)

@@ -30,6 +30,8 @@ internal sealed class WeatherFile
     /// <summary>Whether its months are drawn from different years, or it says that it is typical.</summary>
     public bool IsTypicalYear { get; private set; }
 
+    public static bool Is(string text) => FormatOf(text) is not null;
+
     /// <summary>Null if the text is none of these formats.</summary>
     public static WeatherFile? Parse(string text, string file)
     {

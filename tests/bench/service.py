@@ -1,4 +1,5 @@
 """Replay, planning and the running service."""
+import http.client
 import json
 import math
 import os
@@ -56,13 +57,15 @@ def plan(edge: Edge) -> None:
             "--day", f"{START + timedelta(days=365 * years):%Y-%m-%d}", "--soc", "50", "--out", "out.csv"))
 
 
-def start_site(edge: Edge, owner: ExitStack, control: str = "", aim: str = '[plan]\nfile = "plan.csv"\n') -> tuple[str, Path]:
+def start_site(edge: Edge, owner: ExitStack, control: str = "", aim: str = '[plan]\nfile = "plan.csv"\n',
+               http_port: int | None = None) -> tuple[str, Path]:
     """The site file, and the controller's folder in /proc."""
     port = free_port()
     write_days(edge, 4, datetime.now(timezone.utc).replace(minute=0, second=0) - timedelta(hours=1))
     devices = "".join(f'{section}profile = "sunspec"\nlink = "modbus-tcp://127.0.0.1:{port}?unit={unit}"\n'
                       for unit, section in enumerate(["[meter]\n", BATTERY, PLANT], 1))
-    site = edge.write("live.toml", f'{control}[service]\nstate_dir = "state"\n{aim}{devices}')
+    page = "" if http_port is None else f"http_port = {http_port}\n"
+    site = edge.write("live.toml", f'{control}[service]\nstate_dir = "state"\n{page}{aim}{devices}')
     start(owner, edge.binary, "emulate", "--site", site)
     return site, Path(f"/proc/{start(owner, edge.binary, 'run', '--site', site).pid}")
 
@@ -71,18 +74,29 @@ def figure(file: Path, name: str) -> int:
     return int(re.findall(rf"^{name}:\s+(\d+)", file.read_text(), re.MULTILINE)[0])
 
 
+def watch_page(port: int, seconds: float) -> None:
+    """Asks what an open page asks: the status every 2 s, and the day every 30 s."""
+    page = http.client.HTTPConnection("127.0.0.1", port)
+    for turn in range(round(seconds / 2)):
+        for route in ["/status"] + ["/period"] * (turn % 15 == 0):
+            page.request("GET", route)
+            page.getresponse().read()
+        time.sleep(2)
+
+
 def live(edge: Edge) -> None:
-    """At the default rates. EDGE_LIVE_S sets for how long."""
+    """At the default rates, with the page open. EDGE_LIVE_S sets for how long."""
     seconds = float(os.environ.get("EDGE_LIVE_S", "900"))
     with ExitStack() as owner:
-        site, process = start_site(edge, owner)
+        http_port = free_port()
+        site, process = start_site(edge, owner, http_port=http_port)
 
         def cpu_s() -> float:
             return sum(map(int, (process / "stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
         time.sleep(5)
         before = cpu_s()
-        time.sleep(seconds)
+        watch_page(http_port, seconds)
         cpu_pct = 100 * (cpu_s() - before) / seconds
         status_s = max(edge.measure("status", "--site", site)[0] for _ in range(20))
         row("live", "% of a core", "peak MiB", "status s", "late p99.9 ms")
