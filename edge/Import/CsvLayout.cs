@@ -148,9 +148,7 @@ internal sealed partial class CsvLayout
     public bool MayBeBetween(string line, DateTime from, DateTime to)
     {
         const int MarginDays = 3;
-        if (int.IsOddInteger(line.Count('"')) || Split(line, Separator).ElementAtOrDefault(DateColumn) is not { } cell)
-            return true;
-        if (StampIn(cell) is not { MayBeYearFirst: false } stamp)
+        if (int.IsOddInteger(line.Count('"')) || StampIn(DateCell(line)) is not { MayBeYearFirst: false } stamp)
             return true;
         bool IsNear(DateOrder order) =>
             stamp.OnTheClock(order) is { } time && time > from.AddDays(-MarginDays) && time < to.AddDays(MarginDays);
@@ -174,6 +172,21 @@ internal sealed partial class CsvLayout
             return [.. line.Split(separator).Select(cell => cell.Trim(' '))];
         using SepReader reader = Options(separator).FromText(line);
         return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
+    }
+
+    /// <summary>It is asked of millions of lines, so a plain one is not split up.</summary>
+    private ReadOnlySpan<char> DateCell(string line)
+    {
+        if (line.Contains('"'))
+            return Split(line, Separator).ElementAtOrDefault(DateColumn);
+        int column = 0;
+        foreach (Range cell in line.AsSpan().Split(Separator))
+        {
+            if (column == DateColumn)
+                return line.AsSpan(cell).Trim(' ');
+            column++;
+        }
+        return [];
     }
 
     /// <summary>Enough lines for the longest title, and as many again of data.</summary>
@@ -284,7 +297,7 @@ internal sealed partial class CsvLayout
 
     private static bool IsBlank(string[] row) => row.All(cell => cell == "") || row[0].StartsWith('#');
 
-    private static Stamp? StampIn(string cell) => Stamp.Parse(Stamp.StartOfRange(cell, out _));
+    private static Stamp? StampIn(ReadOnlySpan<char> cell) => Stamp.Parse(Stamp.StartOfRange(cell, out _));
 
     private static int DateColumnOf(string[] row)
     {

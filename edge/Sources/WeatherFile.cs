@@ -90,7 +90,7 @@ internal sealed class WeatherFile
         if (Number(Periods, RowsPerHour) != 1)
             throw InputException.At(file, Periods + 1, "only an EPW file with one row for each hour is read. Save it as CSV.");
         foreach (int line in LinesAfter(Periods))
-            rows.Add(new(DayInParts(line), Hours(line, Hour) - TimeSpan.FromHours(1), Number(line, Ghi), Number(line, AirTemp)));
+            rows.Add(new(DayInParts(line), Hours(line, Hour) - TimeSpan.FromHours(1), Value(line, Ghi), Value(line, AirTemp)));
         IsTypicalYear = true;
         Describe("EPW", "Each row is the hour before its time");
     }
@@ -106,7 +106,7 @@ internal sealed class WeatherFile
             string[] cells = Cells(line);
             if (!int.TryParse(cells.ElementAtOrDefault(1)?.Split(':')[0], out int hour) || hour is < 0 or > 24)
                 throw Damaged(line);
-            rows.Add(new(Day(line, cells[0], "M/d/yyyy"), TimeSpan.FromHours(hour - 1), Number(line, ghi), Number(line, airTemp)));
+            rows.Add(new(Day(line, cells[0], "M/d/yyyy"), TimeSpan.FromHours(hour - 1), Value(line, ghi), Value(line, airTemp)));
         }
         IsTypicalYear = true;
         Describe("TMY3", "Each row is the hour before its time");
@@ -122,7 +122,8 @@ internal sealed class WeatherFile
         foreach (int line in LinesAfter(headings).TakeWhile(line => char.IsAsciiDigit(lines[line][0])))
         {
             DateTime time = Day(line, Cells(line)[0], "yyyyMMdd:HHmm");
-            rows.Add(new(time.Date, TimeSpan.FromHours(time.Hour), ghiParts.Sum(column => Number(line, column)), Number(line, airTemp)));
+            double? ghiWM2 = ghiParts.Select(column => Value(line, column)).Aggregate((sum, next) => sum + next);
+            rows.Add(new(time.Date, TimeSpan.FromHours(time.Hour), ghiWM2, Value(line, airTemp)));
         }
         Describe("PVGIS", "Each row stands for the hour in which its time falls");
     }
@@ -151,7 +152,7 @@ internal sealed class WeatherFile
         foreach (int line in LinesAfter(Headings))
         {
             TimeSpan time = Hours(line, Hour) + TimeSpan.FromMinutes(Number(line, Minute, 0, 59));
-            rows.Add(new(DayInParts(line), time, Number(line, ghi), airTemp < 0 ? null : Number(line, airTemp)));
+            rows.Add(new(DayInParts(line), time, Value(line, ghi), airTemp < 0 ? null : Value(line, airTemp)));
         }
         TimeSpan step = rows is [var first, var second, ..] ? second.Start - first.Start : TimeSpan.FromHours(1);
         for (int i = 0; i < rows.Count; i++)
@@ -175,6 +176,9 @@ internal sealed class WeatherFile
         double.TryParse(Cells(line).ElementAtOrDefault(column), out double value) && value >= min && value <= max
             ? value : throw Damaged(line);
 
+    /// <summary>An empty cell is a gap.</summary>
+    private double? Value(int line, int column) => Cells(line).ElementAtOrDefault(column) == "" ? null : Number(line, column);
+
     private TimeSpan ZoneAt(int line, int column) => TimeSpan.FromHours(Number(line, column, -MaxZoneH, MaxZoneH));
 
     private TimeSpan Hours(int line, int column) => TimeSpan.FromHours(Number(line, column, 0, 24));
@@ -195,5 +199,5 @@ internal sealed class WeatherFile
     private InputException Damaged(int line) => InputException.At(file, line + 1, "this line cannot be read. Download the file again.");
 
     /// <param name="Start">From the day's midnight, on the file's clock.</param>
-    private readonly record struct Row(DateTime Day, TimeSpan Start, double GhiWM2, double? AirTempC);
+    private readonly record struct Row(DateTime Day, TimeSpan Start, double? GhiWM2, double? AirTempC);
 }
