@@ -48,7 +48,7 @@ internal sealed class Alarms
         }
         catch (InputException e)
         {
-            Set(kind, $"{e.Message} The last good one stays in force.");
+            Set(kind, $"{e.Message} The last good one stays in force, if there is one.");
         }
     }
 

@@ -49,8 +49,7 @@ internal static class FrameAlarms
                 $"the present price is not known, so import is taken to cost {rates.Import:0.####} a kWh. Check [prices]");
         if (control.Bill is { HistoryDays: 0 } && frame.Schedule.Past is not null)
         {
-            yield return new(AlarmKind.NoHistory,
-                "there is no day of history yet, so the present load is taken to last. Wait a day, or give history under [planner]");
+            yield return new(AlarmKind.NoHistory, "there is no day of history yet, so the present load is taken to last");
         }
         if (hasPlan && frame.Schedule.Plan.Mean(frame.Time, frame.Time + PlanNotice) is null)
             yield return new(AlarmKind.PlanEnd, $"the plan ends at {frame.Schedule.Plan.KnownUntil(frame.Time).Iso()}");

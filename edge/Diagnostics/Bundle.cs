@@ -36,6 +36,9 @@ internal static partial class Bundle
             foreach (Table table in (Table[])[Table.Events, Table.Intervals, Table.Fallbacks])
                 parts[$"{Names<Table>.Of(table)}.csv"] = OrWhyNot(() => Exported(folder, site, table, now));
         }
+        // A message may quote a secret that was put where its file's name belongs.
+        foreach (string secret in SecretsIn(OrWhyNot(() => TextFile.Read(sitePath, maxMegabytes: 1))))
+            parts = parts.ToDictionary(part => part.Key, part => part.Value.Replace(secret, "(left out)"));
         using FileStream file = File.Create(path);
         if (path.EndsWith("gz", StringComparison.OrdinalIgnoreCase))
             WriteTar(file, parts);
@@ -69,6 +72,15 @@ internal static partial class Bundle
     /// <summary>It goes by the words, since a site file that is wrong may hold a secret under any key that looks like one.</summary>
     private static string Masked(string text) => Login().Replace(Secret().Replace(text, "$1\"(left out)\""), "://");
 
+    private static IEnumerable<string> SecretsIn(string toml)
+    {
+        // Anything shorter would be found all over.
+        const int LeastChars = 6;
+        return Secret().Matches(WithoutComments(toml))
+            .Select(match => match.Value[match.Groups[1].Length..].Trim(' ', '\n', '"', '\''))
+            .Where(secret => secret.Length >= LeastChars);
+    }
+
     private static void WriteZip(Stream file, Dictionary<string, string> parts)
     {
         using var zip = new ZipArchive(file, ZipArchiveMode.Create);
@@ -91,7 +103,8 @@ internal static partial class Bundle
     [GeneratedRegex("""  "(?:[^"\\\n]|\\.)*" | '[^'\n]*' | \#.*  """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex TextOrComment();
 
-    [GeneratedRegex("""((?:key|token|pass(?:word)?|secret)["']?[ \t]*=[ \t]*)(?:("{3}|'{3})[\s\S]*?\2|.*)""", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("""((?:key|token|pass(?:word)?|secret)(?:_file)?["']?[ \t]*=[ \t]*)(?:("{3}|'{3})[\s\S]*?\2|.*)""",
+        RegexOptions.IgnoreCase)]
     private static partial Regex Secret();
 
     [GeneratedRegex(@"://[^\s""']*@")]

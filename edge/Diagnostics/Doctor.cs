@@ -39,7 +39,7 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
     public IEnumerable<Check> Run() =>
     [
         .. Permissions(), .. Sandbox.Warnings(site).Select(text => new Check(Grade.Warn, "permissions", text)),
-        Clock(), Disk(), .. Temperature(), .. Links(), .. Plan(), .. Watchdogs(),
+        Clock(), Disk(), .. Temperature(), .. Links(), .. Plan(), .. Prices(), .. Watchdogs(),
     ];
 
     private Check[] Permissions()
@@ -222,6 +222,20 @@ internal sealed class Doctor(SiteConfig site, StateFolder folder, DateTime now)
         else
             checks.Add(new(Grade.Ok, "plan", $"it runs until {until.Iso()}"));
         return checks;
+    }
+
+    private Check[] Prices()
+    {
+        try
+        {
+            TimeSeries prices = SiteSeries.ReadPrices(site, _ => { });
+            Grade grade = prices.KnownUntil(now) > now ? Grade.Ok : Grade.Warn;
+            return prices.IsEmpty ? [] : [new(grade, "price file", $"it runs until {prices.End.Iso()}")];
+        }
+        catch (InputException e)
+        {
+            return [new(Grade.Fail, "price file", e.Message)];
+        }
     }
 
     private IEnumerable<Check> Watchdogs()

@@ -9,8 +9,8 @@ using Edge.Site;
 namespace Edge.History;
 
 /// <summary>
-/// Gathers frames into the history. It writes when an interval ends, so that a finished one is never lost, and when a fallback
-/// begins. A disk that fails is an alarm, and the batch waits.
+/// Gathers frames into the history. It writes when an interval ends, so that a finished one is never lost, when a fallback
+/// begins, and soon after an event. A disk that fails is an alarm, and the batch waits.
 /// </summary>
 internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) : IDisposable
 {
@@ -19,13 +19,16 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     // A flapping device must not wear the card out with its fallbacks.
     private static readonly TimeSpan BetweenTraces = TimeSpan.FromMinutes(1);
 
+    // An event waits this long for others, since they come in bursts.
+    private static readonly TimeSpan EventPatience = TimeSpan.FromSeconds(5);
+
     private readonly HistoryWriter writer = new(path, warn);
     private readonly Batch batch = new();
     private readonly ConcurrentQueue<Action<Batch>> notes = [];
     private readonly Queue<Frame> recent = [];
     private (Averager Intervals, Averager Ticks, DecisionPicker Decisions)? averagers;
     private Frame? last;
-    private TimeSpan? tracedAt;
+    private TimeSpan? tracedAt, eventSince;
 
     /// <summary>Adds something to the next batch, from any thread.</summary>
     public void Note(Action<Batch> add) => notes.Enqueue(add);
@@ -44,7 +47,10 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
         if (fellBack)
             Trace(frame);
         bool intervalEnded = isNewPoll && Average(frame);
-        if (intervalEnded || fellBack)
+        if (batch.Events.Count > 0)
+            eventSince ??= frame.Uptime;
+        bool isEventDue = frame.Uptime - eventSince >= EventPatience && !alarms.Has(AlarmKind.History);
+        if (intervalEnded || fellBack || isEventDue)
             Flush();
     }
 
@@ -109,6 +115,7 @@ internal sealed class Recorder(string path, Alarms alarms, Action<string> warn) 
     private void Flush()
     {
         bool written = false;
+        eventSince = null;
         alarms.Guard(AlarmKind.History, () =>
         {
             writer.Write(batch, last!.Site, last.Time);

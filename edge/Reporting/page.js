@@ -25,7 +25,7 @@ function valueTicks(low, high, count) {
 
 function timeTicks(count) {
   const minutes = [1 / 6, 1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 20160, 43200, 129600, 525600];
-  const size = 60 * (minutes.find((m) => (view[1] - view[0]) / 60 / m <= count) ?? minutes.at(-1));
+  const size = 60 * (minutes.find((m) => 60 * m >= step && (view[1] - view[0]) / 60 / m <= count) ?? minutes.at(-1));
   const offset = offsets[indexAt(view[0])];
   const ticks = [];
   for (let t = Math.ceil((view[0] + offset) / size) * size - offset; t <= view[1]; t += size) {

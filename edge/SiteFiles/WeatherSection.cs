@@ -23,7 +23,7 @@ internal static class WeatherSection
         }
         if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address)
             || address is not { Scheme: "http" or "https", Query: "", UserInfo: "" })
-            throw section.Error("url", $"must be an address without a query, such as {OpenMeteo.FreeAddress}.");
+            throw section.Error("url", $"must be an address without a query or a login, such as {OpenMeteo.FreeAddress}.");
         if (file is not null)
             throw section.Error("url", "weather comes from a file or from a url. Remove one.");
         if (place is null)

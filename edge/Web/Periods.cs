@@ -48,13 +48,15 @@ internal static class Periods
 
     private static (string, string)[] Totals(Recorded past)
     {
-        if (past.Records.Length == 0)
-            return [];
+        int gaps = past.Records.Count(record => record.GridKw is null);
+        (string, string)[] ofGaps = gaps == 0 ? [] : [($"{gaps}", "intervals with gaps are not counted")];
+        if (past.Records.Length == gaps)
+            return ofGaps;
         (string, string)[] ofPv = past.Site.Plants.Count == 0 ? [] : [($"{Kwh(past, r => r.PvKw):N1} kWh", "from PV")];
         return
         [
             ($"{Kwh(past, r => r.GridKw):N1} kWh", "imported"), ($"{Kwh(past, r => -r.GridKw):N1} kWh", "exported"), .. ofPv,
-            .. DispatchPage.Headlines(past.Site, past.Records),
+            .. DispatchPage.Headlines(past.Site, past.Records), .. ofGaps,
         ];
     }
 }

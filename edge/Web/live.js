@@ -60,7 +60,7 @@ function showPowers(status) {
   if (!bill) return;
   const estimate = bill.price_is_estimated && { tone: "warn", text: "an estimate" };
   tile(powers, "Import, per kWh", bill.import_per_kwh.toFixed(3), `export ${bill.export_per_kwh.toFixed(3)}`, estimate);
-  tile(powers, "Cost of the period", bill.cost.toFixed(2), `saved ${bill.saving.toFixed(2)}`, `peak ${kw(bill.peak_kw)}`);
+  tile(powers, "Cost of the period", bill.cost.toFixed(2), `saved ${bill.saving.toFixed(2)}`, `peak of whole quarters ${kw(bill.peak_kw)}`);
 }
 
 function showStatus(status) {
@@ -85,7 +85,7 @@ async function followStatus() {
     const status = await ask("status");
     showStatus(status);
     heardAt = new Date();
-    byId("updated").textContent = `Updated at ${heardAt.toLocaleTimeString()}`;
+    byId("updated").textContent = `Updated at ${heardAt.toLocaleTimeString([], { timeZoneName: "short" })}`;
     byId("stale").hidden = true;
     if (lastState && status.state !== lastState) refreshPeriod();
     lastState = status.state;
@@ -122,7 +122,8 @@ function showPeriod(period) {
   byId("date").value = period.at.length > 7 ? period.at : "";
   const totals = emptied("totals");
   for (const [value, label] of period.headlines) tile(totals, "", value, label);
-  if (!period.headlines.length) add(totals, "p", { class: "hint" }, "No interval is recorded here yet.");
+  const why = period.today.startsWith(period.at) ? "No interval has ended yet." : "Nothing was recorded.";
+  if (!period.headlines.length) add(totals, "p", { class: "hint" }, why);
   showCharts(period);
   emptied("tables");
   for (const table of period.tables.filter((each) => each.rows.length)) showTable(table.title, table.headings, table.rows);

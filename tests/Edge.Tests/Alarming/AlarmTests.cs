@@ -70,6 +70,7 @@ public sealed class AlarmTests : Scratch
     [InlineData("api_key = \"hush-1\" # was hush-2\n")]
     [InlineData("api_key = \"\"\"\nhush-1\"\"\"\n# api_key = 'hush-2'\n")]
     [InlineData("api_key = hush-1\n[mqtt]\npassword = 'hush-2'\nbroker = \"mqtt://me:hush-3@127.0.0.1\"\n")]
+    [InlineData("api_key_file = \"hush-1\"\n")]
     public void A_bundle_holds_no_secret(string lines)
     {
         string site = Write("site.toml", "[site]\nname = \"Hall #2\"\nlatitude = 1\nlongitude = 1\n[service]\nstate_dir = \"state\"\n"
