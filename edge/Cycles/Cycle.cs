@@ -98,6 +98,8 @@ internal sealed class Cycle
                 supervisor.Manual(order.PowerKw, uptime + TimeSpan.FromSeconds(order.Seconds));
                 break;
             case Ask.Acknowledge:
+                if (supervisor.Latched?.Cause == Cause.MeterReversed)
+                    observer.ForgetMeter();
                 supervisor.Acknowledge();
                 clockCheck.Accept();
                 break;

@@ -37,7 +37,7 @@ internal sealed class LoadObserver
     private readonly int allowedPolls, declaredPolls, tickPolls;
     private readonly Bounds limitsKw;
     private readonly bool isDelayDeclared;
-    private readonly MeterLag lag;
+    private readonly Func<MeterLag> newLag;
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
     private readonly Restlessness ofMeter = new(), ofLoad = new();
@@ -45,6 +45,7 @@ internal sealed class LoadObserver
     // Newest first: what the resources reported, and where they may really have been.
     private readonly double[] drawKw;
     private readonly Bounds[] possibleKw;
+    private MeterLag lag;
     private double loadKw, sampleKw;
     private Bounds rangeKw;
     private double? lastGridKw;
@@ -59,12 +60,16 @@ internal sealed class LoadObserver
         allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
-        lag = new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
+        newLag = () => new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
+        lag = newLag();
         drawKw = new double[mostPolls + 1];
         possibleKw = new Bounds[mostPolls + 1];
     }
 
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
+
+    /// <summary>What a reversed meter taught of its lag would hide the load from the guard long after it has been mended.</summary>
+    public void ForgetLag() => lag = newLag();
 
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
     public void Regroup(double passedKw)

@@ -12,6 +12,8 @@ internal sealed class SiteObserver(SiteConfig site)
 
     private readonly LoadObserver load = new(site);
 
+    public void ForgetMeter() => load.ForgetLag();
+
     /// <param name="sentKw">What was sent to the devices after the last poll.</param>
     public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {

@@ -31,6 +31,7 @@ public sealed class CampaignTests
     [Theory]
     [InlineData(805, "a meter without noise thaws at the value at which it froze")]
     [InlineData(1833, "a trial of the meter needs room that a slow plant has yet to make")]
+    [InlineData(9752, "a meter that was reversed has been mended, and its lag must be learnt anew")]
     [InlineData(3030, "a limit leaves a trial no way back from its first step")]
     [InlineData(4155, "a battery with late readings derates just as it is told to give less")]
     public void A_rare_story_breaks_no_promise(int seed, string story) =>
