@@ -96,8 +96,11 @@ internal static partial class Bundle
         using var packed = new GZipStream(file, CompressionLevel.Optimal);
         using var tar = new TarWriter(packed);
         foreach ((string name, string text) in parts)
-            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, name) { DataStream =
-                new MemoryStream(Encoding.UTF8.GetBytes(text)) });
+            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, name)
+            {
+                DataStream =
+                new MemoryStream(Encoding.UTF8.GetBytes(text))
+            });
     }
 
     [GeneratedRegex("""  "(?:[^"\\\n]|\\.)*" | '[^'\n]*' | \#.*  """, RegexOptions.IgnorePatternWhitespace)]

@@ -34,7 +34,11 @@ internal static class Shutdowns
             return past;
         ILookup<bool, SeriesRow> rows =
             past.LoadKw.Rows.ToLookup(row => shut.Any(span => DayOf(row) >= span.First && DayOf(row) <= span.Last));
-        return past with { LoadKw = new([.. rows[false]]), SetAside =
-            [.. past.SetAside, ("the site seems to have been shut", [.. rows[true]])] };
+        return past with
+        {
+            LoadKw = new([.. rows[false]]),
+            SetAside =
+            [.. past.SetAside, ("the site seems to have been shut", [.. rows[true]])]
+        };
     }
 }

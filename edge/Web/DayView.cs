@@ -35,8 +35,12 @@ internal sealed class DayView
     {
         var view = new DayView(past, end, now);
         bool HasValues(Chart chart) => chart.Curves.Any(curve => view.times.Where((_, j) => curve.At(j) is not null).Any());
-        return new(past.Site.Name, "", past.Site.Zone, view.times, view.step) { Charts = [.. view.Charts().Where(HasValues)], Now =
-            now?.Time };
+        return new(past.Site.Name, "", past.Site.Zone, view.times, view.step)
+        {
+            Charts = [.. view.Charts().Where(HasValues)],
+            Now =
+            now?.Time
+        };
     }
 
     private Chart[] Charts()
