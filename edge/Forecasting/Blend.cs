@@ -16,6 +16,10 @@ internal sealed class Blend(Calendar calendar)
     // A forecaster that is a tenth worse than another gets about half its weight.
     private const double Strictness = 6;
 
+    // Only the regression sees a change of weather coming, which two weeks may not show. So where it has the weather, the others
+    // join it only if one of them has at most this share of its error.
+    private const double ClearlyBetterShare = 0.75;
+
     private static readonly Analogues[] Simple = [Analogues.AsLately, Analogues.AsItWentOn, Analogues.AsEachWeek];
 
     // Each trial has the same length of history behind it, whenever it is made.
@@ -31,7 +35,7 @@ internal sealed class Blend(Calendar calendar)
     public LoadForecast Forecast(Past past, Weather weather, Horizon horizon)
     {
         LoadForecast regression = RegressionForecaster.Forecast(past, weather, calendar, horizon);
-        if (Weights(past, weather) is not { } weights)
+        if (Weights(past, weather, seesWeather: !regression.LacksSun) is not { } weights)
             return regression;
         double[][] forecastsKw = With(regression.LoadKw, past.LoadKw, horizon);
         double MixKw(int j) => forecastsKw.Zip(weights, (loadKw, weight) => weight * loadKw[j]).Sum();
@@ -46,7 +50,7 @@ internal sealed class Blend(Calendar calendar)
         return [regressionKw, .. Simple.Select(each => Filled(each.Forecast(table, loadKw.End, horizon)))];
     }
 
-    private double[]? Weights(Past past, Weather weather)
+    private double[]? Weights(Past past, Weather weather, bool seesWeather)
     {
         // The plan for tomorrow is made before today has quite ended.
         DateOnly today = DateOnly.FromDateTime(past.LoadKw.End.AddHours(BlockHours / 2).ToLocal(calendar.Zone));
@@ -68,9 +72,9 @@ internal sealed class Blend(Calendar calendar)
             for (int i = 0; trial is not null && i < totalsKw.Length; i++)
                 totalsKw[i] += Math.Pow(0.5, ago / TrialHalfLifeDays) * trial[i];
         }
-        if (totalsKw.Max() == 0)
-            return null;
         double leastKw = totalsKw.Min();
+        if (totalsKw.Max() == 0 || (seesWeather && leastKw > ClearlyBetterShare * totalsKw[0]))
+            return null;
         double[] weights = [.. totalsKw.Select(kw => kw == leastKw ? 1 : Math.Pow(leastKw / kw, Strictness))];
         double sum = weights.Sum();
         return [.. weights.Select(weight => weight / sum)];

@@ -18,9 +18,12 @@ public sealed class IntegrationTests : LiveTest
         JsonElement state = Parse(Broker.Payloads(seen, "edge/bench/state")[^1]);
         JsonElement[] sensors = [.. seen.Lines.Where(line => line.StartsWith("homeassistant/", StringComparison.Ordinal))
             .Select(line => Parse(line.Split(' ', 2)[1]))];
-        Assert.Equal(7, sensors.Length);
-        Assert.All(sensors, sensor =>
-            Assert.NotEqual(JsonValueKind.Null, state.GetProperty($"{sensor.GetProperty("value_template")}".Split('.', ' ')[2]).ValueKind));
+        Assert.Equal(15, sensors.Length);
+        Assert.Equal(5, sensors.Count(sensor =>
+            sensor.TryGetProperty("state_class", out JsonElement kind) && $"{kind}" == "total_increasing"));
+        JsonElement ValueOf(JsonElement sensor) => $"{sensor.GetProperty("value_template")}".Split(' ')[1].Split('.')[1..]
+            .Aggregate(state, (parent, name) => parent.GetProperty(name));
+        Assert.All(sensors, sensor => Assert.NotEqual(JsonValueKind.Null, ValueOf(sensor).ValueKind));
 
         Assert.Contains("accept_plans = true", Send("plan", PlanText(70), accepted: false));
         controller.Signal("KILL");

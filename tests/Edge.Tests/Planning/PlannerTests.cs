@@ -187,7 +187,7 @@ public sealed class PlannerTests : Scratch
             "--history", Need.Shared("data/polito-substation-2014.csv"), "--column", "TotalP", "--unit", "kW", "--ghi-column", "Rad",
             "--temp-column", "Test",
             "--from", "2014-02-01", "--to", "2014-12-31",
-        ]);
+        ], control: "[control]\npoll_s = 10\n[safety]\nstale_s = 30\n");
         Assert.True(Figure(ours, "forecast_rmse_kw") < Figure(baseline, "forecast_rmse_kw"));
         Assert.True(Figure(ours, "deviation_kwh_per_day") < Figure(baseline, "deviation_kwh_per_day"));
     }
@@ -205,10 +205,11 @@ public sealed class PlannerTests : Scratch
         Assert.Contains("Measured weather stands in", File.ReadAllText(In("out/report.html")));
     }
 
-    private (JsonElement Ours, JsonElement Baseline) Backtest(string zone, string[] options)
+    private (JsonElement Ours, JsonElement Baseline) Backtest(string zone, string[] options, string control = "")
     {
         Write("site.toml",
-            $"[site]\ntimezone = \"{zone}\"\n[[battery]]\nname = \"b\"\ncapacity_kwh = 560\npower_kw = 720\nefficiency_pct = 100\n");
+            $"[site]\ntimezone = \"{zone}\"\n[[battery]]\nname = \"b\"\ncapacity_kwh = 560\npower_kw = 720\nefficiency_pct = 100\n"
+                + control);
         Outcome outcome = StartEdge(["backtest", "--site", In("site.toml"), "--out", In("out"), .. options]).Finish(600);
         Assert.True(outcome.Exit == 0, outcome.Error);
         JsonElement summary = JsonDocument.Parse(File.ReadAllText(In("out/summary.json"))).RootElement;
