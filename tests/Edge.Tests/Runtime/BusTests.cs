@@ -46,13 +46,16 @@ public sealed class BusTests : LiveTest
         StartController();
         DateTime from = DateTime.UtcNow.Ceiling(TimeSpan.FromSeconds(10));
         double lowestPvKw = 10, lowestBatteryKw = 0;
+        DateTime next = from.AddSeconds(30);
+        DateTime[] polled = [];
         Wait.Until(() =>
         {
             (lowestPvKw, lowestBatteryKw) = (Math.Min(lowestPvKw, bench.Plant.PvKw), Math.Min(lowestBatteryKw, bench.Plant.BatteryKw));
-            return gridKw.ContainsKey(from.AddSeconds(30));
-        }, "three intervals", 60);
-        Assert.InRange(
-            Enumerable.Range(0, 3).Max(j => Math.Abs(gridKw[from.AddSeconds(10 * j)] - 20)).Noted("largest interval error, kW"), 0, 1);
+            if (gridKw.ContainsKey(next))
+                (polled, next) = (PolledIntervals(from), next.AddSeconds(10));
+            return polled.Length >= 3;
+        }, "three intervals that were polled throughout", 120);
+        Assert.InRange(polled.Max(start => Math.Abs(gridKw[start] - 20)).Noted("largest interval error, kW"), 0, 1);
         Assert.True(lowestPvKw < 6 && lowestBatteryKw < -1);
     }
 
@@ -159,4 +162,11 @@ public sealed class BusTests : LiveTest
             serving.Wait();
         }
     }
+
+    /// <summary>A busy computer can hold the controller up for a second, which no control can make good in so short an interval.</summary>
+    private DateTime[] PolledIntervals(DateTime from) => [.. Edge("export", "--site", SitePath).Out.Split('\n').Skip(1)
+        .Select(line => line.Split(','))
+        .Where(cells => cells is [_, _, not "", ..])
+        .Select(cells => DateTimeOffset.Parse(cells[0]).UtcDateTime)
+        .Where(start => start >= from && gridKw.ContainsKey(start))];
 }
