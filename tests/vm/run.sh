@@ -13,6 +13,8 @@ printf 'time,load_kw,pv_available_kw\n2027-01-01T00:00:00Z,104,10\n' >"$payload/
 
 if [ -n "${2:-}" ]; then
   cp tests/vm/upgrade.sh "$payload/guest.sh"
+  # Release 0.1.0 knows no limits that move.
+  sed -i '/^\[\[limit\]\]/,/^$/d' "$payload/site.toml"
   cp "$2" "$payload/package.deb"
   cp "$package" "$payload/upgrade.deb"
 else
