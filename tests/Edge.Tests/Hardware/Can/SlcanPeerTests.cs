@@ -22,6 +22,7 @@ public sealed class SlcanPeerTests : Scratch
         Assert.Equal("356#0064001A", RoundTrip(0x355, false, "1A006400"));
         Assert.Equal("09680081#0807060504030201", RoundTrip(0x09680080, true, "0102030405060708"));
         Assert.Equal("00000010#", RoundTrip(0xF, true, ""));
+        Wait.Until(() => peer.Lines.Length >= 4, "the peer to print its last frame");
         Assert.Equal(["ready", "355 False 1a006400", "9680080 True 0102030405060708", "F True"], peer.Lines);
     }
 
