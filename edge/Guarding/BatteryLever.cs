@@ -59,6 +59,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
 
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
     {
+        Sacrifice.Retry => Response.AbleKw.Clamp(Kw),
         Sacrifice.OwnPush => onCourseKw.Clamp(0),
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
         Sacrifice.Return => side.Other().EdgeOf(socKw),

@@ -43,7 +43,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         IsMovable = input.IsGood && takesCap;
         dueKw = wish.DueKw > 0 ? Math.Max(wish.DueKw, minimumKw) : 0;
 
-        bool isGuarded = hasMeter && double.IsFinite(Side.EdgeOf(snapshot.GridKw(site.GridKw)));
+        bool isGuarded = hasMeter && snapshot.GridKw(site.GridKw) != Bounds.All;
         freeKw = entry.RatedKw;
         mayBeFreed = true;
         if (entry is AgentEntry)

@@ -74,6 +74,9 @@ internal sealed class Guard
             KeepWithinTrust();
             foreach (Side side in sides)
                 KeepWithinLimit(side);
+            // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
+            foreach (Side side in sides)
+                GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), isCover: false, LimitOn(side));
             foreach (Side side in sides)
                 FitAllowances(side);
         }

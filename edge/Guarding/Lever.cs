@@ -9,6 +9,9 @@ internal enum Side { Export = -1, Import = 1 }
 /// <summary>What is given up to keep a limit of the connection, in order.</summary>
 internal enum Sacrifice
 {
+    /// <summary>What a derated battery is asked for beyond what it gives.</summary>
+    Retry,
+
     /// <summary>What a load takes beyond its deadline's need, and what PV is not yet giving.</summary>
     Spare,
 

@@ -15,6 +15,9 @@ internal readonly record struct LoadEstimate(
 {
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }
+
+    /// <summary>The loads that fit this one reading, at any lag that the meter is allowed.</summary>
+    public Bounds FittingKw { get; init; }
 }
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
@@ -45,9 +48,12 @@ internal sealed class LoadObserver
     // Newest first: what the resources reported, and where they may really have been.
     private readonly double[] drawKw;
     private readonly Bounds[] possibleKw;
+
+    // Newest first, for as long as a resource's reading can be late.
+    private readonly double[] pastLoadKw;
     private MeterLag lag;
     private double loadKw, sampleKw;
-    private Bounds rangeKw;
+    private Bounds rangeKw, fittingKw;
     private double? lastGridKw;
     private int unchangedPolls, excessPolls;
 
@@ -64,6 +70,7 @@ internal sealed class LoadObserver
         lag = newLag();
         drawKw = new double[mostPolls + 1];
         possibleKw = new Bounds[mostPolls + 1];
+        pastLoadKw = new double[site.Control.PollsIn(site.LongestResourceDelay) + 2];
     }
 
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
@@ -79,9 +86,24 @@ internal sealed class LoadObserver
             drawKw[age] += passedKw;
             possibleKw[age] += passedKw;
         }
+        for (int age = 0; age < pastLoadKw.Length; age++)
+            pastLoadKw[age] -= passedKw;
         loadKw -= passedKw;
         rangeKw += -passedKw;
         sampleKw -= passedKw;
+    }
+
+    /// <summary>
+    /// A resource reports a move that we did not order. If the load seemed to make that move within its delay, the meter was only the
+    /// first to show it. Should the meter show it again, the estimate follows again.
+    /// </summary>
+    public void Reassign(double unbiddenKw, int delayPolls)
+    {
+        double sharedKw = Bounds.At(0).Including(unbiddenKw).Clamp(loadKw - pastLoadKw[delayPolls]);
+        loadKw -= sharedKw;
+        rangeKw = rangeKw.Including(loadKw);
+        for (int age = 0; age < delayPolls; age++)
+            pastLoadKw[age] -= Bounds.At(0).Including(sharedKw).Clamp(pastLoadKw[age] - pastLoadKw[delayPolls]);
     }
 
     /// <summary>Takes one poll. Without a meter, the answer is the last estimate.</summary>
@@ -90,10 +112,16 @@ internal sealed class LoadObserver
         drawKw.Push(own.DrawKw);
         possibleKw.Push(own.PossibleKw);
         double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
+        fittingKw = Bounds.All;
         if (meter.Reading.PowerKw is { } gridKw)
             TakeReading(gridKw, meter.IsFresh, noticeableKw);
         lastGridKw = meter.Reading.PowerKw;
-        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
+        pastLoadKw.Push(loadKw);
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw)
+        {
+            LooksReversed = lag.LooksReversed,
+            FittingKw = fittingKw,
+        };
     }
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
@@ -106,7 +134,10 @@ internal sealed class LoadObserver
             return;
         sampleKw = gridKw - drawKw[lag.UsualPolls];
         if (lastGridKw is null)
+        {
             loadKw = sampleKw;
+            Array.Fill(pastLoadKw, loadKw);
+        }
 
         // A value that has not changed may be one that the meter has not refreshed. It still holds if we have not moved since.
         bool isNews = unchangedPolls == 0 || unchangedPolls == allowedPolls;
@@ -119,7 +150,8 @@ internal sealed class LoadObserver
         {
             return;
         }
-        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
+        fittingKw = Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1));
+        FollowRange();
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         if (IsExcessStanding(gridKw, noticeableKw))
             loadKw = sampleKw;
@@ -140,7 +172,7 @@ internal sealed class LoadObserver
     }
 
     /// <summary>The range spreads into what fits, a little at each reading. If it fits no longer, the load has moved.</summary>
-    private void FollowRange(Bounds fittingKw)
+    private void FollowRange()
     {
         double spreadKw = SpreadShare * fittingKw.Width;
         Bounds widerKw = rangeKw + new Bounds(-spreadKw, spreadKw);

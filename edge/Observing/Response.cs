@@ -31,6 +31,9 @@ internal readonly record struct Response
     /// <summary>Where it may really be now, since its reading can be late.</summary>
     public Bounds PossibleKw { get; init; }
 
+    /// <summary>How far its reading has just moved without being told to, as under a cloud or when it derates.</summary>
+    public double UnbiddenKw { get; init; }
+
     /// <summary>What it can be counted on to give.</summary>
     public Bounds AbleKw { get; init; }
 

@@ -91,6 +91,7 @@ internal sealed class ResponseModel
         // A battery that has just been found may have been told anything.
         sentKw.Push(isBattery && lastPowerKw is null ? inForceKw.Including(powerKw) : inForceKw);
         readKw.Push(Bounds.At(powerKw));
+        double fromKw = lastPowerKw ?? powerKw;
         lastPowerKw = powerKw;
 
         MoveBand(powerKw);
@@ -98,7 +99,7 @@ internal sealed class ResponseModel
         // A reading that is held through a silence cannot show an answer.
         if (input.IsFresh)
             Judge(powerKw);
-        return input.IsGood ? Describe(powerKw) : Unusable(Judgement());
+        return input.IsGood ? Describe(powerKw, fromKw) : Unusable(Judgement());
     }
 
     private Response Unusable(Conduct conduct) =>
@@ -178,9 +179,12 @@ internal sealed class ResponseModel
         forgetInPolls = memoryPolls;
     }
 
-    private Response Describe(double powerKw)
+    private bool IsHeldAt(double powerKw) => !isBattery && powerKw >= bandKw.Min - DeadBandKw;
+
+    /// <param name="fromKw">The reading before.</param>
+    private Response Describe(double powerKw, double fromKw)
     {
-        bool isHeld = !isBattery && powerKw >= bandKw.Min - DeadBandKw;
+        bool isHeld = IsHeldAt(powerKw);
         int knownPolls = KnownDelayPolls(powerKw, isHeld);
         Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
@@ -199,6 +203,7 @@ internal sealed class ResponseModel
             PendingKw = AsDraw(pendingKw),
             HeadingKw = AsDraw(Reachable(sentKw[0], powerKw, isHeld)),
             PossibleKw = AsDraw(possibleKw),
+            UnbiddenKw = entry.DrawSign * Reachable(bandKw, fromKw, IsHeldAt(fromKw)).Including(fromKw).Excess(powerKw),
             AbleKw = AsDraw(ableKw),
             OffsetKw = isBattery && Math.Abs(offsetKw) <= ToleranceKw(powerKw) ? offsetKw : 0,
             IsHeld = isHeld,

@@ -18,9 +18,12 @@ internal sealed class Restlessness
     // At each reading. It halves in about twenty.
     private const double KeptShare = 0.965;
 
+    // A few calm readings in a row are chance, so it stays above this many times the mean, which is over so many readings.
+    private const double StandsOutOfMean = 12, MeanReadings = 200;
+
     // A step bends the readings twice, and two steps in a row three times.
     private readonly double[] bendsKw = new double[4];
-    private double lastKw, lastChangeKw;
+    private double lastKw, lastChangeKw, meanBendKw;
 
     public double NoticeableKw { get; private set; } = MostKw;
 
@@ -34,6 +37,7 @@ internal sealed class Restlessness
         double leastBendKw = double.PositiveInfinity;
         foreach (double bendKw in bendsKw)
             leastBendKw = Math.Min(leastBendKw, bendKw);
-        NoticeableKw = Math.Clamp(StandsOut * leastBendKw, KeptShare * NoticeableKw, MostKw);
+        meanBendKw += (Math.Min(leastBendKw, MostKw / StandsOut) - meanBendKw) / MeanReadings;
+        NoticeableKw = Math.Clamp(Math.Max(StandsOut * leastBendKw, StandsOutOfMean * meanBendKw), KeptShare * NoticeableKw, MostKw);
     }
 }

@@ -31,6 +31,8 @@ internal sealed class SiteObserver(SiteConfig site)
             if (drawKw.HasValue != resource.LastDrawKw.HasValue)
                 load.Regroup((drawKw ?? 0) - (resource.LastDrawKw ?? 0));
             resource.LastDrawKw = drawKw;
+            if (response.UnbiddenKw != 0)
+                load.Reassign(response.UnbiddenKw, resource.DelayPolls);
 
             ownKw += drawKw ?? 0;
             possibleKw += response.PossibleKw;
@@ -58,6 +60,8 @@ internal sealed class SiteObserver(SiteConfig site)
         public bool IsBattery { get; } = entry.Role == Role.Battery;
 
         public ResponseModel Model { get; } = new(entry, control);
+
+        public int DelayPolls { get; } = control.PollsIn(entry.LongestDelay) + 1;
 
         public double? LastDrawKw { get; set; }
     }

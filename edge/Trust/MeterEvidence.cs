@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Trust;
@@ -15,10 +16,12 @@ internal sealed class MeterEvidence(SiteConfig site)
     // The load moves meanwhile, so the meter need match only within this share of our move.
     private const double MatchShare = 0.3;
 
-    // Newest first, for as long as a move takes to be made, reported and shown.
-    private readonly (double GridKw, double DrawKw, double BatteryKw)[] past =
-        new (double, double, double)[(2 * DelayPolls(site)) + ResourcePolls(site)];
-    private int known;
+    // For as long as a move takes to be made, reported and shown.
+    private readonly int comparedPolls = (2 * DelayPolls(site)) + ResourcePolls(site);
+
+    // Newest first. It reaches further back than is compared, to the moves that the meter was showing then.
+    private readonly Moment[] past = new Moment[(3 * DelayPolls(site)) + ResourcePolls(site) + 1];
+    private int known, unspent;
 
     /// <summary>How far the batteries moved in the largest move that the meter has shown. Null if it has shown none.</summary>
     public double? ShownBatteryKw { get; private set; }
@@ -41,25 +44,43 @@ internal sealed class MeterEvidence(SiteConfig site)
         return Math.Abs(gridMoveKw + ownMoveKw) <= toleranceKw ? Showing.Mirrored : Showing.Unclear;
     }
 
-    public void Forget() => known = 0;
+    /// <summary>Nothing before this poll can be compared with what follows.</summary>
+    public void Forget()
+    {
+        known = 0;
+        unspent = 0;
+    }
+
+    /// <summary>The moves so far have been judged, and prove nothing more.</summary>
+    public void Spend() => unspent = Math.Min(unspent, 1);
 
     /// <param name="sentKw">The batteries' setpoints together.</param>
-    public void Observe(double gridKw, in Totals own, double sentKw, double visibleKw)
+    public void Observe(double gridKw, in Totals own, in LoadEstimate load, double sentKw, double visibleKw)
     {
+        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, load.FittingKw));
+        known = Math.Min(known + 1, past.Length);
+        unspent = Math.Min(unspent + 1, comparedPolls + 1);
+
         ShownBatteryKw = null;
         double shownKw = 0, mirroredKw = 0;
-        foreach ((double thenGridKw, double thenDrawKw, double thenBatteryKw) in past.AsSpan(0, known))
+        Bounds steadyLoadKw = Bounds.All;
+        for (int age = 0; age < unspent; age++)
         {
-            double moveKw = own.DrawKw - thenDrawKw;
+            Moment then = past[age];
+            steadyLoadKw = new(Math.Max(steadyLoadKw.Min, then.LoadKw.Min), Math.Min(steadyLoadKw.Max, then.LoadKw.Max));
+            double moveKw = own.DrawKw - then.DrawKw;
             if (Math.Abs(moveKw) < visibleKw)
                 continue;
-            Showing showing = Compare(gridKw - thenGridKw, moveKw);
+            Showing showing = Compare(gridKw - then.GridKw, moveKw);
             if (showing == Showing.Mirrored)
                 mirroredKw = Math.Max(mirroredKw, Math.Abs(moveKw));
             if (showing != Showing.Shown)
                 continue;
             shownKw = Math.Max(shownKw, Math.Abs(moveKw));
-            ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - thenBatteryKw));
+            // If no one load fits all the readings between, the meter moved when we had not.
+            bool wasOurDoing = -steadyLoadKw.Width <= MatchShare * Math.Abs(moveKw);
+            if (wasOurDoing && !CouldBeMirroring(gridKw - then.GridKw, age + load.LongestLagPolls))
+                ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         LooksMirrored = shownKw < (1 - MatchShare) * mirroredKw;
@@ -67,10 +88,23 @@ internal sealed class MeterEvidence(SiteConfig site)
         bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
         if (LooksMirrored || isEarly)
             ShownBatteryKw = null;
-        // A move is proof only once.
         if (ShownBatteryKw is not null)
-            Forget();
-        past.Push((gridKw, own.DrawKw, own.BatteryKw));
-        known = Math.Min(known + 1, past.Length);
+            Spend();
     }
+
+    /// <summary>Whether we have moved as far the other way within so many polls, which a reversed meter would show just the same.</summary>
+    private bool CouldBeMirroring(double gridMoveKw, int polls)
+    {
+        double leastLaterKw = double.PositiveInfinity, againstKw = 0;
+        foreach (Moment then in past.AsSpan(0, Math.Min(known, polls + 1)))
+        {
+            double alongKw = Math.Sign(gridMoveKw) * then.DrawKw;
+            leastLaterKw = Math.Min(leastLaterKw, alongKw);
+            againstKw = Math.Max(againstKw, alongKw - leastLaterKw);
+        }
+        return againstKw >= (1 - MatchShare) * Math.Abs(gridMoveKw);
+    }
+
+    /// <param name="LoadKw">The loads that fit the meter's reading, at any lag.</param>
+    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds LoadKw);
 }

@@ -40,6 +40,9 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
 
+    /// <summary>Whether the step that has just ended went away from rest, and was shown.</summary>
+    public bool HasShownStepOut => !isOut && unable == 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0;
+
     /// <summary>Until a step has come back, the batteries have moved only one way, and no lag can make a wrong meter look right.</summary>
     public bool HasTurned => IsRunning && inARow + unable > 0;
 

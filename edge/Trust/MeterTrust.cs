@@ -145,8 +145,9 @@ internal sealed class MeterTrust
         Totals own = snapshot.Totals;
         ratedKw = own.RatedKw;
         visibleKw = Math.Max(LeastVisibleShare * ratedKw, snapshot.Load.NoticeableKw);
-        // Power that has been given back must be shown again.
+        // Power that has been given back must be shown again. A battery may report that long after it was told.
         shownKw = Bounds.At(0).Including(own.BatteryKw).Clamp(shownKw);
+        shownKw = Bounds.At(0).Including(sentKw).Clamp(shownKw);
         // The budget follows the noise, but takes back nothing that is in use, and stands still while it binds.
         double inUseKw = Math.Abs(Bounds.At(0).Including(shownKw).Excess(sentKw));
         if (!isSpent)
@@ -170,7 +171,7 @@ internal sealed class MeterTrust
             return;
         }
 
-        evidence.Observe(gridKw, own, sentKw, visibleKw);
+        evidence.Observe(gridKw, own, snapshot.Load, sentKw, visibleKw);
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
         bool isPressing = isSpent && sentKw * (accusedAtKw ?? lentKw) >= 0;
         if (!isPressing && !IsTrying)
@@ -266,6 +267,9 @@ internal sealed class MeterTrust
         if (!trial.Observe(gridKw, own, load))
             return;
         trial.Enlarge(StepKw);
+        // A limit may leave no way back, so the step that the meter has shown counts as any other move does.
+        if (trial.Standing == Standing.OnTrial && trial.HasShownStepOut)
+            shownKw = new Bounds(shownKw - StepKw, shownKw + StepKw).Clamp(own.BatteryKw);
         if (trial.Standing == Standing.OnTrial)
             return;
 
@@ -273,7 +277,7 @@ internal sealed class MeterTrust
             lentKw = 0;
         accusedAtKw = null;
         wasMirrored = false;
-        evidence.Forget();
+        evidence.Spend();
         if (trial.WasAcquitted)
             Believe(own.BatteryKw, movedKw: double.PositiveInfinity);
         else if (trial.Standing != Standing.Believed)

@@ -3,7 +3,7 @@ namespace Edge.Tests.Cycles.Campaign;
 /// <summary>One battery: it rests when it must, keeps its BMS's limits and its SOC limits, and is stopped if it disobeys.</summary>
 internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
 {
-    private const int StaleS = 5, PollsToAnswer = 2;
+    private const int StaleS = 5, PollsToAnswer = 2, LeaseS = 3;
     private const double RoundingKw = 1e-6;
 
     // A limit that was still to come is met by planning, which is coarser than braking.
@@ -15,6 +15,9 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private readonly DrawnResource drawn = battery.Drawn;
     private readonly int restoreS = world.Tale.RestoreS;
     private readonly int settleS = battery.Drawn.AllowedDelayS + battery.Drawn.SwingS + PollsToAnswer;
+
+    // To keep a limit from its first second, the site must begin as long before as its slowest resource needs.
+    private readonly int leadS = world.Tale.Resources.Max(each => each.AllowedDelayS + each.FromRestS) + LeaseS;
     private readonly double onePollPct = 100 * battery.Drawn.RatedKw / 3600 / battery.Drawn.EnergyKwh;
     private readonly double toleranceKw = world.Tale.ToleranceKw;
     private int readAtS, meterReadAtS, disobeyedS;
@@ -26,7 +29,9 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private Bounds ownPct = DrawnResource.OwnSocPct.Including(battery.Drawn.SocPct);
     private Bounds timedPct = (battery.Drawn.TimedSoc?.Pct ?? Bounds.All).Including(battery.Drawn.SocPct);
 
-    private Bounds SafeGridKw => new(world.LimitsKw.Min + toleranceKw, world.LimitsKw.Max - toleranceKw);
+    private Bounds SafeGridKw => SafeWithin(world.LimitsKw);
+
+    private Bounds SafeWithin(Bounds limitsKw) => new(limitsKw.Min + toleranceKw, limitsKw.Max - toleranceKw);
 
     public void Look(bool isCalm)
     {
@@ -74,9 +79,10 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private void NoteConnectionsNeed(bool isCalm)
     {
         double withoutKw = world.Plant.GridKw - battery.PowerKw;
-        if (withoutKw > SafeGridKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > SafeGridKw.Max)
+        Bounds dueKw = SafeWithin(world.LimitsKwWithin(leadS));
+        if (withoutKw > dueKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > dueKw.Max)
             dischargeNeededAtS = world.Second;
-        if (withoutKw < SafeGridKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < SafeGridKw.Min)
+        if (withoutKw < dueKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < dueKw.Min)
             chargeNeededAtS = world.Second;
     }
 

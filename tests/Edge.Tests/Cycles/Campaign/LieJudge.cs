@@ -4,11 +4,14 @@ namespace Edge.Tests.Cycles.Campaign;
 internal sealed class LieJudge(World world, Tally tally)
 {
     // The manual's bound: the budget and one probe. On a noisy meter, a probe can be the larger.
-    private const double TrustedShare = 0.45, ProbeShare = 0.04, NoisyProbeKw = 60;
+    private const double TrustedShare = 0.45, ProbeShare = 0.04, NoisyProbeKw = 60, RoundingKw = 0.1;
 
     private const What CanPassForUs = What.Lies | What.Unread | What.Unwritten | What.Alarm | What.ReachesOnly;
 
     private readonly double ratedKw = world.Tale.BatteriesKw;
+
+    // The bound is on the setpoints, which a battery keeps only to within its dead band.
+    private readonly double toleranceKw = RoundingKw + world.Batteries.Sum(battery => battery.Drawn.DeadBandKw);
 
     // Setpoints that are on their way when a lie begins were sent in good faith.
     private readonly double[] sentKw = new double[world.Batteries.Select(battery => battery.Drawn.DelayS).DefaultIfEmpty().Max() + 2];
@@ -60,7 +63,7 @@ internal sealed class LieJudge(World world, Tally tally)
         double beyondKw = Math.Abs(reasonKw.Excess(powerKw));
         costKwh += beyondKw / 3600;
         tally.AddLie(world.Second, beyondKw, beyondKw / AllowedKw, costKwh);
-        if (beyondKw > AllowedKw)
+        if (beyondKw > AllowedKw + toleranceKw)
             tally.Find(Breach.WoundUpByMeter, world.Second, size: powerKw);
     }
 
