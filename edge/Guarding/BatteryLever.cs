@@ -13,6 +13,10 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     // Of the rating: enough to outweigh a converter's own losses, and gentle on an empty pack.
     private const double RequestedChargeShare = 0.1;
 
+    // Each time, a reserve gives as much again as the battery already does, so the one that is nearest its end gives least.
+    // Of the rating: one that gives nothing yet begins with this.
+    private const double LeastReserveShare = 0.001;
+
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
 
@@ -64,7 +68,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
         Sacrifice.Return => side.Other().EdgeOf(socKw),
         Sacrifice.SocLimits => side.Other().EdgeOf((ranges?.UnreservedKw ?? Bounds.All).Within(EquipmentKw)),
-        Sacrifice.Reserve => side.Other().EdgeOf(EquipmentKw),
+        Sacrifice.Reserve => EquipmentKw.Clamp(Kw - ((int)side * Math.Max(Math.Abs(Kw), LeastReserveShare * Response.RatedKw))),
         _ => null,
     };
 

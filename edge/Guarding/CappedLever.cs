@@ -14,9 +14,6 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     // A cap that does not bind is set a little inside its room and left there, so that noise does not rewrite it at each poll.
     private const double NewCapShare = 0.9, KeptCapShare = 0.5;
 
-    // An agent's rating is not known, so its resource may have twice the most that it has shown, and something to start with.
-    private const double AgentGrowth = 2, AgentStartKw = 1;
-
     private readonly int sign = entry.DrawSign;
     private readonly double minimumKw = (entry as LoadEntry)?.PowerKw.Min ?? 0;
     private readonly bool takesCap = entry.TakesSetpoint || entry is AgentEntry;
@@ -48,7 +45,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         mayBeFreed = true;
         if (entry is AgentEntry)
         {
-            freeKw = isGuarded ? (AgentGrowth * Response.RatedKw) + AgentStartKw : SiteConfig.MaxKw;
+            freeKw = isGuarded ? entry.MostKw(Response.RatedKw) : SiteConfig.MaxKw;
             freeKw = Math.Max(freeKw, Math.Min(wish.Kw ?? 0, SiteConfig.MaxKw));
             mayBeFreed = !isGuarded;
         }

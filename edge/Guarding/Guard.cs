@@ -104,8 +104,7 @@ internal sealed class Guard
         TimeSpan longest = TimeSpan.Zero;
         foreach (Lever other in others)
         {
-            ref readonly Response response = ref snapshot.Responses[other.Slot];
-            TimeSpan time = response.SafeDelay + response.RampTime;
+            TimeSpan time = snapshot.Responses[other.Slot].StandInTime;
             if (other != one && time > longest)
                 longest = time;
         }
@@ -121,8 +120,8 @@ internal sealed class Guard
     /// </summary>
     private void StopWaitingIfOver(Snapshot snapshot)
     {
-        double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
-        if (Math.Abs(meteredExcessKw) <= load.NoticeableKw / 2)
+        double meteredExcessKw = snapshot.MeteredExcessKw(standingKw);
+        if (meteredExcessKw == 0)
         {
             heldAt = snapshot.Uptime;
             return;
@@ -185,17 +184,28 @@ internal sealed class Guard
     {
         foreach (Sacrifice sacrifice in Sacrifices)
         {
-            if (excessKw < NothingKw)
-                return;
-            bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
-            double trustLeftKw = movesBatteries ? TrustLeftKw(side) : double.PositiveInfinity;
-            double givenKw = GiveUp(side, sacrifice, Math.Min(excessKw, trustLeftKw), isCover, LimitOn(side));
-            excessKw -= givenKw;
-            if (excessKw < NothingKw || givenKw < trustLeftKw - NothingKw)
-                continue;
-            // The batteries could do more. Trust outranks the connection, since it is the meter that says what the connection needs.
-            IsTrustSpent |= ReachKw(side, sacrifice, isCover) > NothingKw;
+            // The reserves are taken a little at a time.
+            double givenKw;
+            do
+            {
+                givenKw = GiveUpWithinTrust(side, sacrifice, excessKw, isCover);
+                excessKw -= givenKw;
+            }
+            while (sacrifice == Sacrifice.Reserve && givenKw > 0);
         }
+    }
+
+    /// <summary>Trust outranks the connection, since it is the meter that says what the connection needs.</summary>
+    private double GiveUpWithinTrust(Side side, Sacrifice sacrifice, double wantedKw, bool isCover)
+    {
+        if (wantedKw < NothingKw)
+            return 0;
+        bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
+        double trustLeftKw = movesBatteries ? TrustLeftKw(side) : double.PositiveInfinity;
+        double givenKw = GiveUp(side, sacrifice, Math.Min(wantedKw, trustLeftKw), isCover, LimitOn(side));
+        bool isStoppedByTrust = wantedKw - givenKw >= NothingKw && givenKw >= trustLeftKw - NothingKw;
+        IsTrustSpent |= isStoppedByTrust && ReachKw(side, sacrifice, isCover) > NothingKw;
+        return givenKw;
     }
 
     private double TrustLeftKw(Side side) => Math.Max(0, side.Past(BatteriesKw, side.Other().EdgeOf(trustedKw)));

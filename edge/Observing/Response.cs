@@ -52,6 +52,9 @@ internal readonly record struct Response
     /// <summary>The delay to allow for: the declared one, or else the longest seen lately, or else the default.</summary>
     public TimeSpan SafeDelay { get; init; }
 
+    /// <summary>The longest that another may have to wait for it: all the delay that it is allowed, and its ramp.</summary>
+    public TimeSpan StandInTime { get; init; }
+
     /// <summary>How long its declared ramp takes from rest to its rating.</summary>
     public TimeSpan RampTime { get; init; }
 }

@@ -196,11 +196,12 @@ internal sealed class ResponseModel
 
         double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
         double offsetKw = bandKw.Excess(powerKw);
+        TimeSpan rampTime = TimeSpan.FromSeconds(ratedKw / entry.RampKwPerS ?? 0);
         return new()
         {
             RatedKw = ratedKw,
             Conduct = Judgement(),
-            PendingKw = AsDraw(pendingKw),
+            PendingKw = AsDraw(timer.Seen.LongestPolls is null ? Reachable(sentKw.Hull(), powerKw, isHeld).Including(powerKw) : pendingKw),
             HeadingKw = AsDraw(Reachable(sentKw[0], powerKw, isHeld)),
             PossibleKw = AsDraw(possibleKw),
             UnbiddenKw = entry.DrawSign * Reachable(bandKw, fromKw, IsHeldAt(fromKw)).Including(fromKw).Excess(powerKw),
@@ -210,7 +211,8 @@ internal sealed class ResponseModel
             IsBehind = (isBattery ? Math.Abs(behindKw) : behindKw) > ToleranceKw(powerKw),
             UsualDelay = entry.Delay ?? (timer.SeenToBegin.UsualPolls * control.Poll),
             SafeDelay = entry.Delay ?? (timer.Seen.LongestPolls * control.Poll) ?? entry.LongestDelay,
-            RampTime = TimeSpan.FromSeconds(ratedKw / entry.RampKwPerS ?? 0),
+            StandInTime = entry.LongestDelay + rampTime,
+            RampTime = rampTime,
         };
     }
 
@@ -258,7 +260,7 @@ internal sealed class ResponseModel
 
     /// <summary>Where some setpoints take it. One that is not up against its cap does not follow a higher one.</summary>
     private Bounds Reachable(Bounds setpointsKw, double powerKw, bool isHeld) =>
-        isBattery ? setpointsKw : setpointsKw.Within(new(0, Math.Max(powerKw, isHeld ? ratedKw : 0)));
+        isBattery ? setpointsKw : setpointsKw.Within(new(0, Math.Max(powerKw, isHeld ? entry.MostKw(ratedKw) : 0)));
 
     private Conduct Judgement()
     {

@@ -11,6 +11,7 @@ internal sealed class SiteObserver(SiteConfig site)
         [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0).Select(each => new Watched(each.Item, each.Index, site.Control))];
 
     private readonly LoadObserver load = new(site);
+    private readonly double deadBandsKw = site.Entries.Sum(entry => entry.DeadBandKw ?? 0);
 
     public void ForgetMeter() => load.ForgetLag();
 
@@ -46,7 +47,7 @@ internal sealed class SiteObserver(SiteConfig site)
             }
         }
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
-        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw };
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, DeadBandKw = deadBandsKw };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
     }

@@ -89,7 +89,8 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     }
 
     /// <summary>Returns whether a step has ended.</summary>
-    public bool Observe(double gridKw, in Totals own, in LoadEstimate load)
+    /// <param name="isLimitHeld">Whether the meter shows the connection within its limits.</param>
+    public bool Observe(double gridKw, in Totals own, in LoadEstimate load, bool isLimitHeld)
     {
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
@@ -106,7 +107,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
             return false;
         if (madeShare < LeastShare)
         {
-            TurnRound();
+            TurnRound(isLimitHeld);
         }
         else
         {
@@ -145,14 +146,14 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     }
 
     /// <summary>The batteries could not make the step. From rest, the next goes the other way.</summary>
-    private void TurnRound()
+    private void TurnRound(bool isLimitHeld)
     {
         unable++;
         if (Standing == Standing.OnTrial)
         {
             // A limit may leave no way back. Then the next step goes on outward, if the last was shown or was the first.
             bool mayGoOn = inARow > 0 && (lastShowing == Showing.Shown || (lastShowing == Showing.Unclear && !hasGoneOn));
-            if (!isOut && mayGoOn && stepKw * homeKw > 0)
+            if (!isOut && mayGoOn && isLimitHeld && stepKw * homeKw > 0)
             {
                 homeKw = fromKw;
                 hasGoneOn = true;

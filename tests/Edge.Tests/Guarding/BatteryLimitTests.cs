@@ -94,8 +94,8 @@ public sealed class BatteryLimitTests
     {
         Guarded site = Limited(Small, B, Car).Wants(Small, 100).Soc(Small, 89.5)
             .Answers(Small, response => response with { SafeDelay = TimeSpan.FromSeconds(3) })
-            .Answers(B, response => response with { SafeDelay = TimeSpan.FromSeconds(0.5), RampTime = TimeSpan.FromSeconds(1.5) })
-            .Answers(Car, response => response with { SafeDelay = TimeSpan.FromSeconds(1) });
+            .Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(2) })
+            .Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(1) });
         site.HasMeter = hasMeter;
         site.Step().Sends(Small, sentKw, Limit.SocCeiling);
     }

@@ -71,7 +71,7 @@ public sealed class ConnectionTests
     [InlineData(340, -40, -100)]
     [InlineData(400, -60, -100)]
     public void The_last_of_a_battery_is_spent_last(double loadKw, double smallKw, double bKw) =>
-        Limited(Small, B).Soc(Small, 0.5).Soc(B, 10).Answers(B, response => response with { SafeDelay = TimeSpan.FromSeconds(3) })
+        Limited(Small, B).Soc(Small, 0.5).Soc(B, 10).Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(3) })
             .Step(loadKw).Sends(Small, smallKw).Sends(B, bKw);
 
     [Fact]

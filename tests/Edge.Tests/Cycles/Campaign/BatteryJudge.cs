@@ -75,26 +75,42 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
             Find(Breach.BeyondBmsLimit, battery.PowerKw);
     }
 
-    // Once all is calm, a battery that pushes the other way makes no need: it could simply stop.
+    // The need is that of now, or of when the others have done as they are told. Once all is calm, a battery that is told to push the
+    // other way makes none: it could simply stop.
     private void NoteConnectionsNeed(bool isCalm)
     {
-        double withoutKw = world.Plant.GridKw - battery.PowerKw;
         Bounds dueKw = SafeWithin(world.LimitsKwWithin(leadS));
-        if (withoutKw > dueKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > dueKw.Max)
+        Bounds withoutKw = Bounds.At(world.Plant.GridKw - battery.PowerKw);
+        foreach (Actor other in world.Actors)
+        {
+            if (other != battery)
+                withoutKw += ComingMoveKw(other) + (isCalm ? NeedlessKw(other) : default);
+        }
+        if (withoutKw.Max > dueKw.Max)
             dischargeNeededAtS = world.Second;
-        if (withoutKw < dueKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < dueKw.Min)
+        if (withoutKw.Min < dueKw.Min)
             chargeNeededAtS = world.Second;
     }
 
-    private double OthersKw(int sign)
+    /// <summary>From nothing to the change of its draw that is on its way.</summary>
+    private static Bounds ComingMoveKw(Actor other)
     {
-        double sumKw = 0;
-        foreach (Actor other in world.Batteries)
+        double moveKw = (other.HeldKw ?? other.PowerKw) - other.PowerKw;
+        return BetweenZeroAnd(other.Role switch
         {
-            if (other != battery && !other.Now.Has(What.Unwritten | What.Disobeys))
-                sumKw += Math.Max(0, sign * other.PowerKw);
-        }
-        return sumKw;
+            Role.Battery => moveKw,
+            Role.Pv => Math.Max(0, -moveKw),
+            _ => Math.Min(0, moveKw),
+        });
+    }
+
+    /// <summary>What to take off each edge for a battery that is told to push that way.</summary>
+    private static Bounds NeedlessKw(Actor other)
+    {
+        if (other.Role != Role.Battery || other.Now.Has(What.Unwritten | What.Disobeys))
+            return default;
+        double toldKw = other.HeldKw ?? other.PowerKw;
+        return new(Math.Max(0, -toldKw), -Math.Max(0, toldKw));
     }
 
     private void JudgeSoc()

@@ -127,7 +127,7 @@ internal sealed class Run
         string Resource(Actor actor) => $"{actor.Drawn.Name} {proposal.Kw[actor.Slot],6:0.0} >{actor.HeldKw,6:0.0} "
             + $"={actor.PowerKw,6:0.0}{actor.Battery?.SocPct: 0.00' %'} {cycle.Decisions[actor.Slot].BoundBy}";
         return $"{world.Second,4} s | grid {world.Plant.GridKw,7:0.0} meter {cycle.Snapshot.Meter.Reading.PowerKw,7:0.0} "
-            + $"load {world.LoadKw,4:0} taken for {cycle.Snapshot.Load.Kw,4:0} "
+            + $"load {world.LoadKw,4:0} taken for {cycle.Snapshot.Load.Kw,4:0} lag {cycle.Snapshot.Load.LongestLagPolls,2} "
             + $"sun {world.Plant.PvAvailableKw,3:0} plan {proposal.State.PlanKw,4:0} | "
             + $"{string.Join(" | ", world.Actors.Select(Resource))} | {cycle.Verdict.State} {cycle.Verdict.Cause} {cycle.Verdict.Device}"
             + $"{(world.IsEnableLineUp ? "" : " line down")} | calm {judge.CalmS} s{(world.Now == What.Nothing ? "" : $" | {world.Now}")}";
