@@ -14,8 +14,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     private const double RequestedChargeShare = 0.1;
 
     // Each time, a reserve gives as much again as the battery already does, so the one that is nearest its end gives least.
-    // Of the rating: one that gives nothing yet begins with this.
-    private const double LeastReserveShare = 0.001;
+    // One that gives nothing yet begins with what it could keep up for this long.
+    private const double FirstReserveHours = 10;
 
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
@@ -68,9 +68,12 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
         Sacrifice.Return => side.Other().EdgeOf(socKw),
         Sacrifice.SocLimits => side.Other().EdgeOf((ranges?.UnreservedKw ?? Bounds.All).Within(EquipmentKw)),
-        Sacrifice.Reserve => EquipmentKw.Clamp(Kw - ((int)side * Math.Max(Math.Abs(Kw), LeastReserveShare * Response.RatedKw))),
+        Sacrifice.Reserve => EquipmentKw.Clamp(Kw - ((int)side * Math.Max(Math.Abs(Kw), FirstReserveKw(side)))),
         _ => null,
     };
+
+    private double FirstReserveKw(Side side) =>
+        ranges is null ? Response.RatedKw : Math.Abs(side.Other().EdgeOf(ranges.LeftKwh)) / FirstReserveHours;
 
     public override Decision Finish(Snapshot snapshot, in Wish wish)
     {

@@ -17,6 +17,9 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     private readonly double rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
     private readonly double leaseS = site.Lease.TotalSeconds, pollS = site.Control.Poll.TotalSeconds;
 
+    /// <summary>From empty to full, counted from here.</summary>
+    public Bounds LeftKwh { get; private set; }
+
     /// <summary>Within the DC limits, and neither past empty nor past full.</summary>
     public Bounds PackKw { get; private set; }
 
@@ -37,6 +40,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         double socPct = input.Reading.SocPct!.Value;
         TimeSpan delay = response.SafeDelay + (snapshot.Uptime - input.At).Duration();
 
+        LeftKwh = new(entry.KwhFor(EmptyToFullPct.Min - socPct), entry.KwhFor(EmptyToFullPct.Max - socPct));
         dc?.Observe(input.Reading, snapshot.Uptime);
         Bounds dcKw = dc?.SafeMoveKw(site.Control.Tick.TotalSeconds) ?? Bounds.All;
         PackKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds).Within(dcKw);

@@ -14,6 +14,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     // A cap that does not bind is set a little inside its room and left there, so that noise does not rewrite it at each poll.
     private const double NewCapShare = 0.9, KeptCapShare = 0.5;
 
+    // An agent's rating is not known, so its resource may have twice the most that it has shown, and this beyond its dead band.
+    private const double AgentGrowth = 2, AgentStartKw = 1;
+
     private readonly int sign = entry.DrawSign;
     private readonly double minimumKw = (entry as LoadEntry)?.PowerKw.Min ?? 0;
     private readonly bool takesCap = entry.TakesSetpoint || entry is AgentEntry;
@@ -32,6 +35,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
     public bool IsDropped { get; private set; }
 
+    /// <summary>Whether it has been dropped, and what it has been left since is too little to be offered.</summary>
+    private bool WillPause => IsDropped && IsUnderMinimum;
+
     public override void Begin(Snapshot snapshot, in Wish wish, bool hasMeter)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];
@@ -45,7 +51,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         mayBeFreed = true;
         if (entry is AgentEntry)
         {
-            freeKw = isGuarded ? entry.MostKw(Response.RatedKw) : SiteConfig.MaxKw;
+            freeKw = isGuarded ? (AgentGrowth * Response.RatedKw) + AgentStartKw + (entry.DeadBandKw ?? 0) : SiteConfig.MaxKw;
             freeKw = Math.Max(freeKw, Math.Min(wish.Kw ?? 0, SiteConfig.MaxKw));
             mayBeFreed = !isGuarded;
         }
@@ -67,6 +73,8 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     {
         if (!IsMovable)
             return NowKw;
+        if (side != Side && WillPause)
+            return 0;
         // What a held one would take is not known. It may take all that it is allowed, or no more than it does.
         return side == Side && Response.IsHeld ? Kw : Side.Other().Nearer(Kw, NowKw);
     }
@@ -86,9 +94,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     public override void WaitAt(double drawKw, Side side, Limit limit)
     {
         // It may take less than its cap, which is no reason to lower that.
-        if (side.Past(Kw, drawKw) <= 0)
-            return;
         bool mustKeepDrawing = side != Side && drawKw > 0;
+        if (side.Past(Kw, drawKw) <= 0 && !(mustKeepDrawing && WillPause))
+            return;
         base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);
     }
 

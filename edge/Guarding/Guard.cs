@@ -18,6 +18,7 @@ internal sealed class Guard
     private static readonly Sacrifice[] Sacrifices = Enum.GetValues<Sacrifice>();
 
     private readonly Bounds standingKw;
+    private readonly TimeSpan poll;
     private readonly BatteryLever[] batteries;
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
@@ -28,6 +29,7 @@ internal sealed class Guard
     public Guard(SiteConfig site)
     {
         standingKw = site.GridKw;
+        poll = site.Control.Poll;
         (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
         batteries =
             [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
@@ -64,7 +66,7 @@ internal sealed class Guard
         gridKw = snapshot.GridKw(standingKw);
         ReadOnlySpan<Side> sides = hasMeter ? LimitedSides() : [];
         foreach (BatteryLever battery in batteries)
-            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Slowest(levers, battery, snapshot));
+            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));
 
         do
         {
@@ -88,7 +90,7 @@ internal sealed class Guard
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
-            Ordering.WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
+            IsTrustSpent |= Ordering.WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
@@ -97,6 +99,10 @@ internal sealed class Guard
 
     private ReadOnlySpan<Side> LimitedSides() =>
         BothSides.AsSpan()[(double.IsFinite(gridKw.Max) ? 0 : 1)..(double.IsFinite(gridKw.Min) ? 2 : 1)];
+
+    /// <summary>The longest that a battery may have to wait to stop: until another has made room, and the meter has shown it.</summary>
+    private TimeSpan Handover(BatteryLever battery, Snapshot snapshot) =>
+        levers.Length > 1 ? Slowest(levers, battery, snapshot) + (load.LongestLagPolls * poll) : TimeSpan.Zero;
 
     /// <summary>The longest that any of these but one takes to stand in for it.</summary>
     private static TimeSpan Slowest(ReadOnlySpan<Lever> others, Lever? one, Snapshot snapshot)
@@ -176,7 +182,7 @@ internal sealed class Guard
     {
         double totalKw = load.Kw;
         foreach (Lever lever in levers)
-            totalKw += drawKw(lever, side) + lever.OffsetKw;
+            totalKw += drawKw(lever, side) + side.Nearer(lever.OffsetKw, 0);
         return side.Past(totalKw, side.EdgeOf(gridKw));
     }
 

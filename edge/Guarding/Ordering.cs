@@ -8,13 +8,15 @@ internal static class Ordering
     /// are on their way turn out. Where those could already break it, none is repeated.
     /// </summary>
     /// <param name="limitKw">What these levers may draw together.</param>
-    public static void WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
+    /// <returns>Whether any must wait.</returns>
+    public static bool WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
     {
         double worstKw = 0;
         foreach (Lever lever in levers)
             worstKw += side.EdgeOf(lever.Response.PendingKw);
         double roomKw = side.Past(limitKw, worstKw);
 
+        bool isWaiting = false;
         foreach (Lever lever in levers)
         {
             if (!lever.IsMovable)
@@ -22,8 +24,12 @@ internal static class Ordering
             double pendingKw = side.EdgeOf(lever.Response.PendingKw);
             double allowedKw = side.Nearer(pendingKw + ((int)side * roomKw), side.EdgeOf(lever.Response.HeadingKw));
             if (side.Past(lever.LikelyKw(side), allowedKw) > Guard.NothingKw)
+            {
                 lever.WaitAt(allowedKw, side, limit);
+                isWaiting = true;
+            }
             roomKw -= Math.Max(0, side.Past(lever.LikelyKw(side), pendingKw));
         }
+        return isWaiting;
     }
 }

@@ -259,8 +259,14 @@ internal sealed class ResponseModel
     }
 
     /// <summary>Where some setpoints take it. One that is not up against its cap does not follow a higher one.</summary>
-    private Bounds Reachable(Bounds setpointsKw, double powerKw, bool isHeld) =>
-        isBattery ? setpointsKw : setpointsKw.Within(new(0, Math.Max(powerKw, isHeld ? entry.MostKw(ratedKw) : 0)));
+    private Bounds Reachable(Bounds setpointsKw, double powerKw, bool isHeld)
+    {
+        if (isBattery)
+            return setpointsKw;
+        // An agent's rating is not known, so it may take any cap that it is given.
+        double mostKw = entry is AgentEntry && double.IsFinite(setpointsKw.Max) ? setpointsKw.Max : ratedKw;
+        return setpointsKw.Within(new(0, Math.Max(powerKw, isHeld ? mostKw : 0)));
+    }
 
     private Conduct Judgement()
     {

@@ -14,7 +14,9 @@ internal sealed class Proposals(SiteConfig site)
     private readonly Entry[] entries = [.. site.Entries];
     private readonly Wish[] wishes = new Wish[site.Entries.Count];
     private readonly double batteriesRatedKw = site.Batteries.Sum(battery => battery.PowerKw);
-    private readonly double plantsRatedKw = site.Plants.Sum(plant => plant.RatedKw), loadsRatedKw = site.Loads.Sum(load => load.RatedKw);
+    private readonly double loadsRatedKw = site.Loads.Sum(load => load.RatedKw);
+    private readonly double curtailableKw = site.Plants.Sum(plant => plant.TakesSetpoint ? plant.RatedKw : 0);
+    private readonly double uncurtailableKw = site.Plants.Sum(plant => plant.TakesSetpoint ? 0 : plant.RatedKw);
 
     // By slot: the last setpoints outside a hold or a stop.
     private readonly double?[] beforeRestKw = [.. site.Entries.Select(entry => entry.RestKw)];
@@ -72,10 +74,10 @@ internal sealed class Proposals(SiteConfig site)
     private double? UnwatchedKw(Entry entry, LimitsInForce moving)
     {
         bool isPv = entry.Role == Role.Pv;
-        double limitKw = isPv ? -moving.GridKw.Min : moving.At(netKw: 0).Max;
-        if (entry is not CappedEntry || double.IsInfinity(limitKw))
+        double limitKw = isPv ? Math.Max(0, -moving.GridKw.Min - uncurtailableKw) : moving.At(netKw: 0).Max;
+        if (entry is not CappedEntry { TakesSetpoint: true } || double.IsInfinity(limitKw))
             return entry.RestKw;
-        return Reading.Stricter(entry.RestKw, limitKw * entry.RatedKw / (isPv ? plantsRatedKw : loadsRatedKw));
+        return Reading.Stricter(entry.RestKw, limitKw * entry.RatedKw / (isPv ? curtailableKw : loadsRatedKw));
     }
 
     private Wish ForCapped(int slot, Proposer proposer, Situation now, bool hasMeter, Cause cause)

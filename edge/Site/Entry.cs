@@ -42,9 +42,6 @@ internal abstract record Entry(string Name, Role Role)
     /// <summary>0 for what only measures, and for an agent's resource, whose rating is not known here.</summary>
     public virtual double RatedKw => 0;
 
-    /// <summary>The most that a cap may let it take, given the most that it has shown.</summary>
-    public virtual double MostKw(double shownKw) => RatedKw;
-
     /// <summary>The most that the device could believably report.</summary>
     public virtual double PlausibleKw => double.PositiveInfinity;
 
@@ -96,11 +93,6 @@ internal sealed record PvEntry(string Name, double PeakKw) : CappedEntry(Name, R
 /// <summary>A resource that another host's agent serves. Its name and its kind are all that is known of it here.</summary>
 internal sealed record AgentEntry(string Name, Role Role) : Entry(Name, Role)
 {
-    private const double StartKw = 1;
-
     /// <summary>For a battery at a site that is run for its bill: what to reckon with, since its agent tells neither.</summary>
     public (double Efficiency, double WearPerKwh) Costs { get; init; } = (BatteryEntry.UsualEfficiency, 0);
-
-    /// <summary>Its rating is not known, so it may have twice the most that it has shown, and enough to leave its dead band.</summary>
-    public override double MostKw(double shownKw) => (2 * shownKw) + StartKw + (DeadBandKw ?? 0);
 }

@@ -16,6 +16,8 @@ internal sealed class MeterEvidence(SiteConfig site)
     // The load moves meanwhile, so the meter need match only within this share of our move.
     private const double MatchShare = 0.3;
 
+    private readonly int delayPolls = DelayPolls(site);
+
     // For as long as a move takes to be made, reported and shown.
     private readonly int comparedPolls = (2 * DelayPolls(site)) + ResourcePolls(site);
 
@@ -57,7 +59,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <param name="sentKw">The batteries' setpoints together.</param>
     public void Observe(double gridKw, in Totals own, in LoadEstimate load, double sentKw, double visibleKw)
     {
-        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, load.FittingKw, load.LongestLagPolls));
+        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, load.FittingKw));
         known = Math.Min(known + 1, past.Length);
         unspent = Math.Min(unspent + 1, comparedPolls + 1);
 
@@ -79,7 +81,7 @@ internal sealed class MeterEvidence(SiteConfig site)
             shownKw = Math.Max(shownKw, Math.Abs(moveKw));
             // If no one load fits all the readings between, the meter moved when we had not.
             bool wasOurDoing = -steadyLoadKw.Width <= MatchShare * Math.Abs(moveKw);
-            if (wasOurDoing && !CouldBeMirroring(gridKw - then.GridKw, age + LongestLagPolls()))
+            if (wasOurDoing && !CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
                 ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
@@ -90,15 +92,6 @@ internal sealed class MeterEvidence(SiteConfig site)
             ShownBatteryKw = null;
         if (ShownBatteryKw is not null)
             Spend();
-    }
-
-    /// <summary>The jump of a meter that begins to lie can pass for a shorter lag, so the earlier estimates count too.</summary>
-    private int LongestLagPolls()
-    {
-        int polls = 0;
-        foreach (Moment then in past.AsSpan(0, known))
-            polls = Math.Max(polls, then.LagPolls);
-        return polls;
     }
 
     /// <summary>Whether we have moved as far the other way within so many polls, which a reversed meter would show just the same.</summary>
@@ -115,5 +108,5 @@ internal sealed class MeterEvidence(SiteConfig site)
     }
 
     /// <param name="LoadKw">The loads that fit the meter's reading, at any lag.</param>
-    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds LoadKw, int LagPolls);
+    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds LoadKw);
 }

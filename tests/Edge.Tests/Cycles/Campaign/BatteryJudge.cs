@@ -3,7 +3,7 @@ namespace Edge.Tests.Cycles.Campaign;
 /// <summary>One battery: it rests when it must, keeps its BMS's limits and its SOC limits, and is stopped if it disobeys.</summary>
 internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
 {
-    private const int StaleS = 5, PollsToAnswer = 2, LeaseS = 3;
+    private const int StaleS = 5, PollsToAnswer = 2;
     private const double RoundingKw = 1e-6;
 
     // A limit that was still to come is met by planning, which is coarser than braking.
@@ -15,9 +15,6 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private readonly DrawnResource drawn = battery.Drawn;
     private readonly int restoreS = world.Tale.RestoreS;
     private readonly int settleS = battery.Drawn.AllowedDelayS + battery.Drawn.SwingS + PollsToAnswer;
-
-    // To keep a limit from its first second, the site must begin as long before as its slowest resource needs.
-    private readonly int leadS = world.Tale.Resources.Max(each => each.AllowedDelayS + each.FromRestS) + LeaseS;
     private readonly double onePollPct = 100 * battery.Drawn.RatedKw / 3600 / battery.Drawn.EnergyKwh;
     private readonly double toleranceKw = world.Tale.ToleranceKw;
     private int readAtS, meterReadAtS, disobeyedS;
@@ -25,13 +22,10 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
     private int dischargeNeededAtS = Judge.LongAgo, chargeNeededAtS = Judge.LongAgo;
     private Bounds bmsKw = Bounds.All;
 
-    // The SOC may be anywhere in these, which close in on the limits as it comes back, and widen only with an excuse.
-    private Bounds ownPct = DrawnResource.OwnSocPct.Including(battery.Drawn.SocPct);
-    private Bounds timedPct = (battery.Drawn.TimedSoc?.Pct ?? Bounds.All).Including(battery.Drawn.SocPct);
+    private readonly SocWatch own = new(DrawnResource.OwnSocPct, battery.Drawn.SocPct, world.Tale.RestoreS);
+    private readonly SocWatch timed = new(battery.Drawn.TimedSoc?.Pct ?? Bounds.All, battery.Drawn.SocPct, world.Tale.RestoreS);
 
-    private Bounds SafeGridKw => SafeWithin(world.LimitsKw);
-
-    private Bounds SafeWithin(Bounds limitsKw) => new(limitsKw.Min + toleranceKw, limitsKw.Max - toleranceKw);
+    private Bounds SafeGridKw => new(world.LimitsKw.Min + toleranceKw, world.LimitsKw.Max - toleranceKw);
 
     public void Look(bool isCalm)
     {
@@ -75,42 +69,25 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
             Find(Breach.BeyondBmsLimit, battery.PowerKw);
     }
 
-    // The need is that of now, or of when the others have done as they are told. Once all is calm, a battery that is told to push the
-    // other way makes none: it could simply stop.
+    // Once all is calm, a battery that is told to push the other way makes no need: it could simply stop.
     private void NoteConnectionsNeed(bool isCalm)
     {
-        Bounds dueKw = SafeWithin(world.LimitsKwWithin(leadS));
-        Bounds withoutKw = Bounds.At(world.Plant.GridKw - battery.PowerKw);
-        foreach (Actor other in world.Actors)
-        {
-            if (other != battery)
-                withoutKw += ComingMoveKw(other) + (isCalm ? NeedlessKw(other) : default);
-        }
-        if (withoutKw.Max > dueKw.Max)
+        double withoutKw = world.Plant.GridKw - battery.PowerKw;
+        if (withoutKw > SafeGridKw.Max && withoutKw - (isCalm ? OthersKw(sign: 1) : 0) > SafeGridKw.Max)
             dischargeNeededAtS = world.Second;
-        if (withoutKw.Min < dueKw.Min)
+        if (withoutKw < SafeGridKw.Min && withoutKw + (isCalm ? OthersKw(sign: -1) : 0) < SafeGridKw.Min)
             chargeNeededAtS = world.Second;
     }
 
-    /// <summary>From nothing to the change of its draw that is on its way.</summary>
-    private static Bounds ComingMoveKw(Actor other)
+    private double OthersKw(int sign)
     {
-        double moveKw = (other.HeldKw ?? other.PowerKw) - other.PowerKw;
-        return BetweenZeroAnd(other.Role switch
+        double sumKw = 0;
+        foreach (Actor other in world.Batteries)
         {
-            Role.Battery => moveKw,
-            Role.Pv => Math.Max(0, -moveKw),
-            _ => Math.Min(0, moveKw),
-        });
-    }
-
-    /// <summary>What to take off each edge for a battery that is told to push that way.</summary>
-    private static Bounds NeedlessKw(Actor other)
-    {
-        if (other.Role != Role.Battery || other.Now.Has(What.Unwritten | What.Disobeys))
-            return default;
-        double toldKw = other.HeldKw ?? other.PowerKw;
-        return new(Math.Max(0, -toldKw), -Math.Max(0, toldKw));
+            if (other != battery && !other.Now.Has(What.Unwritten | What.Disobeys))
+                sumKw += Math.Max(0, Math.Min(sign * other.PowerKw, sign * (other.HeldKw ?? other.PowerKw)));
+        }
+        return sumKw;
     }
 
     private void JudgeSoc()
@@ -121,26 +98,21 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
         bool isExcused = second - lostAtS <= settleS || second - liedAtS <= restoreS;
         bool mayFall = isExcused || second - dischargeNeededAtS <= restoreS;
         bool mayRise = isExcused || second - chargeNeededAtS <= restoreS;
-        ownPct = Follow(ownPct, DrawnResource.OwnSocPct, socPct, mayFall, mayRise);
-        if (Math.Abs(ownPct.Excess(socPct)) > SocTolerancePct + onePollPct)
+        if (own.IsBroken(socPct, SocTolerancePct + onePollPct, mayFall, mayRise))
             Find(Breach.SocLimit, socPct);
 
-        if (drawn.TimedSoc is not { } timed || world.ClockS >= timed.UntilS)
+        if (drawn.TimedSoc is not { } limit || world.ClockS >= limit.UntilS)
             return;
         // Until it begins, the battery may leave a limit if it can get back in time. Whatever hinders that is an excuse.
-        bool isComing = world.ClockS < timed.FromS;
+        bool isComing = world.ClockS < limit.FromS;
         bool isHindered = second - clockWrongAtS <= settleS || (isComing && IsHindered());
-        timedPct = Follow(timedPct, timed.Pct, socPct, mayFall || isHindered, mayRise || isHindered);
-        if (!isComing && Math.Abs(timedPct.Excess(socPct)) > ComingSocTolerancePct + onePollPct)
+        double tolerancePct = isComing ? double.PositiveInfinity : ComingSocTolerancePct + onePollPct;
+        if (timed.IsBroken(socPct, tolerancePct, mayFall || isHindered, mayRise || isHindered))
             Find(Breach.TimedSocLimit, socPct);
     }
 
-    private bool IsHindered() => world.Now.Has(What.Fault) || world.IsStopped || battery.Now != What.Nothing
+    private bool IsHindered() => world.Now.Has(What.Fault | What.Manual) || world.IsStopped || battery.Now != What.Nothing
         || world.Plant.GridKw > SafeGridKw.Max || world.Plant.GridKw < SafeGridKw.Min;
-
-    private static Bounds Follow(Bounds allowedPct, Bounds limitsPct, double socPct, bool mayFall, bool mayRise) => new(
-        Math.Min(limitsPct.Min, mayFall ? socPct : Math.Max(allowedPct.Min, socPct)),
-        Math.Max(limitsPct.Max, mayRise ? socPct : Math.Min(allowedPct.Max, socPct)));
 
     private void JudgeDisobedience()
     {

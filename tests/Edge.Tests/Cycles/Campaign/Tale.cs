@@ -94,8 +94,6 @@ internal sealed record DrawnResource(string Name, Role Role, double RatedKw)
 
     public int AllowedDelayS => DeclaresDelay ? DelayS + LagS : Tale.UndeclaredDelayS;
 
-    public int FromRestS => (int)Math.Ceiling(RatedKw / RampKwPerS ?? 0);
-
     public int SwingS => (int)Math.Ceiling((Role == Role.Battery ? 2 : 1) * RatedKw / RampKwPerS ?? 0);
 
     public override string ToString()

@@ -79,12 +79,6 @@ internal sealed class World
 
     public bool MustRest => IsStopped || Now.Has(What.Hold | What.EmergencyStop);
 
-    /// <summary>The limits in force, and one that the clock will bring within this time.</summary>
-    public Bounds LimitsKwWithin(int seconds) =>
-        Tale.Moving is { IsByContact: false } limit && ClockS + seconds >= limit.FromS && ClockS < limit.FromS
-            ? limit.GridKw.Within(Tale.GridKw)
-            : LimitsKw;
-
     public void Step()
     {
         Second++;
