@@ -5,7 +5,6 @@ using Edge.Resources;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
-using Edge.Trust;
 
 namespace Edge.Cycles;
 
@@ -82,7 +81,7 @@ internal sealed class Cycle
         Snapshot.Contacts = contacts;
         Freeze(time, uptime);
         observer.Observe(believed, CommandsKw);
-        ObserveMeter();
+        supervisor.Observe(believed);
         Proposal = control(believed, schedule, CommandsKw);
         Supervise(isStopPressed);
     }
@@ -129,14 +128,6 @@ internal sealed class Cycle
             return;
         believed.CopyFrom(Snapshot);
         DryRun.PretendObeyed(believed, entries, CommandsKw);
-    }
-
-    private void ObserveMeter()
-    {
-        bool wasSuspect = supervisor.MeterStanding == Standing.Suspect;
-        supervisor.Observe(believed);
-        if (wasSuspect && supervisor.MeterStanding == Standing.Believed)
-            observer.ForgetMeter();
     }
 
     private void Supervise(bool isStopPressed) =>

@@ -40,7 +40,6 @@ internal sealed class LoadObserver
     private readonly int allowedPolls, declaredPolls, tickPolls;
     private readonly Bounds limitsKw;
     private readonly bool isDelayDeclared;
-    private readonly Func<MeterLag> newLag;
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
     private readonly Restlessness ofMeter = new(), ofLoad = new();
@@ -51,7 +50,7 @@ internal sealed class LoadObserver
 
     // Newest first, for as long as a resource's reading can be late.
     private readonly double[] pastLoadKw;
-    private MeterLag lag;
+    private readonly MeterLag lag;
     private double loadKw, sampleKw;
     private Bounds rangeKw, fittingKw;
     private double? lastGridKw;
@@ -66,8 +65,7 @@ internal sealed class LoadObserver
         allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
         int mostPolls = Math.Max(allowedPolls, site.Control.PollsIn(LongestLag));
-        newLag = () => new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
-        lag = newLag();
+        lag = new(allowedPolls, mostPolls, site.Control.PollsIn(site.LongestResourceDelay) + 1);
         drawKw = new double[mostPolls + 1];
         possibleKw = new Bounds[mostPolls + 1];
         pastLoadKw = new double[site.Control.PollsIn(site.LongestResourceDelay) + 2];
@@ -76,7 +74,7 @@ internal sealed class LoadObserver
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
 
     /// <summary>What a reversed meter taught of its lag would hide the load from the guard long after it has been mended.</summary>
-    public void ForgetLag() => lag = newLag();
+    public void ForgetLag() => lag.Forget();
 
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
     public void Regroup(double passedKw)

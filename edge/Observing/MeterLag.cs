@@ -22,6 +22,7 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     private const double ExactShare = 0.02;
 
     private readonly UnshownMoves unshown = new(mostPolls);
+    private readonly Punctuality punctuality = new(allowedPolls);
 
     // Newest first.
     private readonly double[] ownChangesKw = new double[mostPolls + 1], gridChangesKw = new double[mostLeadPolls];
@@ -52,6 +53,11 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw)
     {
         Learn(gridChangeKw, ownChangeKw);
+        if (UsualPolls > allowedPolls)
+            punctuality.Observe(gridChangeKw, ownChangesKw, UsualPolls);
+        if (punctuality.IsInTime(noticeableKw))
+            Forget();
+
         Bounds fitted = default;
         double wholeFit = 0, shownFit = 0;
         foreach (double fit in fits.AsSpan(0, allowedPolls + 1))
@@ -78,10 +84,21 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         hasLeftMovesUnshown |= dueFit > noticeableKw * noticeableKw && shownFit < OverdueShare * dueFit && sign > 0;
         if (hasLeftMovesUnshown && IsOverdue(shownFit))
             return;
-        // One that shows our moves in time again was never that late, or is no longer.
-        if (UsualPolls > allowedPolls && shownFit > FitShare * dueFit)
-            UsualPolls = 0;
         Narrow();
+    }
+
+    /// <summary>Learns the lag anew.</summary>
+    public void Forget()
+    {
+        Array.Clear(ownChangesKw);
+        Array.Clear(fits);
+        Array.Clear(leadFits);
+        punctuality.Forget();
+        perfectFit = 0;
+        dueFit = 0;
+        gridFit = 0;
+        hasLeftMovesUnshown = false;
+        UsualPolls = 0;
     }
 
     private void Learn(double gridChangeKw, double ownChangeKw)

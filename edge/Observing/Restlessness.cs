@@ -1,3 +1,5 @@
+using Edge.Series;
+
 namespace Edge.Observing;
 
 /// <summary>How large a move must be to stand out from a meter's noise and the load's flicker.</summary>

@@ -1,3 +1,5 @@
+using Edge.Series;
+
 namespace Edge.Observing;
 
 /// <summary>The last three delays that were timed, so that one that was a coincidence decides nothing.</summary>

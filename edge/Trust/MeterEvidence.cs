@@ -65,23 +65,23 @@ internal sealed class MeterEvidence(SiteConfig site)
 
         ShownBatteryKw = null;
         double shownKw = 0, mirroredKw = 0;
-        Bounds steadyLoadKw = Bounds.All;
+        // The loads that fit every reading since, if the meter is right and if it is reversed. If none does, it moved when we had not.
+        Bounds ifRightKw = Bounds.All, ifReversedKw = Bounds.All;
         for (int age = 0; age < unspent; age++)
         {
             Moment then = past[age];
-            steadyLoadKw = new(Math.Max(steadyLoadKw.Min, then.LoadKw.Min), Math.Min(steadyLoadKw.Max, then.LoadKw.Max));
-            double moveKw = own.DrawKw - then.DrawKw;
-            if (Math.Abs(moveKw) < visibleKw)
+            ifRightKw = Overlap(ifRightKw, then.LoadKw);
+            ifReversedKw = Overlap(ifReversedKw, then.LoadKw - (2 * then.GridKw));
+            double moveKw = Math.Abs(own.DrawKw - then.DrawKw);
+            if (moveKw < visibleKw)
                 continue;
-            Showing showing = Compare(gridKw - then.GridKw, moveKw);
-            if (showing == Showing.Mirrored)
-                mirroredKw = Math.Max(mirroredKw, Math.Abs(moveKw));
-            if (showing != Showing.Shown)
+            Showing showing = Compare(gridKw - then.GridKw, own.DrawKw - then.DrawKw);
+            if (showing == Showing.Mirrored && -ifReversedKw.Width <= MatchShare * moveKw)
+                mirroredKw = Math.Max(mirroredKw, moveKw);
+            if (showing != Showing.Shown || -ifRightKw.Width > MatchShare * moveKw)
                 continue;
-            shownKw = Math.Max(shownKw, Math.Abs(moveKw));
-            // If no one load fits all the readings between, the meter moved when we had not.
-            bool wasOurDoing = -steadyLoadKw.Width <= MatchShare * Math.Abs(moveKw);
-            if (wasOurDoing && !CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
+            shownKw = Math.Max(shownKw, moveKw);
+            if (!CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
                 ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
@@ -93,6 +93,9 @@ internal sealed class MeterEvidence(SiteConfig site)
         if (ShownBatteryKw is not null)
             Spend();
     }
+
+    /// <summary>What two ranges share. If they share nothing, its width is the gap between them, negative.</summary>
+    private static Bounds Overlap(Bounds a, Bounds b) => new(Math.Max(a.Min, b.Min), Math.Min(a.Max, b.Max));
 
     /// <summary>Whether we have moved as far the other way within so many polls, which a reversed meter would show just the same.</summary>
     private bool CouldBeMirroring(double gridMoveKw, int polls)

@@ -28,7 +28,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     private double homeKw, stepKw, fromKw, lastGridMoveKw;
     private Showing lastShowing;
     private int inARow, unable, mirroredToConvict;
-    private bool isOut, isWhole, hasGoneOn;
+    private bool isOut, isWhole;
 
     public Standing Standing { get; private set; }
 
@@ -56,7 +56,6 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         inARow = 0;
         unable = 0;
         isOut = true;
-        hasGoneOn = false;
         Standing = Standing.OnTrial;
         Restart(gridKw, own);
     }
@@ -89,8 +88,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     }
 
     /// <summary>Returns whether a step has ended.</summary>
-    /// <param name="isLimitHeld">Whether the meter shows the connection within its limits.</param>
-    public bool Observe(double gridKw, in Totals own, in LoadEstimate load, bool isLimitHeld)
+    public bool Observe(double gridKw, in Totals own, in LoadEstimate load)
     {
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
@@ -107,7 +105,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
             return false;
         if (madeShare < LeastShare)
         {
-            TurnRound(isLimitHeld);
+            TurnRound();
         }
         else
         {
@@ -146,18 +144,14 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     }
 
     /// <summary>The batteries could not make the step. From rest, the next goes the other way.</summary>
-    private void TurnRound(bool isLimitHeld)
+    private void TurnRound()
     {
         unable++;
         if (Standing == Standing.OnTrial)
         {
-            // A limit may leave no way back. Then the next step goes on outward, if the last was shown or was the first.
-            bool mayGoOn = inARow > 0 && (lastShowing == Showing.Shown || (lastShowing == Showing.Unclear && !hasGoneOn));
-            if (!isOut && mayGoOn && isLimitHeld && stepKw * homeKw > 0)
-            {
+            // A limit may leave no way back. Then the next step goes on outward, if the last was shown.
+            if (!isOut && inARow > 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0)
                 homeKw = fromKw;
-                hasGoneOn = true;
-            }
             return;
         }
         stepKw = -stepKw;

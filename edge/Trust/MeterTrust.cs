@@ -188,7 +188,7 @@ internal sealed class MeterTrust
         if (isProofTaken && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw);
         else if (trial.IsRunning)
-            GoOnWithTrial(gridKw, own, snapshot.Load, snapshot.MeteredExcessKw(site.GridKw) == 0);
+            GoOnWithTrial(gridKw, own, snapshot.Load);
         else if (isHeldBack && IsTrialDue(sentKw, own.BatteryKw))
             BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
     }
@@ -196,7 +196,7 @@ internal sealed class MeterTrust
     private void Stir(double gridKw, in Totals own, in LoadEstimate load)
     {
         if (trial.IsRunning)
-            trial.Observe(gridKw, own, load, isLimitHeld: false);
+            trial.Observe(gridKw, own, load);
         else
             trial.BeginFromRest(-StepKw, gridKw, own);
     }
@@ -262,9 +262,9 @@ internal sealed class MeterTrust
             lentKw = Bounds.At(0).Including(lentKw).Clamp(sentKw + Math.CopySign(StepKw, lentKw));
     }
 
-    private void GoOnWithTrial(double gridKw, in Totals own, in LoadEstimate load, bool isLimitHeld)
+    private void GoOnWithTrial(double gridKw, in Totals own, in LoadEstimate load)
     {
-        if (!trial.Observe(gridKw, own, load, isLimitHeld))
+        if (!trial.Observe(gridKw, own, load))
             return;
         trial.Enlarge(StepKw);
         // A limit may leave no way back, so the step that the meter has shown counts as any other move does.

@@ -1,6 +1,4 @@
-using Edge.Series;
-
-namespace Edge.Observing;
+namespace Edge.Series;
 
 internal static class Recent
 {
