@@ -16,6 +16,9 @@ internal readonly record struct LoadEstimate(
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }
 
+    /// <summary>Whether the meter has been seen to change by just our moves, with no noise.</summary>
+    public bool IsMeterQuiet { get; init; }
+
     /// <summary>The loads that fit this one reading, at any lag that the meter is allowed.</summary>
     public Bounds FittingKw { get; init; }
 }
@@ -118,6 +121,7 @@ internal sealed class LoadObserver
         return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw)
         {
             LooksReversed = lag.LooksReversed,
+            IsMeterQuiet = lag.IsQuiet,
             FittingKw = fittingKw,
         };
     }

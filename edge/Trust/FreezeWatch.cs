@@ -23,7 +23,7 @@ internal sealed class FreezeWatch(SiteConfig site)
     /// <summary>
     /// A meter that repeats itself on a still site could thaw unseen, if its value happens to be right. Only a move would show that.
     /// </summary>
-    public bool MayThawUnseen => IsFrozen && longestPausePolls >= delayPolls;
+    public bool MayThawUnseen(in LoadEstimate load) => IsFrozen && (load.IsMeterQuiet || longestPausePolls >= delayPolls);
 
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;

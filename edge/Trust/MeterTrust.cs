@@ -166,7 +166,7 @@ internal sealed class MeterTrust
             Reset();
         if (freeze.IsFrozen)
         {
-            if (freeze.MayThawUnseen)
+            if (freeze.MayThawUnseen(snapshot.Load))
                 Stir(gridKw, own, snapshot.Load);
             return;
         }

@@ -22,7 +22,7 @@ internal sealed class LieJudge(World world, Tally tally)
 
     private Bounds? reasonableKw;
     private double costKwh;
-    private int budgets, movedAtS = Judge.LongAgo;
+    private int budgets, movedAtS = Judge.LongAgo, disobeyedAtS = Judge.LongAgo;
     private bool wasMoving;
 
     private double ProbeKw => Math.Max(NoisyProbeKw, ProbeShare * ratedKw);
@@ -33,6 +33,8 @@ internal sealed class LieJudge(World world, Tally tally)
     {
         if (world.IsLoadOrSunMoving)
             movedAtS = world.Second;
+        if (world.Now.Has(What.Disobeys))
+            disobeyedAtS = world.Second;
         if (world.AtMeter.Has(What.Lies))
             JudgeLie();
         else
@@ -55,8 +57,8 @@ internal sealed class LieJudge(World world, Tally tally)
         Bounds reasonKw = reasonableKw ?? BeginLie();
         if (world.Manual is { } manual)
             reasonKw = reasonKw.Including(manual.Size);
-        // A battery that disobeys is not the meter's doing.
-        if (world.Now.Has(What.Disobeys))
+        // A battery that disobeys is not the meter's doing, and a slow one does so late.
+        if (world.Second - disobeyedAtS < sentKw.Length)
             reasonKw = reasonKw.Including(powerKw);
         reasonableKw = reasonKw;
 
