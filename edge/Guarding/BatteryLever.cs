@@ -59,6 +59,14 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         MoveTo(onCourseKw.Clamp(Kw), Kw > onCourseKw.Max ? Limit.SocCeiling : Limit.SocFloor);
     }
 
+    /// <summary>How much of its last setpoint it is giving up, because that eased a side by more than a sacrifice now allows.</summary>
+    public double StoppingKw(Side side, Sacrifice sacrifice)
+    {
+        if (!IsMovable || Farthest(side, sacrifice) is not { } farthestKw || side.Past(Kw, farthestKw) < 0)
+            return 0;
+        return Math.Max(0, side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)));
+    }
+
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch

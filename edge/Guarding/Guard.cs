@@ -15,7 +15,6 @@ internal sealed class Guard
     public const double NothingKw = 1e-6;
 
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
-    private static readonly Sacrifice[] Sacrifices = Enum.GetValues<Sacrifice>();
 
     private readonly Bounds standingKw;
     private readonly TimeSpan poll;
@@ -24,7 +23,7 @@ internal sealed class Guard
     private readonly Lever[] levers;
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
-    private TimeSpan heldAt;
+    private TimeSpan trustedAt;
 
     public Guard(SiteConfig site)
     {
@@ -86,6 +85,7 @@ internal sealed class Guard
 
         foreach (Side side in sides)
             WaitForRoom(side);
+        StopWaitingForTrial(snapshot);
         StopWaitingIfOver(snapshot);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
@@ -120,23 +120,23 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
-    /// <summary>
-    /// A charger that must stop altogether waits for room only while the limits are held. A trial of the meter waits until the others
-    /// have had their time to restore them.
-    /// </summary>
+    /// <summary>A trial's step back waits only until PV and loads have had their time to make room. Put off, it would come at a worse one.</summary>
+    private void StopWaitingForTrial(Snapshot snapshot)
+    {
+        if (Math.Abs(trustedKw.Excess(BatteriesKw)) < NothingKw)
+            trustedAt = snapshot.Uptime;
+        else if (snapshot.Uptime - trustedAt > Slowest(capped, null, snapshot))
+            KeepWithinTrust();
+    }
+
+    /// <summary>A charger that must stop altogether waits for room only while the import limit is held.</summary>
     private void StopWaitingIfOver(Snapshot snapshot)
     {
-        double meteredExcessKw = snapshot.MeteredExcessKw(standingKw);
-        if (meteredExcessKw == 0)
-        {
-            heldAt = snapshot.Uptime;
+        if (snapshot.Meter.Reading.PowerKw - gridKw.Max is not { } excessKw || excessKw <= load.NoticeableKw / 2)
             return;
-        }
-        if (snapshot.Uptime - heldAt >= Slowest(capped, null, snapshot))
-            KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
-            if (lever.IsDropped && meteredExcessKw > 0)
+            if (lever.IsDropped)
                 lever.MoveTo(0, Limit.Minimum);
         }
     }
@@ -163,9 +163,30 @@ internal sealed class Guard
         if (side == Side.Import)
             UncapPv(LikelyExcessKw(side));
         Relieve(side, LikelyExcessKw(side), isCover: false);
+        MakeRoomToStop(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), isCover: true);
         WaitForRoom(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true);
+    }
+
+    /// <summary>
+    /// A battery that must stop for its SOC waits for room that is sure, so the others make more than would do if all went as expected.
+    /// They go past their own SOC limits for it only if it is near its end.
+    /// </summary>
+    private void MakeRoomToStop(Side side)
+    {
+        double stoppingKw = 0;
+        bool isNearItsEnd = false;
+        foreach (BatteryLever battery in batteries)
+        {
+            stoppingKw += battery.StoppingKw(side, Sacrifice.Return);
+            isNearItsEnd |= battery.StoppingKw(side, Sacrifice.SocLimits) > NothingKw;
+        }
+        if (stoppingKw < NothingKw)
+            return;
+        double doubtKw = side.Past(side.EdgeOf(load.RangeKw), load.Kw);
+        double excessKw = LikelyExcessKw(side) + doubtKw + (isNearItsEnd ? stoppingKw : 0);
+        Relieve(side, excessKw, isCover: false, upTo: isNearItsEnd ? Sacrifice.SocLimits : Sacrifice.Cut);
     }
 
     private void UncapPv(double excessKw)
@@ -186,9 +207,9 @@ internal sealed class Guard
         return side.Past(totalKw, side.EdgeOf(gridKw));
     }
 
-    private void Relieve(Side side, double excessKw, bool isCover)
+    private void Relieve(Side side, double excessKw, bool isCover, Sacrifice upTo = Sacrifice.Reserve)
     {
-        foreach (Sacrifice sacrifice in Sacrifices)
+        for (Sacrifice sacrifice = Sacrifice.Retry; sacrifice <= upTo && excessKw >= NothingKw; sacrifice++)
         {
             // The reserves are taken a little at a time.
             double givenKw;

@@ -15,12 +15,6 @@ internal readonly record struct LoadEstimate(
 {
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }
-
-    /// <summary>Whether the meter has been seen to change by just our moves, with no noise.</summary>
-    public bool IsMeterQuiet { get; init; }
-
-    /// <summary>The loads that fit this one reading, at any lag that the meter is allowed.</summary>
-    public Bounds FittingKw { get; init; }
 }
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
@@ -55,7 +49,7 @@ internal sealed class LoadObserver
     private readonly double[] pastLoadKw;
     private readonly MeterLag lag;
     private double loadKw, sampleKw;
-    private Bounds rangeKw, fittingKw;
+    private Bounds rangeKw;
     private double? lastGridKw;
     private int unchangedPolls, excessPolls;
 
@@ -100,11 +94,14 @@ internal sealed class LoadObserver
     /// </summary>
     public void Reassign(double unbiddenKw, int delayPolls)
     {
-        double sharedKw = Bounds.At(0).Including(unbiddenKw).Clamp(loadKw - pastLoadKw[delayPolls]);
+        int fromAge = 0;
+        for (int age = 1; age <= delayPolls; age++)
+            fromAge = (pastLoadKw[fromAge] - pastLoadKw[age]) * unbiddenKw > 0 ? age : fromAge;
+        double sharedKw = Bounds.At(0).Including(unbiddenKw).Clamp(loadKw - pastLoadKw[fromAge]);
         loadKw -= sharedKw;
         rangeKw = rangeKw.Including(loadKw);
-        for (int age = 0; age < delayPolls; age++)
-            pastLoadKw[age] -= Bounds.At(0).Including(sharedKw).Clamp(pastLoadKw[age] - pastLoadKw[delayPolls]);
+        for (int age = 0; age < fromAge; age++)
+            pastLoadKw[age] -= Bounds.At(0).Including(sharedKw).Clamp(pastLoadKw[age] - pastLoadKw[fromAge]);
     }
 
     /// <summary>Takes one poll. Without a meter, the answer is the last estimate.</summary>
@@ -113,17 +110,11 @@ internal sealed class LoadObserver
         drawKw.Push(own.DrawKw);
         possibleKw.Push(own.PossibleKw);
         double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
-        fittingKw = Bounds.All;
         if (meter.Reading.PowerKw is { } gridKw)
             TakeReading(gridKw, meter.IsFresh, noticeableKw);
         lastGridKw = meter.Reading.PowerKw;
         pastLoadKw.Push(loadKw);
-        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw)
-        {
-            LooksReversed = lag.LooksReversed,
-            IsMeterQuiet = lag.IsQuiet,
-            FittingKw = fittingKw,
-        };
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
     }
 
     private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
@@ -152,8 +143,7 @@ internal sealed class LoadObserver
         {
             return;
         }
-        fittingKw = Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1));
-        FollowRange();
+        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         if (IsExcessStanding(gridKw, noticeableKw))
             loadKw = sampleKw;
@@ -174,7 +164,7 @@ internal sealed class LoadObserver
     }
 
     /// <summary>The range spreads into what fits, a little at each reading. If it fits no longer, the load has moved.</summary>
-    private void FollowRange()
+    private void FollowRange(Bounds fittingKw)
     {
         double spreadKw = SpreadShare * fittingKw.Width;
         Bounds widerKw = rangeKw + new Bounds(-spreadKw, spreadKw);

@@ -36,8 +36,9 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     // A load that returns fits a long lag too, so none is looked for until the meter has failed to show our moves in time.
     private bool hasLeftMovesUnshown;
 
-    // The meter's changes squared.
+    // The meter's changes squared. Once they have been just our moves, the meter is so quiet that small moves count too.
     private double gridFit;
+    private bool isQuiet;
     private int sign;
 
     /// <summary>The lag that last fitted best.</summary>
@@ -48,9 +49,6 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
 
     /// <summary>Whether the meter's changes go more against ours than with them.</summary>
     public bool LooksReversed { get; private set; }
-
-    /// <summary>Whether the meter's changes have been just our moves. Then it is so quiet that small moves count too.</summary>
-    public bool IsQuiet { get; private set; }
 
     public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw)
     {
@@ -80,8 +78,8 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
         sign = -fitted.Min * FitShare > bestFit ? -1 : 1;
         LooksReversed = sign < 0 && -wholeFit > FitShare * perfectFit;
         LongestPolls = Math.Max(allowedPolls, UsualPolls);
-        IsQuiet |= Math.Abs(bestFit - perfectFit) + Math.Abs(gridFit - perfectFit) < ExactShare * perfectFit;
-        if (perfectFit <= noticeableKw * noticeableKw && !IsQuiet)
+        isQuiet |= Math.Abs(bestFit - perfectFit) + Math.Abs(gridFit - perfectFit) < ExactShare * perfectFit;
+        if (perfectFit <= noticeableKw * noticeableKw && !isQuiet)
             return;
         hasLeftMovesUnshown |= dueFit > noticeableKw * noticeableKw && shownFit < OverdueShare * dueFit && sign > 0;
         if (hasLeftMovesUnshown && IsOverdue(shownFit))

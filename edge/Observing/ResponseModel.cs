@@ -37,7 +37,7 @@ internal sealed class ResponseModel
     private readonly ControlSettings control;
     private readonly bool isBattery;
     private readonly double rampKwPerPoll;
-    private readonly int delayPolls, tickPolls, patiencePolls, memoryPolls;
+    private readonly int delayPolls, tickPolls, patiencePolls, memoryPolls, revertPolls;
     private readonly StepTimer timer;
 
     // Newest first. Each is a range, because after a failed write it is not known which setpoint is in force.
@@ -46,9 +46,10 @@ internal sealed class ResponseModel
     private Bounds bandKw, ableKw = Bounds.All;
     private double ratedKw, progressFromKw;
     private double? lastPowerKw;
-    private int closingPolls, shortPolls, astrayPolls, forgetInPolls, latePolls, lateForPolls;
+    private int closingPolls, shortPolls, astrayPolls, forgetInPolls, latePolls, lateForPolls, unheardPolls;
 
-    public ResponseModel(Entry entry, ControlSettings control)
+    /// <param name="revert">What the device's revert timer is set to.</param>
+    public ResponseModel(Entry entry, ControlSettings control, TimeSpan revert)
     {
         this.entry = entry;
         this.control = control;
@@ -60,6 +61,7 @@ internal sealed class ResponseModel
         double patienceS = Math.Min(MostPatienceS, PatienceTicks * control.Tick.TotalSeconds);
         patiencePolls = Math.Max(LeastPatiencePolls, control.PollsIn(TimeSpan.FromSeconds(patienceS)));
         memoryPolls = control.PollsIn(DeratingMemory);
+        revertPolls = control.PollsIn(revert);
         timer = new(rampKwPerPoll, delayPolls);
         bandKw = Bounds.At(isBattery ? 0 : double.PositiveInfinity);
         sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
@@ -71,6 +73,7 @@ internal sealed class ResponseModel
     /// <summary>Takes a poll's reading, and the setpoint that was sent after the poll before.</summary>
     public Response Observe(in Input input, double? setpointKw)
     {
+        unheardPolls = input.IsUnheard ? Math.Min(unheardPolls + 1, revertPolls + 1) : 0;
         if ((input.Reading.PowerKw ?? input.ReportedKw) is not { } powerKw)
         {
             sentKw.Push(Unsure(setpointKw ?? 0));
@@ -108,8 +111,15 @@ internal sealed class ResponseModel
     private static double LargestOffer(in Reading reading) =>
         Math.Max(Math.Abs(reading.PowerKw ?? 0), Math.Max(reading.ChargeLimitKw ?? 0, reading.DischargeLimitKw ?? 0));
 
-    /// <summary>It has the new setpoint, or the one before, or its revert timer has ended that.</summary>
-    private Bounds Unsure(double toldKw) => sentKw[0].Including(toldKw).Including(isBattery ? 0 : double.PositiveInfinity);
+    /// <summary>
+    /// It has the new setpoint, or the one before, or its revert timer has ended that. A battery that keeps the one before for longer
+    /// than that timer is running on by itself.
+    /// </summary>
+    private Bounds Unsure(double toldKw)
+    {
+        Bounds unsureKw = isBattery && unheardPolls > revertPolls ? Bounds.At(toldKw) : sentKw[0].Including(toldKw);
+        return unsureKw.Including(isBattery ? 0 : double.PositiveInfinity);
+    }
 
     private void TimeStep(double powerKw, double toldKw)
     {

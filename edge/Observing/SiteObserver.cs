@@ -8,10 +8,9 @@ namespace Edge.Observing;
 internal sealed class SiteObserver(SiteConfig site)
 {
     private readonly Watched[] resources =
-        [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0).Select(each => new Watched(each.Item, each.Index, site.Control))];
+        [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0).Select(each => new Watched(each.Item, each.Index, site))];
 
     private readonly LoadObserver load = new(site);
-    private readonly double deadBandsKw = site.Entries.Sum(entry => entry.DeadBandKw ?? 0);
 
     public void ForgetMeter() => load.ForgetLag();
 
@@ -47,12 +46,12 @@ internal sealed class SiteObserver(SiteConfig site)
             }
         }
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
-        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, DeadBandKw = deadBandsKw };
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
     }
 
-    private sealed class Watched(Entry entry, int slot, ControlSettings control)
+    private sealed class Watched(Entry entry, int slot, SiteConfig site)
     {
         public int Slot => slot;
 
@@ -60,9 +59,9 @@ internal sealed class SiteObserver(SiteConfig site)
 
         public bool IsBattery { get; } = entry.Role == Role.Battery;
 
-        public ResponseModel Model { get; } = new(entry, control);
+        public ResponseModel Model { get; } = new(entry, site.Control, site.Safety.Revert);
 
-        public int DelayPolls { get; } = control.PollsIn(entry.LongestDelay) + 1;
+        public int DelayPolls { get; } = site.Control.PollsIn(entry.LongestDelay) + 1;
 
         public double? LastDrawKw { get; set; }
     }

@@ -37,9 +37,6 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>What PV gives.</summary>
     public double PvKw { get; init; }
 
-    /// <summary>The declared dead bands of them all.</summary>
-    public double DeadBandKw { get; init; }
-
     /// <summary>What PV and the flexible loads draw.</summary>
     public double OthersKw => DrawKw - BatteryKw;
 }
@@ -71,13 +68,6 @@ internal sealed class Snapshot(int slots)
 
     /// <summary>What the connection may carry now: the standing limits, narrowed by the moving ones.</summary>
     public Bounds GridKw(Bounds standingKw) => Moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
-
-    /// <summary>How far the meter shows the connection beyond its limits, or 0 if its noise and the dead bands can account for that.</summary>
-    public double MeteredExcessKw(Bounds standingKw)
-    {
-        double excessKw = GridKw(standingKw).Excess(Meter.Reading.PowerKw ?? 0);
-        return Math.Abs(excessKw) > (Load.NoticeableKw / 2) + Totals.DeadBandKw ? excessKw : 0;
-    }
 
     public void CopyFrom(Snapshot other)
     {

@@ -10,6 +10,9 @@ internal sealed class FreezeWatch(SiteConfig site)
     // Longer than a meter of this site has ever paused, by enough for one that pauses a little longer now and then.
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(10);
 
+    // A meter that has changed this often without a long pause is known to have noise.
+    private const int KnownChanges = 60;
+
     private readonly int marginPolls = site.Control.PollsIn(Margin), delayPolls = MeterEvidence.DelayPolls(site);
     private readonly int reportPolls = MeterEvidence.ResourcePolls(site);
     private double gridKw = double.NaN, sentThenKw;
@@ -18,12 +21,15 @@ internal sealed class FreezeWatch(SiteConfig site)
     private Bounds batteriesKw, othersKw;
     private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes;
 
+    // Whether its present value, of a meter not known to have noise, stood for its whole delay while the batteries rested.
+    private bool hasPausedAtRest;
+
     public bool IsFrozen { get; private set; }
 
     /// <summary>
     /// A meter that repeats itself on a still site could thaw unseen, if its value happens to be right. Only a move would show that.
     /// </summary>
-    public bool MayThawUnseen(in LoadEstimate load) => IsFrozen && (load.IsMeterQuiet || longestPausePolls >= delayPolls);
+    public bool MayThawUnseen => IsFrozen && (longestPausePolls >= delayPolls || hasPausedAtRest);
 
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;
@@ -64,6 +70,7 @@ internal sealed class FreezeWatch(SiteConfig site)
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.
         bool hasMoved = Math.Abs((batteriesKw + othersKw).Excess(own.DrawKw)) >= visibleKw;
         movedPolls = hasMoved ? Math.Min(movedPolls + 1, delayPolls + 1) : 0;
+        hasPausedAtRest |= !IsFrozen && !hasMoved && sentKw == 0 && unchangedPolls == delayPolls && changes < KnownChanges;
         // A reading that is held through a short silence cannot show a move.
         IsFrozen |= meter.IsFresh && movedPolls > PatiencePolls;
     }
@@ -72,9 +79,10 @@ internal sealed class FreezeWatch(SiteConfig site)
     {
         if (!IsFrozen)
             longestPausePolls = Math.Max(longestPausePolls, unchangedPolls);
-        changes = Math.Min(changes + 1, delayPolls + 1);
+        changes = Math.Min(changes + 1, Math.Max(KnownChanges, delayPolls + 1));
         gridKw = newGridKw;
         unchangedPolls = 0;
+        hasPausedAtRest = false;
         IsFrozen = false;
     }
 }

@@ -28,6 +28,9 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>How far the batteries moved in the largest move that the meter has shown. Null if it has shown none.</summary>
     public double? ShownBatteryKw { get; private set; }
 
+    /// <summary>The part of that which took them away from rest.</summary>
+    public double ShownOutwardKw { get; private set; }
+
     /// <summary>Whether the meter has gone as far against a move of ours. A change of the load can make a sound one do so.</summary>
     public bool LooksMirrored { get; private set; }
 
@@ -59,30 +62,29 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <param name="sentKw">The batteries' setpoints together.</param>
     public void Observe(double gridKw, in Totals own, in LoadEstimate load, double sentKw, double visibleKw)
     {
-        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, load.FittingKw));
+        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, own.PossibleKw));
         known = Math.Min(known + 1, past.Length);
         unspent = Math.Min(unspent + 1, comparedPolls + 1);
 
         ShownBatteryKw = null;
+        ShownOutwardKw = 0;
         double shownKw = 0, mirroredKw = 0;
-        // The loads that fit every reading since, if the meter is right and if it is reversed. If none does, it moved when we had not.
-        Bounds ifRightKw = Bounds.All, ifReversedKw = Bounds.All;
-        for (int age = 0; age < unspent; age++)
+        for (int age = 1; age < unspent; age++)
         {
             Moment then = past[age];
-            ifRightKw = Overlap(ifRightKw, then.LoadKw);
-            ifReversedKw = Overlap(ifReversedKw, then.LoadKw - (2 * then.GridKw));
             double moveKw = Math.Abs(own.DrawKw - then.DrawKw);
             if (moveKw < visibleKw)
                 continue;
             Showing showing = Compare(gridKw - then.GridKw, own.DrawKw - then.DrawKw);
-            if (showing == Showing.Mirrored && -ifReversedKw.Width <= MatchShare * moveKw)
-                mirroredKw = Math.Max(mirroredKw, moveKw);
-            if (showing != Showing.Shown || -ifRightKw.Width > MatchShare * moveKw)
+            if (showing == Showing.Mirrored && moveKw > mirroredKw && HasFollowedUs(age, sign: -1, MatchShare * moveKw))
+                mirroredKw = moveKw;
+            if (showing != Showing.Shown || !HasFollowedUs(age, sign: 1, MatchShare * moveKw))
                 continue;
             shownKw = Math.Max(shownKw, moveKw);
-            if (!CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
-                ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
+            if (CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
+                continue;
+            ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
+            ShownOutwardKw = Math.Max(ShownOutwardKw, Math.Abs(Bounds.At(0).Including(then.BatteryKw).Excess(own.BatteryKw)));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         LooksMirrored = shownKw < (1 - MatchShare) * mirroredKw;
@@ -94,8 +96,19 @@ internal sealed class MeterEvidence(SiteConfig site)
             Spend();
     }
 
-    /// <summary>What two ranges share. If they share nothing, its width is the gap between them, negative.</summary>
-    private static Bounds Overlap(Bounds a, Bounds b) => new(Math.Max(a.Min, b.Min), Math.Min(a.Max, b.Max));
+    /// <summary>Whether, for so many polls, the meter has gone only where we had gone before. If it led, something else moved it.</summary>
+    private bool HasFollowedUs(int polls, int sign, double toleranceKw)
+    {
+        Moment then = past[polls];
+        Bounds passedKw = Bounds.At(then.DrawKw);
+        for (int age = polls - 1; age >= 0; age--)
+        {
+            passedKw = passedKw.Including(past[age].PossibleKw.Min).Including(past[age].PossibleKw.Max);
+            if (Math.Abs(passedKw.Excess(then.DrawKw + (sign * (past[age].GridKw - then.GridKw)))) > toleranceKw)
+                return false;
+        }
+        return true;
+    }
 
     /// <summary>Whether we have moved as far the other way within so many polls, which a reversed meter would show just the same.</summary>
     private bool CouldBeMirroring(double gridMoveKw, int polls)
@@ -110,6 +123,6 @@ internal sealed class MeterEvidence(SiteConfig site)
         return againstKw >= (1 - MatchShare) * Math.Abs(gridMoveKw);
     }
 
-    /// <param name="LoadKw">The loads that fit the meter's reading, at any lag.</param>
-    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds LoadKw);
+    /// <param name="PossibleKw">Where our draw may really have been, since readings can be late.</param>
+    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds PossibleKw);
 }

@@ -9,7 +9,8 @@ namespace Edge.Trust;
 /// </summary>
 /// <param name="meterPolls">The longest that the meter takes to show a step.</param>
 /// <param name="batteryPolls">The longest that a battery takes to begin one.</param>
-internal sealed class MeterTrial(int meterPolls, int batteryPolls)
+/// <param name="roomPolls">The longest that a step back may wait for PV and loads to make room at the connection.</param>
+internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls)
 {
     private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
 
@@ -40,9 +41,6 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
 
-    /// <summary>Whether the step that has just ended went away from rest, and was shown.</summary>
-    public bool HasShownStepOut => !isOut && unable == 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0;
-
     /// <summary>Until a step has come back, the batteries have moved only one way, and no lag can make a wrong meter look right.</summary>
     public bool HasTurned => IsRunning && inARow + unable > 0;
 
@@ -71,7 +69,8 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     public void BeginFromRest(double firstStepKw, double gridKw, in Totals own)
     {
         Begin(0, firstStepKw, isAccused: false, gridKw, own);
-        isOut = false;
+        fromKw = own.BatteryKw;
+        isOut = Math.Abs(own.BatteryKw) < LeastShare * Math.Abs(stepKw);
         Standing = Standing.Blind;
     }
 
@@ -101,9 +100,17 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > meterPolls;
         lastGridMoveKw = gridMoveKw;
 
-        if (!isWhole && still.Polls <= batteryPolls)
+        bool isThere = Math.Abs(own.BatteryKw - TargetKw) < (1 - LeastShare) * Math.Abs(stepKw);
+        bool mayBeWaiting = Standing == Standing.OnTrial && !isThere && Math.Abs(TargetKw) < Math.Abs(fromKw);
+        if (!isWhole && still.Polls <= batteryPolls + (mayBeWaiting ? roomPolls : 0))
             return false;
-        if (madeShare < LeastShare)
+        if (madeShare < LeastShare && isThere && Standing == Standing.OnTrial && TargetKw != fromKw)
+        {
+            // It was made before the measuring began.
+            Count(Showing.Unclear);
+            fromKw = TargetKw;
+        }
+        else if (madeShare < LeastShare)
         {
             TurnRound();
         }
@@ -148,12 +155,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls)
     {
         unable++;
         if (Standing == Standing.OnTrial)
-        {
-            // A limit may leave no way back. Then the next step goes on outward, if the last was shown.
-            if (!isOut && inARow > 0 && lastShowing == Showing.Shown && stepKw * homeKw > 0)
-                homeKw = fromKw;
             return;
-        }
         stepKw = -stepKw;
         fromKw = homeKw;
         isOut = false;

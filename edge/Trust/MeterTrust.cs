@@ -65,7 +65,7 @@ internal sealed class MeterTrust
         batteryPolls = site.Control.PollsIn(slowest + site.Lease + site.Control.Tick);
         fallbackKw = site.Batteries.Sum(battery => battery.FallbackKw ?? 0);
         evidence = new(site);
-        trial = new(meterPolls, batteryPolls);
+        trial = new(meterPolls, batteryPolls, RoomPolls(site));
         freeze = new(site);
         mirror = new(meterPolls + MeterEvidence.ResourcePolls(site));
     }
@@ -113,6 +113,10 @@ internal sealed class MeterTrust
     /// <summary>The budget from rest: a share of the batteries' rating, or more on a noisy meter.</summary>
     public static double BudgetKwAt(double share, double ratedKw, double noticeableKw) =>
         Math.Max(share * ratedKw, StepsPerVisible * noticeableKw);
+
+    private static int RoomPolls(SiteConfig site) => site.Entries.Where(entry => entry.DrawSign != 0 && entry.Role != Role.Battery)
+        .Select(entry => site.Control.PollsIn(entry.LongestDelay + TimeSpan.FromSeconds(entry.RatedKw / entry.RampKwPerS ?? 0)))
+        .DefaultIfEmpty().Max();
 
     private double StepKw => StepsPerVisible * visibleKw;
 
@@ -166,7 +170,7 @@ internal sealed class MeterTrust
             Reset();
         if (freeze.IsFrozen)
         {
-            if (freeze.MayThawUnseen(snapshot.Load))
+            if (freeze.MayThawUnseen)
                 Stir(gridKw, own, snapshot.Load);
             return;
         }
@@ -186,7 +190,7 @@ internal sealed class MeterTrust
         bool isHeldBack = isSpent || accusedAtKw is not null;
         bool isProofTaken = !(wasMirrored && isHeldBack) && !trial.HasTurned;
         if (isProofTaken && evidence.ShownBatteryKw is { } movedKw)
-            Believe(own.BatteryKw, movedKw);
+            Believe(own.BatteryKw, movedKw, evidence.ShownOutwardKw);
         else if (trial.IsRunning)
             GoOnWithTrial(gridKw, own, snapshot.Load);
         else if (isHeldBack && IsTrialDue(sentKw, own.BatteryKw))
@@ -207,10 +211,10 @@ internal sealed class MeterTrust
         lentKw = 0;
     }
 
-    /// <summary>The meter has shown the batteries move this far, so that much more of their power is shown.</summary>
-    private void Believe(double batteryKw, double movedKw)
+    /// <summary>The meter has shown the batteries move this far, and as much more of their power as that took them from rest.</summary>
+    private void Believe(double batteryKw, double movedKw, double outwardKw)
     {
-        shownKw = new Bounds(shownKw - movedKw, shownKw + movedKw).Clamp(batteryKw);
+        shownKw = new Bounds(shownKw - outwardKw, shownKw + outwardKw).Clamp(batteryKw);
         hasEarned |= movedKw >= visibleKw;
         wasMirrored = false;
         mirror.Acquit();
@@ -267,9 +271,6 @@ internal sealed class MeterTrust
         if (!trial.Observe(gridKw, own, load))
             return;
         trial.Enlarge(StepKw);
-        // A limit may leave no way back, so the step that the meter has shown counts as any other move does.
-        if (trial.Standing == Standing.OnTrial && trial.HasShownStepOut)
-            shownKw = new Bounds(shownKw - StepKw, shownKw + StepKw).Clamp(own.BatteryKw);
         if (trial.Standing == Standing.OnTrial)
             return;
 
@@ -279,7 +280,7 @@ internal sealed class MeterTrust
         wasMirrored = false;
         evidence.Spend();
         if (trial.WasAcquitted)
-            Believe(own.BatteryKw, movedKw: double.PositiveInfinity);
+            Believe(own.BatteryKw, movedKw: double.PositiveInfinity, outwardKw: double.PositiveInfinity);
         else if (trial.Standing != Standing.Believed)
             hasEarned = false;
     }

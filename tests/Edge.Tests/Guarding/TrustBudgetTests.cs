@@ -54,14 +54,17 @@ public sealed class TrustBudgetTests
     public void A_trial_takes_the_batteries_past_rest() =>
         Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
 
-    // A move of 10 kW is noticeable, so the limit is lost once the meter is over 5 kW past it.
     [Theory]
-    [InlineData(150, 10)]
-    [InlineData(205, 10)]
-    [InlineData(206, 20)]
-    [InlineData(-56, 20)]
-    public void A_trial_waits_for_room_unless_the_limit_is_lost_anyway(double meterKw, double sentKw) =>
-        Limited(A).Trusts(20, 20).Step(loadKw: 150, doubtKw: 40, meterKw).Sends(A, sentKw);
+    [InlineData(5, 10)]
+    [InlineData(6, 20)]
+    public void A_trial_waits_for_room_only_until_the_others_have_had_their_time(int laterS, double sentKw)
+    {
+        Guarded site = Limited(A, Car).Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(5) });
+        site.Snapshot.Uptime = TimeSpan.FromSeconds(100);
+        site.Step();
+        site.Snapshot.Uptime += TimeSpan.FromSeconds(laterS);
+        site.Trusts(20, 20).Step(loadKw: 150, doubtKw: 40).Sends(A, sentKw);
+    }
 
     [Fact]
     public void A_battery_that_is_behind_is_held_to_the_budget_like_any_other() =>

@@ -8,7 +8,7 @@ internal sealed class Modelled(Entry entry, ControlSettings? control = null)
     // Longer than any delay and ramp in these tests.
     private const int SettlingPolls = 100;
 
-    private readonly ResponseModel model = new(entry, control ?? new());
+    private readonly ResponseModel model = new(entry, control ?? new(), new SafetySettings().Revert);
 
     public Response Response { get; private set; }
 

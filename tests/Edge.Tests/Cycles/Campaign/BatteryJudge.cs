@@ -116,7 +116,9 @@ internal sealed class BatteryJudge(World world, Actor battery, Tally tally)
 
     private void JudgeDisobedience()
     {
-        bool isInPlainSight = battery.Now.Has(What.Disobeys) && !battery.Now.Has(What.Unread) && world.IsEnableLineUp
+        // One that has been released may do as it likes.
+        bool isReleased = drawn.IsReleasedInFallback && battery.HeldKw is null;
+        bool isInPlainSight = battery.Now.Has(What.Disobeys) && !battery.Now.Has(What.Unread) && world.IsEnableLineUp && !isReleased
             && Math.Abs(BetweenZeroAnd(battery.HeldKw ?? 0).Excess(battery.PowerKw)) > LargeKw();
         disobeyedS = isInPlainSight ? disobeyedS + 1 : 0;
         if (disobeyedS > restoreS)

@@ -14,7 +14,7 @@ internal sealed class World
     private readonly Random lieNoise;
     private Glide load, sun;
     private Reading lastTrueReading;
-    private int nextChangeS;
+    private int nextChangeS, frozenUntilS;
 
     public World(Tale tale, SiteConfig declared)
     {
@@ -85,6 +85,7 @@ internal sealed class World
         ClockS++;
         Began = What.Nothing;
         Ended = What.Nothing;
+        bool wasFrozen = AtMeter.Has(What.Frozen);
         if (Second >= nextChangeS)
             FollowScript();
 
@@ -97,6 +98,8 @@ internal sealed class World
                 actor.SunKw = sunKw * actor.Drawn.RatedKw / peakKw;
         }
         Plant.Step(LoadKw, sunKw, actedKw);
+        if (wasFrozen && !IsScriptFreezing)
+            ThawIfSeen();
     }
 
     /// <summary>What the meter answers, if it does.</summary>
@@ -108,6 +111,16 @@ internal sealed class World
         else
             reading = Lie(reading);
         return AtMeter.Has(What.Unread) ? Actor.Spoil(reading, AtMeter) : reading;
+    }
+
+    private bool IsScriptFreezing => Second < frozenUntilS;
+
+    // With no battery to try it, a meter that thaws at the very value at which it froze is to all appearances frozen until that changes.
+    private void ThawIfSeen()
+    {
+        bool isUnseen = Batteries.Length == 0 && Plant.ReadingOf(0).PowerKw == lastTrueReading.PowerKw;
+        AtMeter = isUnseen ? AtMeter | What.Frozen : AtMeter & ~What.Frozen;
+        Now = isUnseen ? Now | What.Frozen : Now & ~What.Frozen;
     }
 
     private static int SlotIn(SiteConfig site, DrawnResource drawn) => site.Entries.TakeWhile(entry => entry.Name != drawn.Name).Count();
@@ -161,6 +174,8 @@ internal sealed class World
         Now |= happening.What;
         if (happening.Device == Happening.Meter)
             AtMeter |= happening.What;
+        if (happening.What == What.Frozen)
+            frozenUntilS = Math.Max(frozenUntilS, happening.UntilS);
         if (happening.What == What.Manual)
             Manual = happening;
         if (happening.What == What.ControllerWild)
