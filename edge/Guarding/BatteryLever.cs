@@ -13,9 +13,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     // Of the rating: enough to outweigh a converter's own losses, and gentle on an empty pack.
     private const double RequestedChargeShare = 0.1;
 
-    // Each time, a reserve gives as much again as the battery already does, so the one that is nearest its end gives least.
-    // One that gives nothing yet begins with what it could keep up for this long.
-    private const double FirstReserveHours = 10;
+    // Small, so that few batteries reach their rating with it, which would upset the shares.
+    private const double FirstHelpingHours = 10;
 
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
@@ -59,12 +58,11 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         MoveTo(onCourseKw.Clamp(Kw), Kw > onCourseKw.Max ? Limit.SocCeiling : Limit.SocFloor);
     }
 
-    /// <summary>How much of its last setpoint it is giving up, because that eased a side by more than a sacrifice now allows.</summary>
-    public double StoppingKw(Side side, Sacrifice sacrifice)
+    /// <summary>Whether its last setpoint eased a side by more than its SOC limits now allow, and it is not needed for that.</summary>
+    public bool IsStopping(Side side)
     {
-        if (!IsMovable || Farthest(side, sacrifice) is not { } farthestKw || side.Past(Kw, farthestKw) < 0)
-            return 0;
-        return Math.Max(0, side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)));
+        double farthestKw = side.Other().EdgeOf(socKw);
+        return IsMovable && side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)) > Guard.NothingKw && side.Past(Kw, farthestKw) >= 0;
     }
 
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
@@ -75,13 +73,16 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         Sacrifice.OwnPush => onCourseKw.Clamp(0),
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
         Sacrifice.Return => side.Other().EdgeOf(socKw),
-        Sacrifice.SocLimits => side.Other().EdgeOf((ranges?.UnreservedKw ?? Bounds.All).Within(EquipmentKw)),
-        Sacrifice.Reserve => EquipmentKw.Clamp(Kw - ((int)side * Math.Max(Math.Abs(Kw), FirstReserveKw(side)))),
+        Sacrifice.SocLimits => EquipmentKw.Clamp(Kw - ((int)side * NextHelpingKw(side))),
         _ => null,
     };
 
-    private double FirstReserveKw(Side side) =>
-        ranges is null ? Response.RatedKw : Math.Abs(side.Other().EdgeOf(ranges.LeftKwh)) / FirstReserveHours;
+    /// <summary>Past its SOC limits it gives by helpings. The first goes by the energy that it has left, and each doubles the sum.</summary>
+    private double NextHelpingKw(Side side)
+    {
+        double leftKwh = Math.Abs(side.Other().EdgeOf(ranges?.LeftKwh ?? default));
+        return Math.Max(leftKwh / FirstHelpingHours, side.Past(side.Other().EdgeOf(socKw), Kw));
+    }
 
     public override Decision Finish(Snapshot snapshot, in Wish wish)
     {

@@ -23,9 +23,6 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     /// <summary>Within the DC limits, and neither past empty nor past full.</summary>
     public Bounds PackKw { get; private set; }
 
-    /// <summary>Slowing toward empty or full early enough for the others to take over.</summary>
-    public Bounds UnreservedKw { get; private set; }
-
     /// <summary>No further outside the SOC limits, now or coming.</summary>
     public Bounds SocKw { get; private set; }
 
@@ -46,7 +43,6 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         PackKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds).Within(dcKw);
 
         delay += handover;
-        UnreservedKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds);
         TimeSpan timeToStop = delay + site.Lease + TimeSpan.FromSeconds(entry.PowerKw / rampKwPerS);
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);

@@ -31,7 +31,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     /// <summary>What it is allowed, but is not expected to take.</summary>
     public double UnusedKw => IsMovable ? Side.Past(Kw, LikelyKw(Side)) : 0;
 
-    public bool IsUnderMinimum => IsMovable && Kw > 0 && Kw < minimumKw;
+    public bool IsUnderMinimum => takesCap && Kw > 0 && Kw < minimumKw;
 
     public bool IsDropped { get; private set; }
 

@@ -24,6 +24,7 @@ internal sealed class Guard
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
     private TimeSpan trustedAt;
+    private bool isShortOfRoom;
 
     public Guard(SiteConfig site)
     {
@@ -70,6 +71,7 @@ internal sealed class Guard
         do
         {
             IsTrustSpent = false;
+            isShortOfRoom = false;
             foreach (Lever lever in levers)
                 lever.Begin(snapshot, wishes[lever.Slot], hasMeter);
             KeepWithinTrust();
@@ -120,12 +122,15 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
-    /// <summary>A trial's step back waits only until PV and loads have had their time to make room. Put off, it would come at a worse one.</summary>
+    /// <summary>
+    /// A trial's step back waits for PV and loads to make room. If they cannot make enough it goes ahead once they have had their time,
+    /// since put off, it would break the limit at a worse one.
+    /// </summary>
     private void StopWaitingForTrial(Snapshot snapshot)
     {
         if (Math.Abs(trustedKw.Excess(BatteriesKw)) < NothingKw)
             trustedAt = snapshot.Uptime;
-        else if (snapshot.Uptime - trustedAt > Slowest(capped, null, snapshot))
+        else if (isShortOfRoom && snapshot.Uptime - trustedAt > Slowest(capped, null, snapshot))
             KeepWithinTrust();
     }
 
@@ -163,30 +168,22 @@ internal sealed class Guard
         if (side == Side.Import)
             UncapPv(LikelyExcessKw(side));
         Relieve(side, LikelyExcessKw(side), isCover: false);
+        isShortOfRoom |= LikelyExcessKw(side) > NothingKw;
         MakeRoomToStop(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), isCover: true);
         WaitForRoom(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true);
     }
 
-    /// <summary>
-    /// A battery that must stop for its SOC waits for room that is sure, so the others make more than would do if all went as expected.
-    /// They go past their own SOC limits for it only if it is near its end.
-    /// </summary>
+    /// <summary>A battery that must stop for its SOC waits for room that is sure, so the others make that.</summary>
     private void MakeRoomToStop(Side side)
     {
-        double stoppingKw = 0;
-        bool isNearItsEnd = false;
+        bool isOneStopping = false;
         foreach (BatteryLever battery in batteries)
-        {
-            stoppingKw += battery.StoppingKw(side, Sacrifice.Return);
-            isNearItsEnd |= battery.StoppingKw(side, Sacrifice.SocLimits) > NothingKw;
-        }
-        if (stoppingKw < NothingKw)
-            return;
+            isOneStopping |= battery.IsStopping(side);
         double doubtKw = side.Past(side.EdgeOf(load.RangeKw), load.Kw);
-        double excessKw = LikelyExcessKw(side) + doubtKw + (isNearItsEnd ? stoppingKw : 0);
-        Relieve(side, excessKw, isCover: false, upTo: isNearItsEnd ? Sacrifice.SocLimits : Sacrifice.Cut);
+        if (isOneStopping)
+            Relieve(side, LikelyExcessKw(side) + doubtKw, isCover: false, upTo: Sacrifice.Cut);
     }
 
     private void UncapPv(double excessKw)
@@ -207,18 +204,18 @@ internal sealed class Guard
         return side.Past(totalKw, side.EdgeOf(gridKw));
     }
 
-    private void Relieve(Side side, double excessKw, bool isCover, Sacrifice upTo = Sacrifice.Reserve)
+    private void Relieve(Side side, double excessKw, bool isCover, Sacrifice upTo = Sacrifice.SocLimits)
     {
         for (Sacrifice sacrifice = Sacrifice.Retry; sacrifice <= upTo && excessKw >= NothingKw; sacrifice++)
         {
-            // The reserves are taken a little at a time.
+            // The last comes in helpings.
             double givenKw;
             do
             {
                 givenKw = GiveUpWithinTrust(side, sacrifice, excessKw, isCover);
                 excessKw -= givenKw;
             }
-            while (sacrifice == Sacrifice.Reserve && givenKw > 0);
+            while (sacrifice == Sacrifice.SocLimits && givenKw > 0);
         }
     }
 

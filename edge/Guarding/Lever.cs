@@ -27,10 +27,8 @@ internal enum Sacrifice
     /// <summary>A battery's return to a SOC limit that is coming.</summary>
     Return,
 
+    /// <summary>What batteries have beyond their SOC limits. Each gives by how much that is, so that none runs out before the others.</summary>
     SocLimits,
-
-    /// <summary>The last of a battery before empty or full, which it keeps to hand over with.</summary>
-    Reserve,
 }
 
 /// <summary>One resource as the guard moves it. Its powers are draws, so PV's are negative.</summary>

@@ -65,14 +65,12 @@ public sealed class ConnectionTests
     public void The_SOC_ceiling_yields_to_the_export_limit() =>
         Assert.Equal(new(0, 30, Limit.ExportLimit, IsPastSocLimit: true), Limited(A).Soc(A, 90).Step(loadKw: -80)[A]);
 
-    // The small one could give 60 kW, but only 20 if it is to leave the other 3 s to take over.
+    // They have 1 kWh and 9 kWh left.
     [Theory]
-    [InlineData(260, -10, -50)]
+    [InlineData(260, -6, -54)]
     [InlineData(340, -40, -100)]
-    [InlineData(400, -60, -100)]
-    public void The_last_of_a_battery_is_spent_last(double loadKw, double smallKw, double bKw) =>
-        Limited(Small, B).Soc(Small, 0.5).Soc(B, 10).Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(3) })
-            .Step(loadKw).Sends(Small, smallKw).Sends(B, bKw);
+    public void Below_their_floors_batteries_give_by_what_they_have_left(double loadKw, double smallKw, double bKw) =>
+        Limited(Small, B).Soc(Small, 10).Soc(B, 0.9).Step(loadKw).Sends(Small, smallKw).Sends(B, bKw);
 
     [Fact]
     public void At_the_import_limit_capped_PV_is_offered_more_but_not_yet_counted_on() =>

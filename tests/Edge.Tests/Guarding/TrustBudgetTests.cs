@@ -55,15 +55,16 @@ public sealed class TrustBudgetTests
         Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
 
     [Theory]
-    [InlineData(5, 10)]
-    [InlineData(6, 20)]
-    public void A_trial_waits_for_room_only_until_the_others_have_had_their_time(int laterS, double sentKw)
+    [InlineData(150, 6, 10)]
+    [InlineData(190, 5, 0)]
+    [InlineData(190, 6, 20)]
+    public void A_trial_waits_for_room_unless_none_can_be_made_and_the_others_have_had_their_time(double loadKw, int laterS, double sentKw)
     {
         Guarded site = Limited(A, Car).Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(5) });
         site.Snapshot.Uptime = TimeSpan.FromSeconds(100);
         site.Step();
         site.Snapshot.Uptime += TimeSpan.FromSeconds(laterS);
-        site.Trusts(20, 20).Step(loadKw: 150, doubtKw: 40).Sends(A, sentKw);
+        site.Trusts(20, 20).Step(loadKw, doubtKw: 40).Sends(A, sentKw);
     }
 
     [Fact]
