@@ -14,22 +14,26 @@ internal sealed class Guard
     /// <summary>Less than this is rounding.</summary>
     public const double NothingKw = 1e-6;
 
+    // A trial of the meter makes this many steps, and each takes the meter's delay and a resource's.
+    private const int TrialRounds = 3;
+
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
 
     private readonly Bounds standingKw;
-    private readonly TimeSpan poll;
+    private readonly TimeSpan poll, trialTime;
     private readonly BatteryLever[] batteries;
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
-    private TimeSpan trustedAt;
+    private TimeSpan? brokenAt;
     private bool isShortOfRoom;
 
     public Guard(SiteConfig site)
     {
         standingKw = site.GridKw;
         poll = site.Control.Poll;
+        trialTime = TrialRounds * (site.Meter.LongestDelay + site.LongestResourceDelay + site.Lease);
         (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
         batteries =
             [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
@@ -87,7 +91,6 @@ internal sealed class Guard
 
         foreach (Side side in sides)
             WaitForRoom(side);
-        StopWaitingForTrial(snapshot);
         StopWaitingIfOver(snapshot);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
@@ -103,17 +106,13 @@ internal sealed class Guard
         BothSides.AsSpan()[(double.IsFinite(gridKw.Max) ? 0 : 1)..(double.IsFinite(gridKw.Min) ? 2 : 1)];
 
     /// <summary>The longest that a battery may have to wait to stop: until another has made room, and the meter has shown it.</summary>
-    private TimeSpan Handover(BatteryLever battery, Snapshot snapshot) =>
-        levers.Length > 1 ? Slowest(levers, battery, snapshot) + (load.LongestLagPolls * poll) : TimeSpan.Zero;
-
-    /// <summary>The longest that any of these but one takes to stand in for it.</summary>
-    private static TimeSpan Slowest(ReadOnlySpan<Lever> others, Lever? one, Snapshot snapshot)
+    private TimeSpan Handover(BatteryLever battery, Snapshot snapshot)
     {
         TimeSpan longest = TimeSpan.Zero;
-        foreach (Lever other in others)
+        foreach (Lever other in levers)
         {
-            TimeSpan time = snapshot.Responses[other.Slot].StandInTime;
-            if (other != one && time > longest)
+            TimeSpan time = snapshot.Responses[other.Slot].StandInTime + (load.LongestLagPolls * poll);
+            if (other != battery && time > longest)
                 longest = time;
         }
         return longest;
@@ -123,25 +122,20 @@ internal sealed class Guard
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
     /// <summary>
-    /// A trial's step back waits for PV and loads to make room. If they cannot make enough it goes ahead once they have had their time,
-    /// since put off, it would break the limit at a worse one.
+    /// A charger that must stop altogether waits for room only while the import limit is held. A trial's step back does not wait for room
+    /// that cannot be made if a limit has just been broken anyway: put off, it would break the limit a second time.
     /// </summary>
-    private void StopWaitingForTrial(Snapshot snapshot)
-    {
-        if (Math.Abs(trustedKw.Excess(BatteriesKw)) < NothingKw)
-            trustedAt = snapshot.Uptime;
-        else if (isShortOfRoom && snapshot.Uptime - trustedAt > Slowest(capped, null, snapshot))
-            KeepWithinTrust();
-    }
-
-    /// <summary>A charger that must stop altogether waits for room only while the import limit is held.</summary>
     private void StopWaitingIfOver(Snapshot snapshot)
     {
-        if (snapshot.Meter.Reading.PowerKw - gridKw.Max is not { } excessKw || excessKw <= load.NoticeableKw / 2)
-            return;
+        double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
+        bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
+        if (isBroken)
+            brokenAt = snapshot.Uptime;
+        if (isShortOfRoom && snapshot.Uptime - brokenAt <= trialTime)
+            KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
-            if (lever.IsDropped)
+            if (lever.IsDropped && isBroken && meteredExcessKw > 0)
                 lever.MoveTo(0, Limit.Minimum);
         }
     }

@@ -132,13 +132,14 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw) ? Showing.Unclear : showing;
 
     /// <summary>
-    /// A meter that is one step late mirrors every step. So the step that would convict it gets the whole delay, unless it has been
-    /// going against us at a steady lag.
+    /// A meter that is one step late mirrors every step. So the step that would convict it gets the whole delay, and so does one after
+    /// a step that it showed, unless it has been going against us at a steady lag.
     /// </summary>
     private int PollsToWait(Showing showing, in LoadEstimate load)
     {
         int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
-        bool isMirrorPlain = load.LooksReversed || mirrored + 1 < mirroredToConvict;
+        bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
+        bool isMirrorPlain = load.LooksReversed || (mirrored + 1 < mirroredToConvict && !followsShown);
         bool isPlain = showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain);
         return isPlain ? Math.Min(load.LongestLagPolls, meterPolls) : meterPolls + 1;
     }

@@ -54,16 +54,18 @@ public sealed class TrustBudgetTests
     public void A_trial_takes_the_batteries_past_rest() =>
         Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
 
+    // A move of 10 kW is noticeable, so the limit is broken once the meter is over 5 kW past it. A trial here takes 129 s.
     [Theory]
-    [InlineData(150, 6, 10)]
-    [InlineData(190, 5, 0)]
-    [InlineData(190, 6, 20)]
-    public void A_trial_waits_for_room_unless_none_can_be_made_and_the_others_have_had_their_time(double loadKw, int laterS, double sentKw)
+    [InlineData(190, 206, 129, 20)]
+    [InlineData(190, -56, 0, 20)]
+    [InlineData(190, 206, 130, 0)]
+    [InlineData(190, 205, 0, 0)]
+    [InlineData(150, 206, 0, 10)]
+    public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
+        double loadKw, double meterKw, int agoS, double sentKw)
     {
-        Guarded site = Limited(A, Car).Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(5) });
-        site.Snapshot.Uptime = TimeSpan.FromSeconds(100);
-        site.Step();
-        site.Snapshot.Uptime += TimeSpan.FromSeconds(laterS);
+        Guarded site = Limited(A).Step(meterKw: meterKw);
+        site.Snapshot.Uptime += TimeSpan.FromSeconds(agoS);
         site.Trusts(20, 20).Step(loadKw, doubtKw: 40).Sends(A, sentKw);
     }
 
