@@ -18,9 +18,10 @@ internal static class DoctorCommand
         Option<string?> site = Options.Site();
         Option<string?> bundle =
             Options.Text("--bundle", "FILE", "Also pack what remote support needs, with no secret, as .zip or .tar.gz");
-        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails") { site,
-            bundle }
-            .Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, parsed.GetValue(bundle), terminal));
+        return new Command("doctor", "Check the installation, and say how to mend what is wrong. Exits 1 if anything fails")
+        {
+            site, bundle,
+        }.Does(parsed => Run(parsed.GetValue(site) ?? SiteConfig.DefaultPath, parsed.GetValue(bundle), terminal));
     }
 
     private static int Run(string sitePath, string? bundlePath, Terminal terminal)

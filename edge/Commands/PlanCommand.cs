@@ -44,9 +44,8 @@ internal static class PlanCommand
             var known = new Knowledge(At: start, past, weather, socPct, SocAt: start, InForce: TimeSeries.Empty);
             DayPlan plan = new Planner(site).Plan(start, end, known);
             Array.ForEach(plan.SetAside, terminal.Warn);
-            DateTime historyEnd = past.KnownAt(start).LoadKw.End;
-            if (start - historyEnd > OldHistory)
-                terminal.Warn($"the history ends at {historyEnd.Iso()}, so the plan cannot know the recent level.");
+            if (start - plan.HistoryEnd > OldHistory)
+                terminal.Warn($"the history ends at {plan.HistoryEnd.Iso()}, so the plan cannot know the recent level.");
             if (plan.Load.LacksSun && source is not null && !past.Weather.GhiWM2.IsEmpty)
                 terminal.Warn("most of the recent history has no irradiance, so the load forecast goes without the sun.");
             if (plan.Risk is { } risk)

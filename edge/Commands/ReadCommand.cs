@@ -22,8 +22,11 @@ internal static class ReadCommand
         string text = TableText.Read(path, SeriesFile.MaxMegabytes);
         bool isAskedForPower = options.Column is not null || options.Unit is not null;
         WeatherFile? designFile = isAskedForPower ? null : WeatherFile.Parse(text, path);
-        bool isWeather = designFile is not null || JsonSeries.IsWeather(text);
-        Weather? weather = isWeather ? Weather.Parse(text, path, options with { Column = null }, terminal.Warn) : null;
+        Weather? weather = null;
+        if (designFile is not null)
+            weather = Weather.Of(designFile, path, terminal.Warn);
+        else if (JsonSeries.IsWeather(text))
+            weather = Weather.Parse(text, path, options with { Column = null }, terminal.Warn);
         List<string> taken = designFile is null ? [] : [designFile.Description];
         var power = new Column("power_kw") { Explain = taken.Add };
         TimeSeries series = weather?.GhiWM2 ?? SeriesFile.Parse(text, path, options, terminal.Warn, power)[0];

@@ -1,3 +1,4 @@
+using Edge.Hedging;
 using Edge.Series;
 using Edge.Solver;
 
@@ -6,14 +7,6 @@ namespace Edge.Control;
 /// <summary>How the last coordination went. <paramref name="Number"/> counts them, so 0 means none yet.</summary>
 internal readonly record struct Coordination(int Number, SolveResult Result, TimeSpan Took, Shortfall? Shortfall,
     SlowRecovery? SlowRecovery);
-
-/// <summary>When the plan will first be missed, and by how much energy in all. Positive means too much import.</summary>
-internal readonly record struct Shortfall(DateTime From, double EnergyKwh)
-{
-    public override string ToString() =>
-        $"Shortfall foreseen from {From.Iso()}: "
-            + $"the grid will be {Math.Abs(EnergyKwh):0.0} kWh {(EnergyKwh > 0 ? "above" : "below")} the plan";
-}
 
 /// <summary>A battery that will be outside its SOC limits at a time, even at its <c>recovery_kw</c>.</summary>
 internal readonly record struct SlowRecovery(string Name, DateTime At)

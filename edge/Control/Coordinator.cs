@@ -18,11 +18,8 @@ internal sealed class Coordinator
     // An older answer is no better a start than none.
     private const int WarmStartIntervals = 2;
 
-    // An agent gives only the power of ten below its weight.
-    private const double AgentWeightFactor = 10;
-
-    // A deviation of a few watts comes with any curtailment. Only above this is it a shortfall.
-    private const double ShortfallKw = 0.1;
+    // An agent's weight is known only to a power of ten, so it may be this many times what it is taken for.
+    private const double AgentWeightFactor = 3.2;
 
     private readonly ControlSettings control;
     private readonly TimeProvider stopwatch;
@@ -36,6 +33,7 @@ internal sealed class Coordinator
     private readonly Hedge? hedge;
     private readonly SiteConfig site;
     private readonly double[] limitableKw, fixedKw, pvKw, plannedKw, batteryKw;
+    private readonly Expected[] ahead;
 
     // What the connection's limits leave to all stores together, and to the batteries.
     private readonly Bounds[] roomKw, batteryRoomKw;
@@ -64,6 +62,7 @@ internal sealed class Coordinator
         pvKw = new double[longest];
         plannedKw = new double[longest];
         batteryKw = new double[longest];
+        ahead = new Expected[longest];
         Intent = new(longest);
         roomKw = new Bounds[longest];
         batteryRoomKw = new Bounds[longest];
@@ -103,11 +102,12 @@ internal sealed class Coordinator
         while (agents?.TakeMiss() == true);
         TimeSpan took = stopwatch.GetElapsedTime(startedAt);
         Adopt();
+        Expect(horizon);
         if (hedge is not null && limitableKw[0] > 0 && IsSunForecast(horizon, schedule))
             CurtailUnderDoubt(hedge, horizon, schedule);
-        ShowIntent(horizon);
+        Intent.Write(horizon, batteryKw);
         NeedsTransfers = transfers.AreNeeded(horizon);
-        Last = new(Last.Number + 1, result, took, Foresee(horizon), FirstSlowRecovery());
+        Last = new(Last.Number + 1, result, took, Shortfall.Foresee(horizon, ahead, BatteryPowerKw()), FirstSlowRecovery());
     }
 
     private SolveResult Solve(DateTime start)
@@ -133,30 +133,31 @@ internal sealed class Coordinator
     /// <summary>The solve has shared the work among the stores on one forecast. How much sun to curtail now is decided on many.</summary>
     private void CurtailUnderDoubt(Hedge by, Horizon horizon, Schedule schedule)
     {
-        for (int j = 0; j < horizon.Count; j++)
-        {
-            (double leftKw, Bounds roomKwh) = LeftToBatteries(j);
-            by.Ahead[j] = new(leftKw, plannedKw[j] - problem.TargetKw[j] + fixedKw[j], limitableKw[j], roomKwh);
-        }
         by.Doubt.Diary.Open(horizon.Start, schedule.Past);
-        double keptShare = 1 - (by.CurtailedKw(horizon, BatteryPowerKw()) / limitableKw[0]);
+        double keptShare = 1 - (by.CurtailedKw(horizon, ahead, BatteryPowerKw()) / limitableKw[0]);
         foreach (IPlant plant in plants)
             plant.Adopt(-keptShare * ((PvPlant)plant.Resource).AvailableKw[0], noiseKw: ToleranceKw);
     }
 
-    /// <summary>What the other stores leave of an interval's target, and what the batteries may then hold above the present.</summary>
-    private (double TargetKw, Bounds RoomKwh) LeftToBatteries(int j)
+    /// <summary>Sums the answer up for the batteries together.</summary>
+    private void Expect(Horizon horizon)
     {
-        double leftKw = problem.TargetKw[j];
-        Bounds roomKwh = default;
-        foreach (IStore store in stores)
+        for (int j = 0; j < horizon.Count; j++)
         {
-            if (store is BatteryUnit battery)
-                roomKwh += battery.Outlined.RoomKwh(j);
-            else
-                leftKw -= store.Resource.PowerKw[j];
+            double leftKw = problem.TargetKw[j];
+            Bounds roomKwh = default;
+            batteryKw[j] = 0;
+            foreach (IStore store in stores)
+            {
+                if (store is BatteryUnit battery)
+                    roomKwh += battery.Outlined.RoomKwh(j);
+                else
+                    leftKw -= store.Resource.PowerKw[j];
+                batteryKw[j] += store.Entry.Role == Role.Battery ? store.Resource.PowerKw[j] : 0;
+            }
+            double loadKw = plannedKw[j] - problem.TargetKw[j] + fixedKw[j];
+            ahead[j] = new(leftKw, loadKw, limitableKw[j], roomKwh);
         }
-        return (leftKw, roomKwh);
     }
 
     private Bounds BatteryPowerKw()
@@ -165,17 +166,6 @@ internal sealed class Coordinator
         foreach (IStore store in stores)
             powerKw += store is BatteryUnit battery ? battery.PowerKw : default;
         return powerKw;
-    }
-
-    private void ShowIntent(Horizon horizon)
-    {
-        Array.Clear(batteryKw);
-        foreach (IStore store in stores)
-        {
-            for (int j = 0; store.Entry.Role == Role.Battery && j < horizon.Count; j++)
-                batteryKw[j] += store.Resource.PowerKw[j];
-        }
-        Intent.Write(horizon, batteryKw);
     }
 
     private SlowRecovery? FirstSlowRecovery()
@@ -200,7 +190,7 @@ internal sealed class Coordinator
         }
         foreach (IPlant plant in plants)
             plant.Adopt(plant.Resource.PowerKw[0], noiseKw: (2 * ToleranceKw) + wearKw);
-        DeviationKw = Math.Abs(problem.DeviationKw[0]) > ShortfallKw ? problem.DeviationKw[0] : 0;
+        DeviationKw = Math.Abs(problem.DeviationKw[0]) > Shortfall.LeastKw ? problem.DeviationKw[0] : 0;
     }
 
     /// <summary>Makes the plan the target, for as many intervals as it is known.</summary>
@@ -287,29 +277,5 @@ internal sealed class Coordinator
             double mostKw = lentKw > 0 ? Math.Min(0, leftKw.Max) - lentKw : leftKw.Max;
             batteryRoomKw[j] = new(Math.Min(leftKw.Min, mostKw), mostKw);
         }
-    }
-
-    /// <summary>
-    /// The answer spreads a shortfall over the horizon, but tracking meets the plan for as long as it can. So the time of the
-    /// shortfall comes from running the stored energy forward: at its lowest with PV off, and at its highest with PV all on.
-    /// </summary>
-    private Shortfall? Foresee(Horizon horizon)
-    {
-        Shortfall? first = null;
-        Bounds storedKwh = default;
-        Bounds powerKw = BatteryPowerKw();
-        for (int j = 0; j < horizon.Count; j++)
-        {
-            (double leftKw, Bounds roomKwh) = LeftToBatteries(j);
-            var needKw = new Bounds(leftKw, leftKw + limitableKw[j]);
-            Bounds movedKw = needKw.Within(powerKw);
-            Bounds reachedKwh = storedKwh + new Bounds(movedKw.Min * horizon.IntervalH, movedKw.Max * horizon.IntervalH);
-            storedKwh = reachedKwh.Within(roomKwh);
-            double missedKwh = (needKw.Excess(movedKw.Min) * horizon.IntervalH) + reachedKwh.Excess(storedKwh.Min);
-            bool isOtherWay = first?.EnergyKwh * missedKwh < 0;
-            if (Math.Abs(missedKwh) > ShortfallKw * horizon.IntervalH && !isOtherWay)
-                first = new(first?.From ?? horizon.StartOf(j), (first?.EnergyKwh ?? 0) + missedKwh);
-        }
-        return first;
     }
 }

@@ -17,6 +17,9 @@ internal sealed class Guard
     // A trial of the meter makes this many steps, and each takes the meter's delay and a resource's.
     private const int TrialRounds = 3;
 
+    // One reading past a limit can be noise.
+    private const int BrokenPolls = 3;
+
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
 
     private readonly Bounds standingKw;
@@ -27,6 +30,7 @@ internal sealed class Guard
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
     private TimeSpan? brokenAt;
+    private int brokenPolls;
     private bool isShortOfRoom;
 
     public Guard(SiteConfig site)
@@ -129,7 +133,8 @@ internal sealed class Guard
     {
         double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
         bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
-        if (isBroken)
+        brokenPolls = isBroken ? Math.Min(brokenPolls + 1, BrokenPolls) : 0;
+        if (brokenPolls == BrokenPolls)
             brokenAt = snapshot.Uptime;
         if (isShortOfRoom && snapshot.Uptime - brokenAt <= trialTime)
             KeepWithinTrust();

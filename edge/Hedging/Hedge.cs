@@ -3,11 +3,6 @@ using Edge.Site;
 
 namespace Edge.Hedging;
 
-/// <summary>What is expected of one interval, for all batteries and curtailable plants together.</summary>
-/// <param name="TargetKw">What the plan leaves to the batteries with those plants off.</param>
-/// <param name="RoomKwh">What the batteries may hold at its end, above what they hold now.</param>
-internal readonly record struct Expected(double TargetKw, double LoadKw, double SunKw, Bounds RoomKwh);
-
 /// <summary>
 /// How much sun to curtail now, given that what was let through cannot be curtailed later. A kWh is let through for as long as the harm
 /// that it is expected to do in the batteries is less than the one kWh that curtailing it would cost.
@@ -27,34 +22,30 @@ internal sealed class Hedge(SiteConfig site)
 
     public Doubt Doubt { get; } = new(site);
 
-    /// <summary>To be filled for the horizon.</summary>
-    public Expected[] Ahead { get; } = new Expected[site.Control.LongestHorizon];
-
-    public double CurtailedKw(Horizon horizon, Bounds powerKw)
+    public double CurtailedKw(Horizon horizon, ReadOnlySpan<Expected> ahead, Bounds powerKw)
     {
         Doubt.Look(horizon.Start);
         for (int path = 0; path < Doubt.Paths; path++)
-            FindSteps(path, horizon, powerKw);
+            FindSteps(path, horizon, ahead, powerKw);
         double aimKwh = AimKwh();
         double mostKw = (aimKwh > 0 ? aimKwh / fleet.Efficiency : aimKwh * fleet.Efficiency) / horizon.IntervalH;
         // Against a limit of this very interval, tracking trims the sun by what it measures.
-        bool isLeftToTracking = aimKwh >= Ahead[0].RoomKwh.Max;
-        return isLeftToTracking ? 0 : Math.Clamp(Ahead[0].TargetKw + Ahead[0].SunKw - mostKw, 0, Ahead[0].SunKw);
+        bool isLeftToTracking = aimKwh >= ahead[0].RoomKwh.Max;
+        return isLeftToTracking ? 0 : Math.Clamp(ahead[0].TargetKw + ahead[0].SunKw - mostKw, 0, ahead[0].SunKw);
     }
 
-    // From the horizon's end back:  short, spare -= what is stored with all the sun,  full -= what is stored with none,  each within the
-    // room
-    private void FindSteps(int path, Horizon horizon, Bounds powerKw)
+    // From the horizon's end back, each within the room:  short, spare -= what all the sun stores,  full -= what is stored with none
+    private void FindSteps(int path, Horizon horizon, ReadOnlySpan<Expected> ahead, Bounds powerKw)
     {
         double StoredKwh(double kw) => powerKw.Clamp(kw) * horizon.IntervalH * (kw > 0 ? fleet.Efficiency : 1 / fleet.Efficiency);
-        (double shortKwh, double fullKwh) = Ahead[horizon.Count - 1].RoomKwh;
+        (double shortKwh, double fullKwh) = ahead[horizon.Count - 1].RoomKwh;
         double spareKwh = fullKwh;
         for (int j = horizon.Count - 1; j > 0; j--)
         {
-            (double moreLoadKw, double moreSunKw) = Doubt.Error(path, horizon, j, Ahead[j].LoadKw, Ahead[j].SunKw);
-            double darkKw = Ahead[j].TargetKw - moreLoadKw;
-            double brightKwh = StoredKwh(darkKw + Ahead[j].SunKw + moreSunKw);
-            Bounds roomKwh = Ahead[j - 1].RoomKwh;
+            (double moreLoadKw, double moreSunKw) = Doubt.Error(path, horizon, j, ahead[j].LoadKw, ahead[j].SunKw);
+            double darkKw = ahead[j].TargetKw - moreLoadKw;
+            double brightKwh = StoredKwh(darkKw + ahead[j].SunKw + moreSunKw);
+            Bounds roomKwh = ahead[j - 1].RoomKwh;
             shortKwh = roomKwh.Clamp(shortKwh - brightKwh);
             spareKwh = roomKwh.Clamp(spareKwh - brightKwh);
             fullKwh = roomKwh.Clamp(fullKwh - StoredKwh(darkKw));

@@ -30,9 +30,10 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
     public static Weather ReadFor(DateTime start, DateTime end, string path, ReadOptions options, Action<string> warn)
     {
         string text = SeriesFile.TextOf(path, options with { Wanted = (start, end) });
-        Weather weather = Parse(text, path, options, warn);
+        WeatherFile? known = WeatherFile.Parse(text, path);
+        Weather weather = known is null ? Parse(text, path, options, warn) : Of(known, path, warn);
         double Share(Weather read) => read.GhiWM2.Between(start, end).Rows.Sum(row => (row.End - row.Start) / (end - start));
-        if (Share(weather) < WellCoveredShare && WeatherFile.Parse(text, path) is { IsTypicalYear: true } typical)
+        if (Share(weather) < WellCoveredShare && known is { IsTypicalYear: true } typical)
         {
             warn($"{path}: this is a typical year, not a forecast. It is taken for the same days of {start.Year}.");
             int firstYear = start.AddDays(-1).Year;
@@ -48,10 +49,12 @@ internal sealed record Weather(TimeSeries GhiWM2, TimeSeries AirTempC)
     public static Weather Parse(string text, string file, ReadOptions options, Action<string> warn)
     {
         if (WeatherFile.Parse(text, file) is { } known)
-            return Parse(known.AsCsv(), file, new(), warn);
+            return Of(known, file, warn);
         TimeSeries[] series = SeriesFile.Parse(text, file, options, warn, Ghi, AirTemp);
         return Checked(series[0], series[1]);
     }
+
+    public static Weather Of(WeatherFile known, string file, Action<string> warn) => Parse(known.AsCsv(), file, new(), warn);
 
     /// <summary>Drops what cannot be weather, such as a logger's -999, and a pyranometer's negative offset at night.</summary>
     public static Weather Checked(TimeSeries ghiWM2, TimeSeries airTempC) =>

@@ -12,6 +12,9 @@ internal sealed record DayPlan(Horizon Horizon, double[] PowerKw, LoadForecast L
     /// <summary>What of the history was not believed, in sentences.</summary>
     public string[] SetAside { get; init; } = [];
 
+    /// <summary>The end of what was believed.</summary>
+    public DateTime HistoryEnd { get; init; }
+
     public TimeSeries Plan => TimeSeries.Regular(Horizon.Start, Horizon.Interval, PowerKw);
 
     public TimeSeries LoadKw => TimeSeries.Regular(Horizon.Start, Horizon.Interval, Load.LoadKw);
@@ -76,6 +79,7 @@ internal sealed class Planner(SiteConfig site)
                 $"{known.Past.Origin}: there is less than a day of load in the {Past.Memory.Days} days before {known.At.Iso()}. "
                     + "A plan needs one, and a week is better. Start later.");
 
+        DateTime historyEnd = past.LoadKw.End;
         if (site.Planner.Method == Method.Regression)
             past = Shutdowns.Without(past, calendar);
 
@@ -114,6 +118,10 @@ internal sealed class Planner(SiteConfig site)
             : Offset.Flat(site.Batteries, storedKwh, horizon, allowedKw);
         double[] planKw = [.. netKw[skip..].Zip(offset.Kw, (forecastKw, offsetKw) => forecastKw + offsetKw)];
         LoadForecast plannedLoad = load with { LoadKw = load.LoadKw[skip..], BandKw = load.BandKw[skip..] };
-        return new(horizon, planKw, plannedLoad, pvKw[skip..], offset) { SetAside = [.. past.SetAsideIn(site.Zone)] };
+        return new(horizon, planKw, plannedLoad, pvKw[skip..], offset)
+        {
+            SetAside = [.. past.SetAsideIn(site.Zone)],
+            HistoryEnd = historyEnd,
+        };
     }
 }

@@ -64,7 +64,7 @@ public sealed class TrustBudgetTests
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
         double loadKw, double meterKw, int agoS, double sentKw)
     {
-        Guarded site = Limited(A).Step(meterKw: meterKw);
+        Guarded site = Limited(A).Step(meterKw: meterKw).Step(meterKw: meterKw).Step(meterKw: meterKw);
         site.Snapshot.Uptime += TimeSpan.FromSeconds(agoS);
         site.Trusts(20, 20).Step(loadKw, doubtKw: 40).Sends(A, sentKw);
     }

@@ -27,8 +27,9 @@ public sealed class HedgeTests
         var hedge = new Hedge(new() { Batteries = [Story.Bess], Control = new() { OffPlanCost = cost } });
         for (int quarter = 0; quarter <= 96 * daysKnown; quarter++)
             hedge.Doubt.Diary.Note(Day.Start.AddMinutes(-15 * quarter), 100, 0);
-        Array.Fill(hedge.Ahead, new(-laterSunKw, 100, laterSunKw, new(-300, roomKwh)));
-        hedge.Ahead[0] = new(0, 100, 12, new(-300, 300));
-        return hedge.CurtailedKw(Day, new(-720, 720));
+        var ahead = new Expected[Day.Count];
+        Array.Fill(ahead, new(-laterSunKw, 100, laterSunKw, new(-300, roomKwh)));
+        ahead[0] = new(0, 100, 12, new(-300, 300));
+        return hedge.CurtailedKw(Day, ahead, new(-720, 720));
     }
 }
