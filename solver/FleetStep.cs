@@ -15,10 +15,12 @@ internal sealed class FleetStep(Copy[] copies, Lanes price, int maxIntervals)
     // ADMM's usual over-relaxation.
     private const double Relaxation = 1.5;
 
-    // The penalty is judged by the last few iterations of each epoch. It changes if one residual leads by this much, and by no more than
-    // that.
+    // The penalty is judged by the last few iterations of each epoch. It changes if one residual leads by this much.
     private const int Epoch = 6, Judged = 4;
-    private const double Imbalance = 5, LargestChange = 8;
+    private const double Imbalance = 5;
+
+    // A shortfall takes it up by five powers of ten to find the price, and then down again to find the split.
+    private const double LargestRise = 100, LargestFall = 30;
 
     // A solve that lasts this long turns careful: long epochs, and no mix that does worse than the step before it.
     private const int BoldUntil = 400, CarefulEpoch = 30;
@@ -146,7 +148,7 @@ internal sealed class FleetStep(Copy[] copies, Lanes price, int maxIntervals)
         // Resources that all move together meet the deviation's curvature times their number.
         double highest = Math.Min(copies.Length * deviationCurvature, stiffPenalty / 2);
         if (lead is > Imbalance or < 1 / Imbalance)
-            penalty = Math.Clamp(penalty * Math.Clamp(lead, 1 / LargestChange, LargestChange), flattest, highest);
+            penalty = Math.Clamp(penalty * Math.Clamp(lead, 1 / LargestFall, LargestRise), flattest, highest);
         return penalty != before || hasWoken != Vector<long>.Zero;
     }
 

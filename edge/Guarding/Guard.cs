@@ -155,7 +155,7 @@ internal sealed class Guard
         Side side = excessKw > 0 ? Side.Import : Side.Export;
         double leftKw = Math.Abs(excessKw);
         leftKw -= GiveUp(side, Sacrifice.OwnPush, leftKw, isCover: false, Limit.MeterTrust);
-        GiveUp(side, Sacrifice.BatteryPower, leftKw, isCover: false, Limit.MeterTrust);
+        GiveUp(side, Sacrifice.Return, leftKw, isCover: false, Limit.MeterTrust);
     }
 
     /// <summary>

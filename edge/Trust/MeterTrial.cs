@@ -1,5 +1,6 @@
 using Edge.Observing;
 using Edge.Series;
+using Edge.Site;
 
 namespace Edge.Trust;
 
@@ -29,7 +30,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
     private double homeKw, stepKw, fromKw, lastGridMoveKw;
     private Showing lastShowing;
     private int inARow, unable, mirroredToConvict;
-    private bool isOut, isWhole;
+    private bool isOut, isWhole, hasBeenLate;
 
     public Standing Standing { get; private set; }
 
@@ -54,6 +55,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         inARow = 0;
         unable = 0;
         isOut = true;
+        hasBeenLate = false;
         Standing = Standing.OnTrial;
         Restart(gridKw, own);
     }
@@ -95,7 +97,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         still.Observe(own.BatteryKw, stepKw);
         if (!isWhole && madeShare >= WholeShare)
             still.Restart();
-        isWhole = madeShare >= WholeShare;
+        isWhole |= madeShare >= WholeShare;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > meterPolls;
         lastGridMoveKw = gridMoveKw;
@@ -116,6 +118,7 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         }
         else
         {
+            hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
             Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, own.DrawKw - before.DrawKw)) : Showing.Unclear;
             if (still.Polls < PollsToWait(showing, load))
                 return false;
@@ -133,13 +136,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
 
     /// <summary>
     /// A meter that is one step late mirrors every step. So the step that would convict it gets the whole delay, and so does one after
-    /// a step that it showed, unless it has been going against us at a steady lag.
+    /// a step that it showed, unless it has been going against us at a lag that every step has kept to.
     /// </summary>
     private int PollsToWait(Showing showing, in LoadEstimate load)
     {
         int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
         bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
-        bool isMirrorPlain = load.LooksReversed || (mirrored + 1 < mirroredToConvict && !followsShown);
+        bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < mirroredToConvict && !followsShown);
         bool isPlain = showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain);
         return isPlain ? Math.Min(load.LongestLagPolls, meterPolls) : meterPolls + 1;
     }

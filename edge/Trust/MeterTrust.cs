@@ -249,7 +249,9 @@ internal sealed class MeterTrust
             return;
         }
         lentKw = atKw;
-        trial.Begin(atKw, -Bounds.At(0).Including(atKw).Clamp(outKw), wasMirrored && looksReversed, gridKw, own);
+        // If they are already out, a trial has come to nothing. A battery that is stuck may hide a step in its tolerance, but not two.
+        double backKw = isAlreadyOut ? 2 * outKw : outKw;
+        trial.Begin(atKw, -Bounds.At(0).Including(atKw).Clamp(backKw), wasMirrored && looksReversed, gridKw, own);
     }
 
     /// <summary>Batteries that have drawn back of their own accord make no steps, and need none.</summary>
