@@ -111,13 +111,13 @@ internal sealed class LoadObserver
         possibleKw.Push(own.PossibleKw);
         double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
         if (meter.Reading.PowerKw is { } gridKw)
-            TakeReading(gridKw, meter.IsFresh, noticeableKw);
+            TakeReading(gridKw, meter.IsFresh, noticeableKw, own.UnreportedKw);
         lastGridKw = meter.Reading.PowerKw;
         pastLoadKw.Push(loadKw);
         return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
     }
 
-    private void TakeReading(double gridKw, bool isFresh, double noticeableKw)
+    private void TakeReading(double gridKw, bool isFresh, double noticeableKw, Bounds unreportedKw)
     {
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
@@ -143,7 +143,7 @@ internal sealed class LoadObserver
         {
             return;
         }
-        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1)));
+        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1) + unreportedKw));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         if (IsExcessStanding(gridKw, noticeableKw))
             loadKw = sampleKw;

@@ -198,7 +198,8 @@ internal sealed class ResponseModel
         int knownPolls = KnownDelayPolls(powerKw, isHeld);
         Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
-        Bounds untimedKw = Reachable(sentKw.Hull(), powerKw, isHeld).Including(powerKw);
+        // A vehicle is seldom prompt, and its small moves do not tell. So it has its whole delay until it has been timed.
+        bool isUntimedLoad = entry.Role == Role.Load && timer.Seen.LongestPolls is null;
 
         // A late reading misses no more than the setpoints have changed meanwhile.
         Bounds passedKw = entry.RampKwPerS is null ? onTheWayKw : Reachable(bandKw, powerKw, isHeld);
@@ -212,7 +213,7 @@ internal sealed class ResponseModel
         {
             RatedKw = ratedKw,
             Conduct = Judgement(),
-            PendingKw = AsDraw(timer.Seen.LongestPolls is null ? untimedKw : pendingKw),
+            PendingKw = AsDraw(isUntimedLoad ? Reachable(sentKw.Hull(), powerKw, isHeld).Including(powerKw) : pendingKw),
             HeadingKw = AsDraw(Reachable(sentKw[0], powerKw, isHeld)),
             PossibleKw = AsDraw(possibleKw),
             UnbiddenKw = entry.DrawSign * Reachable(bandKw, fromKw, IsHeldAt(fromKw)).Including(fromKw).Excess(powerKw),
@@ -230,8 +231,7 @@ internal sealed class ResponseModel
     /// <summary>The declared delay, or the one seen. That grows with each poll in which the reading is later still.</summary>
     private int KnownDelayPolls(double powerKw, bool isHeld)
     {
-        // The load's estimate needs a battery's readings from the first poll, so that is taken to be prompt until it is seen to be late.
-        if (entry.Delay is not null || (!isBattery && timer.Seen.LongestPolls is null))
+        if (entry.Delay is not null)
             return delayPolls;
         int seenPolls = Math.Min(delayPolls, (timer.Seen.LongestPolls ?? 0) + ControlSettings.JitterPolls + latePolls);
         lateForPolls = Math.Max(0, lateForPolls - 1);

@@ -17,8 +17,8 @@ internal sealed class SiteObserver(SiteConfig site)
     /// <param name="sentKw">What was sent to the devices after the last poll.</param>
     public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {
-        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0;
-        Bounds possibleKw = default;
+        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0, deratedKw = 0;
+        Bounds possibleKw = default, unreportedKw = default;
         TimeSpan slowest = TimeSpan.Zero;
         foreach (Watched resource in resources)
         {
@@ -36,17 +36,20 @@ internal sealed class SiteObserver(SiteConfig site)
 
             ownKw += drawKw ?? 0;
             possibleKw += response.PossibleKw;
+            if (resource.IsLoad)
+                unreportedKw += new Bounds(response.PendingKw.Min - response.PossibleKw.Min, response.PendingKw.Max - response.PossibleKw.Max);
             ratedKw += response.RatedKw;
             pvKw -= resource.DrawSign < 0 ? drawKw ?? 0 : 0;
             slowest = TimeSpan.FromTicks(Math.Max(slowest.Ticks, (response.SafeDelay + response.RampTime).Ticks));
             if (resource.IsBattery)
             {
                 batteryKw += drawKw ?? 0;
+                deratedKw += response.AbleKw.Excess(response.HeadingKw.Clamp(0));
                 batteriesRatedKw += response.RatedKw;
             }
         }
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
-        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw };
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, UnreportedKw = unreportedKw, DeratedKw = deratedKw };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
     }
@@ -58,6 +61,8 @@ internal sealed class SiteObserver(SiteConfig site)
         public int DrawSign { get; } = entry.DrawSign;
 
         public bool IsBattery { get; } = entry.Role == Role.Battery;
+
+        public bool IsLoad { get; } = entry.Role == Role.Load;
 
         public ResponseModel Model { get; } = new(entry, site.Control, site.Safety.Revert);
 

@@ -122,6 +122,12 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
             Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, own.DrawKw - before.DrawKw)) : Showing.Unclear;
             if (still.Polls < PollsToWait(showing, load))
                 return false;
+            // The noise has outgrown the step, so another trial must be made with a larger one.
+            if (Standing == Standing.OnTrial && showing != Showing.Shown && Math.Abs(stepKw) < load.NoticeableKw)
+            {
+                End();
+                return true;
+            }
             Count(showing);
             fromKw = TargetKw;
         }

@@ -193,7 +193,7 @@ internal sealed class MeterTrust
             Believe(own.BatteryKw, movedKw, evidence.ShownOutwardKw);
         else if (trial.IsRunning)
             GoOnWithTrial(gridKw, own, snapshot.Load);
-        else if (isHeldBack && IsTrialDue(sentKw, own.BatteryKw))
+        else if (isHeldBack && IsTrialDue(sentKw - own.DeratedKw, own.BatteryKw))
             BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
     }
 
@@ -219,7 +219,7 @@ internal sealed class MeterTrust
         wasMirrored = false;
         mirror.Acquit();
         // More than the trial's own step: the move that it was called for has been shown after all.
-        if (trial.Standing == Standing.OnTrial && movedKw > StepKw + visibleKw)
+        if (trial.Standing == Standing.OnTrial && outwardKw > StepKw + visibleKw)
             trial.End();
     }
 
