@@ -67,7 +67,8 @@ internal sealed class Guard
     /// <param name="wishes">By slot.</param>
     /// <param name="hasMeter">Whether there is a meter to believe. Without one, only each resource's own limits are kept.</param>
     /// <param name="trustedBatteriesKw">What the batteries' setpoints together must stay within.</param>
-    public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, Bounds trustedBatteriesKw)
+    /// <param name="pressedKw">A total that ends up in here is taken on to the end that is further from rest, for a trial of the meter.</param>
+    public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, Bounds trustedBatteriesKw, Bounds? pressedKw = null)
     {
         load = snapshot.Load;
         trustedKw = trustedBatteriesKw;
@@ -93,6 +94,8 @@ internal sealed class Guard
         }
         while (DropOneUnderItsMinimum());
 
+        if (hasMeter && pressedKw?.Excess(BatteriesKw) == 0)
+            PressOn(pressedKw.Value);
         foreach (Side side in sides)
             WaitForRoom(side);
         StopWaitingIfOver(snapshot);
@@ -143,6 +146,12 @@ internal sealed class Guard
             if (lever.IsDropped && isBroken && meteredExcessKw > 0)
                 lever.MoveTo(0, Limit.Minimum);
         }
+    }
+
+    private void PressOn(Bounds pressedKw)
+    {
+        Side side = pressedKw.Min + pressedKw.Max > 0 ? Side.Import : Side.Export;
+        GiveUp(side.Other(), Sacrifice.BatteryPower, side.Past(side.EdgeOf(pressedKw), BatteriesKw), isCover: false, Limit.MeterTrust);
     }
 
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>

@@ -10,7 +10,7 @@ internal readonly record struct Wish(double? Kw)
     /// <summary>A cap that PV or a load may not be raised above.</summary>
     public double? AtMostKw { get; init; }
 
-    /// <summary>Why it may not.</summary>
+    /// <summary>Why it may not. For a trial of the meter it is not lowered either, unless a limit needs that.</summary>
     public Limit KeptBy { get; init; }
 
     /// <summary>The least that a load must draw to meet its deadline.</summary>

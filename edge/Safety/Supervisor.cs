@@ -104,7 +104,7 @@ internal sealed class Supervisor(SiteConfig site)
 
         hasMeter = snapshot.Meter.IsGood && trust.Standing is Standing.Believed or Standing.OnTrial;
         Bounds trustedKw = snapshot.Meter.IsGood ? trust.BatteriesKw : Bounds.All;
-        guard.Step(snapshot, proposals.For(Verdict, now, hasMeter, manual?.PowerKw ?? 0), hasMeter, trustedKw);
+        guard.Step(snapshot, proposals.For(Verdict, now, hasMeter, manual?.PowerKw ?? 0), hasMeter, trustedKw, trust.PressedKw);
         for (int slot = 0; slot < CommandsKw.Length; slot++)
             CommandsKw[slot] = guard.Decisions[slot].SentKw;
         proposals.NoteSent(Verdict, CommandsKw);

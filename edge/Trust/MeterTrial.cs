@@ -39,6 +39,13 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
     /// <summary>What the batteries are to give together.</summary>
     public double TargetKw => isOut ? homeKw + stepKw : homeKw;
 
+    /// <summary>
+    /// During a step away from rest: from half a step short of where it begins, to its end. Batteries that are in there are pressed on to
+    /// the end, since a step that they made only in part would show nothing.
+    /// </summary>
+    public Bounds? PressedKw =>
+        Standing == Standing.OnTrial && isOut && stepKw * homeKw > 0 ? Bounds.At(homeKw - (stepKw / 2)).Including(TargetKw) : null;
+
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
 
@@ -150,7 +157,11 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
         bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < mirroredToConvict && !followsShown);
         bool isPlain = showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain);
-        return isPlain ? Math.Min(load.LongestLagPolls, meterPolls) : meterPolls + 1;
+        if (isPlain)
+            return Math.Min(load.LongestLagPolls, meterPolls);
+        // A small battery that reports late can blur every step, unless one waits for it.
+        bool isStillUnclear = showing == Showing.Unclear && lastShowing == Showing.Unclear && inARow > 1;
+        return isStillUnclear ? Math.Max(meterPolls + 1, batteryPolls) : meterPolls + 1;
     }
 
     private void Count(Showing showing)

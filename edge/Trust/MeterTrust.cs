@@ -97,6 +97,9 @@ internal sealed class MeterTrust
         }
     }
 
+    /// <inheritdoc cref="MeterTrial.PressedKw"/>
+    public Bounds? PressedKw => trial.PressedKw;
+
     private Bounds BudgetKw
     {
         get
