@@ -46,7 +46,7 @@ internal sealed class Proposals(SiteConfig site)
                 proposer = Proposer.Fallback;
 
             if (!now.Snapshot.Inputs[slot].IsGood)
-                wishes[slot] = new(UnwatchedKw(entries[slot], now.Snapshot.Moving));
+                wishes[slot] = new(hasMeter ? entries[slot].RestKw : UnwatchedKw(entries[slot], now.Snapshot.Moving));
             else if (entries[slot].Role == Role.Battery)
                 wishes[slot] = ForBattery(slot, proposer, now, manualKw);
             else

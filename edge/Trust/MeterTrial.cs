@@ -171,11 +171,11 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         unable = 0;
     }
 
-    /// <summary>The batteries could not make the step. From rest, the next goes the other way.</summary>
+    /// <summary>The batteries could not make the step. If it led away from rest, the next goes the other way.</summary>
     private void TurnRound()
     {
         unable++;
-        if (Standing == Standing.OnTrial)
+        if (Standing == Standing.OnTrial && PressedKw is null)
             return;
         stepKw = -stepKw;
         fromKw = homeKw;
