@@ -131,4 +131,18 @@ public sealed class CapTests
     [Fact]
     public void A_charger_that_cannot_be_read_has_no_part_in_the_sharing_of_room() =>
         Limited(Car, Van).Wants(Car, 8).Loses(Car).Wants(Van, 50, nowKw: 10, isHeld: false).Step(loadKw: 170).Sends(Car, 8).Sends(Van, 28);
+
+    [Fact]
+    public void An_agents_PV_may_always_have_enough_to_leave_its_dead_band()
+    {
+        var far = new AgentEntry("far", Role.Pv) { DeadBandKw = 4 };
+        Limited(far).Wants(far, null).Step(loadKw: 100).Sends(far, 5);
+    }
+
+    [Fact]
+    public void A_charger_that_cannot_be_read_is_not_offered_less_than_its_minimum()
+    {
+        LoadEntry fussy = Car with { PowerKw = new(10, 50) };
+        Limited(fussy).Wants(fussy, 8).Loses(fussy).Step().Sends(fussy, 0, Limit.Minimum);
+    }
 }

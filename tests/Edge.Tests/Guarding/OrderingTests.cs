@@ -79,4 +79,29 @@ public sealed class OrderingTests
     public void A_charger_that_must_pause_stops_waiting_once_the_import_limit_is_broken(double wishKw, double meterKw, double sentKw) =>
         Limited(Roof, FussyCar).Wants(Roof, 0, nowKw: 100).Wants(FussyCar, wishKw, nowKw: 20).Step(loadKw: 45, meterKw: meterKw)
             .Sends(FussyCar, sentKw);
+
+    [Fact]
+    public void A_derated_battery_is_not_asked_for_more_where_that_keeps_PV_from_being_cut()
+    {
+        Guarded site = Unlimited(A, Roof).Wants(A, 100, nowKw: 50).Answers(A, response => response with { AbleKw = new(-100, 50) });
+        site.Snapshot.Moving = new(new(0, 4), double.PositiveInfinity, null);
+        site.Wants(Roof, null, nowKw: 156).Step(loadKw: 100).Sends(A, 54).Sends(Roof, 150);
+    }
+
+    [Theory]
+    [InlineData(10, -20, -70)]
+    [InlineData(10, 0, -60)]
+    [InlineData(50, -20, -30)]
+    public void The_others_make_sure_room_for_a_battery_that_must_stop_at_its_floor(double socPct, double nowKw, double otherKw) =>
+        Limited(A, B).Wants(A, 0, nowKw).Soc(A, socPct).Wants(B, 0).Step(loadKw: 260, doubtKw: 10).Sends(B, otherKw);
+
+    [Fact]
+    public void Room_that_a_battery_leaves_by_settling_short_of_its_setpoint_is_not_counted_on() =>
+        Limited(A).Wants(A, 100, nowKw: 48).Answers(A, response => response with { OffsetKw = -2, PendingKw = new(48, 100) })
+            .Step(loadKw: 150).Sends(A, 50, Limit.ImportLimit);
+
+    [Fact]
+    public void A_charger_that_takes_less_than_its_minimum_pauses_only_once_the_export_limit_has_room() =>
+        Limited(A, FussyCar).Wants(A, 191, nowKw: -60).Answers(A, response => response with { PendingKw = new(-60, 100) })
+            .Wants(FussyCar, 50, nowKw: 8, isHeld: false).Step(loadKw: 92, doubtKw: 90).Sends(FussyCar, 10);
 }

@@ -82,4 +82,32 @@ public sealed class TrustBudgetTests
     public void Without_any_trust_loads_still_yield_their_spare_power_first() =>
         Limited(Car, Van).Trusts(0, 0).Wants(Car, new Wish(50) { DueKw = 20 }, nowKw: 50).Wants(Van, 50, nowKw: 50).Step(loadKw: 140)
             .Sends(Car, 35).Sends(Van, 25);
+
+    [Theory]
+    [InlineData(25, 20, 40, true, 40)]
+    [InlineData(-25, -40, -20, true, -40)]
+    [InlineData(15, 20, 40, true, 15)]
+    [InlineData(25, 20, 40, false, 25)]
+    public void A_trial_takes_batteries_that_are_near_its_step_on_to_the_end(
+        double wishKw, double minKw, double maxKw, bool hasMeter, double sentKw)
+    {
+        Guarded site = Unlimited(A).Wants(A, wishKw);
+        site.PressedKw = new(minKw, maxKw);
+        site.HasMeter = hasMeter;
+        site.Step().Sends(A, sentKw);
+    }
+
+    [Theory]
+    [InlineData(100, 30, Limit.MeterTrust)]
+    [InlineData(180, 20, Limit.ImportLimit)]
+    internal void During_a_trial_only_a_limit_lowers_a_cap(double loadKw, double sentKw, Limit boundBy) =>
+        Limited(Car).Wants(Car, new Wish(5) { AtMostKw = 30, KeptBy = Limit.MeterTrust }, nowKw: 30).Step(loadKw)
+            .Sends(Car, sentKw, boundBy);
+
+    [Fact]
+    public void The_budget_is_spent_when_it_keeps_one_battery_from_taking_over_from_another()
+    {
+        Guarded site = Unlimited(A, B).Trusts(-50, 50).Wants(A, 0, nowKw: 50).Wants(B, 40).Step();
+        Assert.True(site.Sends(B, 0, Limit.MeterTrust).Guard.IsTrustSpent);
+    }
 }

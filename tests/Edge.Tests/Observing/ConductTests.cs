@@ -144,4 +144,22 @@ public sealed class ConductTests
     [Fact]
     public void A_vehicle_that_had_no_cap_needs_no_delay_to_reach_its_first() =>
         Assert.Equal(5, new Modelled(Car).Settled(null, 10).PollsUntil(Conduct.Derated, 80, 10));
+
+    // Its timer takes 15 polls, the old setpoint then leaves the band at the fifth, and the fifth outside decides.
+    [Theory]
+    [InlineData(23, Conduct.Sound)]
+    [InlineData(24, Conduct.Astray)]
+    internal void A_battery_that_runs_on_unheard_is_astray_once_its_revert_timer_should_have_ended_that(int polls, Conduct conduct)
+    {
+        var unheard = new Input { ReportedKw = 50, Fault = "writes fail", IsFresh = true, IsUnheard = true };
+        Assert.Equal(conduct, new Modelled(Battery).Settled(50).Poll(0, unheard, polls).Response.Conduct);
+    }
+
+    [Theory]
+    [InlineData(null, 30, 50)]
+    [InlineData(null, 90, -10)]
+    [InlineData(30.0, 30, 0)]
+    [InlineData(30.0, 20, 10)]
+    public void What_PV_does_beyond_its_orders_is_unbidden(double? capKw, double readKw, double unbiddenKw) =>
+        Assert.Equal(unbiddenKw, new Modelled(Roof).Settled(null, 80).Poll(capKw, readKw).Response.UnbiddenKw);
 }

@@ -105,6 +105,17 @@ public sealed class LearnedDelayTests
     public void A_miss_of_a_steady_setpoint_is_not_lateness() =>
         Assert.Equal(Bounds.At(1), new Modelled(Battery).Settled(0, 0.25).Poll(1, 1, times: 2).Response.PossibleKw);
 
+    [Fact]
+    public void A_load_that_has_not_been_timed_may_still_follow_any_cap_of_the_default_delay()
+    {
+        var car = new LoadEntry("car", new(0, 100), 100, new(8, 0), new(17, 0));
+        Assert.Equal(new(50, 51), new Modelled(car).Settled(50).Poll(51, 51).Poll(50, 50, times: 10).Response.PendingKw);
+    }
+
+    [Fact]
+    public void Another_must_allow_it_the_default_delay_and_its_ramp_to_stand_in_however_prompt_it_has_been() =>
+        Assert.Equal(30, Step(new Modelled(Battery with { RampKwPerS = 10 }).Settled(0), 0, 50, polls: 3).Response.StandInTime.TotalSeconds);
+
     /// <summary>It has been seen to take three polls. It is now at 2 kW, too near rest for that step to be timed.</summary>
     private static Modelled Timed() => Step(new Modelled(Battery).Settled(0), 0, 50, polls: 3).Settled(2);
 

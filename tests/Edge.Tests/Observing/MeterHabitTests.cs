@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Simulation;
 
 namespace Edge.Tests.Observing;
 
@@ -36,6 +37,31 @@ public sealed class MeterHabitTests
     [InlineData(100, Restlessness.MostKw)]
     public void A_flicker_raises_it_at_once_but_only_so_far(double flickerKw, double noticeableKw) =>
         Assert.Equal(noticeableKw, NoticeableKw(106, poll => poll < 100 ? 0 : poll % 2 * flickerKw));
+
+    [Fact]
+    public void A_long_lag_is_dropped_once_the_latest_move_is_shown_in_time_however_small_beside_the_earlier_ones()
+    {
+        var lag = new MeterLag(allowedPolls: 2, mostPolls: 130, mostLeadPolls: 2);
+        for (int poll = 0; poll < 100; poll++)
+            lag.Observe(poll == 60 ? 500 : 0, poll == 0 ? 500 : 0, noticeableKw: 10);
+        Assert.Equal(60, lag.UsualPolls);
+        lag.Observe(20, 20, noticeableKw: 10);
+        Assert.InRange(lag.LongestPolls, 0, 2);
+    }
+
+    [Fact]
+    public void Steady_noise_is_never_taken_for_less_than_five_deviations()
+    {
+        var random = new Random(1);
+        var restlessness = new Restlessness();
+        double leastKw = double.PositiveInfinity;
+        for (int poll = 0; poll < 20_000; poll++)
+        {
+            restlessness.Observe(random.NextGaussian());
+            leastKw = poll < 600 ? leastKw : Math.Min(leastKw, restlessness.NoticeableKw);
+        }
+        Assert.InRange(leastKw, 5, 10);
+    }
 
     private static double NoticeableKw(int polls, Func<int, double> gridKw)
     {

@@ -125,6 +125,21 @@ public sealed class ProposalTests
         Assert.Equal(0, WishOf(Car, State.Fallback).DueKw);
     }
 
+    [Theory]
+    [InlineData(false, false, 30)]
+    [InlineData(true, false, 30)]
+    [InlineData(true, true, 45)]
+    public void Without_a_meter_PV_has_what_a_moving_limit_leaves_beside_a_plant_that_cannot_be_capped(
+        bool isLost, bool hasMeter, double capKw)
+    {
+        Facts site = Facts.Of(Roof, new PvEntry("shed", 70) { Curtailable = false });
+        site.Snapshot.Moving = new(Bounds.All with { Min = -100 }, double.PositiveInfinity, null);
+        if (isLost)
+            site.Loses(Roof);
+        Wish wish = new Proposals(site.Site).For(new(State.Fallback, Cause.Meter), site.Now, hasMeter, manualKw: 0)[site.Site.SlotOf(Roof)];
+        Assert.Equal(capKw, wish.Kw);
+    }
+
     private void NoteSent(State state, double kw) => proposals.NoteSent(new(state, Cause.None), [.. facts.Site.Entries.Select(_ => kw)]);
 
     private Wish WishOf(Entry entry, State state, Cause cause = Cause.None, bool hasMeter = true) =>

@@ -37,6 +37,22 @@ public sealed class CampaignTests
     public void A_rare_story_breaks_no_promise(int seed, string story) =>
         Assert.True(new Run(StoryDraw.Draw(seed) with { Tariff = null, Moving = null }).Play().Findings.Count == 0, story);
 
+    [Theory]
+    [InlineData(4567, "a battery is stuck within its tolerance of both ends of a trial's step")]
+    [InlineData(6276, "a plant reports a cloud long after the meter has shown it")]
+    [InlineData(7302, "a charger that declares nothing reports a short pause late")]
+    [InlineData(7473, "a trial's step is nearly whole, on and off")]
+    [InlineData(9255, "a return to a coming floor needs more than the budget of trust")]
+    [InlineData(21127, "an agent's plant is given more than it has ever shown")]
+    [InlineData(29320, "a meter without noise freezes while the battery rests, and the battery may only discharge")]
+    [InlineData(32593, "a plant comes back in the middle of a trial's step")]
+    [InlineData(32808, "the noise of a meter that was frozen is learnt anew during a trial")]
+    [InlineData(37288, "a derated battery never reaches the edge of the budget")]
+    [InlineData(38957, "a small battery with late readings blurs each step of a trial")]
+    [InlineData(39169, "a battery takes over from a charger at the limit, so that the meter shows nothing")]
+    [InlineData(39812, "a derated battery cannot make a trial's step out")]
+    public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
+
     [Fact]
     public void The_stories_have_many_faults_and_much_time_in_which_nothing_is_an_excuse()
     {

@@ -1,0 +1,30 @@
+using Edge.Observing;
+using Edge.Tests.Guarding;
+using Edge.Trust;
+
+namespace Edge.Tests.Safety;
+
+/// <summary>What proves a meter that may be 20 s late. Each array holds a power for every five polls.</summary>
+public sealed class MeterEvidenceTests
+{
+    [Theory]
+    [InlineData("it follows a move", new[] { 0, 50, 50 }, new[] { 0, 0, 50 }, 50, false)]
+    [InlineData("it goes against a move", new[] { 0, 50, 50 }, new[] { 0, 0, -50 }, 0, true)]
+    [InlineData("it moves first", new[] { 0, 0, 50 }, new[] { 0, 50, 50 }, 0, false)]
+    [InlineData("we answer a step of the load", new[] { 0, 0, -50 }, new[] { 0, 50, 50 }, 0, false)]
+    [InlineData("it could be mirroring the move before", new[] { 0, -50, 0, 0 }, new[] { 0, 0, 0, 50 }, 0, false)]
+    [InlineData("it follows a move toward rest", new[] { 90, 40, 40 }, new[] { 90, 90, 40 }, 0, false)]
+    public void Only_a_move_from_rest_that_it_alone_explains_earns_power(
+        string story, int[] batteryKw, int[] gridKw, double earnedKw, bool looksMirrored)
+    {
+        var evidence = new MeterEvidence(Sites.Of(Guarded.A));
+        double sumKw = 0;
+        for (int poll = 0; poll < 5 * gridKw.Length; poll++)
+        {
+            double ownKw = batteryKw[poll / 5];
+            evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), default, ownKw, visibleKw: 10);
+            sumKw += evidence.ShownBatteryKw is null ? 0 : evidence.ShownOutwardKw;
+        }
+        Assert.True((earnedKw, looksMirrored) == (sumKw, evidence.LooksMirrored), $"{story}: {sumKw}, {evidence.LooksMirrored}");
+    }
+}
