@@ -60,8 +60,8 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         EquipmentKw = Bounds.All;
         Narrow(UpTo(freeKw), Limit.Rating);
         Narrow(UpTo(wish.AtMostKw ?? freeKw), wish.KeptBy);
-        if (wish.KeptBy == Limit.MeterTrust)
-            MoveTo(Side.EdgeOf(EquipmentKw), Limit.MeterTrust);
+        if (wish.StaysAtMost)
+            MoveTo(Side.EdgeOf(EquipmentKw), wish.KeptBy);
         if (snapshot.Uptime < pausedUntil)
             Narrow(UpTo(0), Limit.Minimum);
         if (IsDropped)

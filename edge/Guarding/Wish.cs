@@ -10,8 +10,11 @@ internal readonly record struct Wish(double? Kw)
     /// <summary>A cap that PV or a load may not be raised above.</summary>
     public double? AtMostKw { get; init; }
 
-    /// <summary>Why it may not. For a trial of the meter it is not lowered either, unless a limit needs that.</summary>
+    /// <summary>Why it may not.</summary>
     public Limit KeptBy { get; init; }
+
+    /// <summary>Whether only a limit may lower it from there.</summary>
+    public bool StaysAtMost { get; init; }
 
     /// <summary>The least that a load must draw to meet its deadline.</summary>
     public double DueKw { get; init; }

@@ -96,7 +96,8 @@ internal sealed class Proposals(SiteConfig site)
             _ => new(fallbackKw) { DueKw = dueKw },
         };
         // If they took up the room that a trial's step makes, the meter would have nothing to show.
-        bool isKept = proposer != Proposer.Rest && now.MeterStanding == Standing.OnTrial;
-        return isKept ? wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.MeterTrust } : wish;
+        if (proposer == Proposer.Rest || !hasMeter || now.MeterStanding != Standing.OnTrial)
+            return wish;
+        return wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.MeterTrust, StaysAtMost = proposer == Proposer.Tracker };
     }
 }

@@ -101,8 +101,8 @@ public sealed class TrustBudgetTests
     [InlineData(100, 30, Limit.MeterTrust)]
     [InlineData(180, 20, Limit.ImportLimit)]
     internal void During_a_trial_only_a_limit_lowers_a_cap(double loadKw, double sentKw, Limit boundBy) =>
-        Limited(Car).Wants(Car, new Wish(5) { AtMostKw = 30, KeptBy = Limit.MeterTrust }, nowKw: 30).Step(loadKw)
-            .Sends(Car, sentKw, boundBy);
+        Limited(Car).Wants(Car, new Wish(5) { AtMostKw = 30, KeptBy = Limit.MeterTrust, StaysAtMost = true }, nowKw: 30)
+            .Step(loadKw).Sends(Car, sentKw, boundBy);
 
     [Fact]
     public void The_budget_is_spent_when_it_keeps_one_battery_from_taking_over_from_another()

@@ -112,7 +112,9 @@ public sealed class ProposalTests
     {
         NoteSent(State.Automatic, 8);
         facts.Now.MeterStanding = Standing.OnTrial;
-        Assert.Equal(new(30) { DueKw = 12, AtMostKw = 8, KeptBy = Limit.MeterTrust }, WishOf(Car, State.Degraded));
+        Assert.Equal(new(30) { DueKw = 12, AtMostKw = 8, KeptBy = Limit.MeterTrust, StaysAtMost = true }, WishOf(Car, State.Degraded));
+        Assert.Equal(new(15) { DueKw = 12, AtMostKw = 8, KeptBy = Limit.MeterTrust }, WishOf(Car, State.Fallback));
+        Assert.Equal(new(15) { DueKw = 12 }, WishOf(Car, State.Fallback, hasMeter: false));
     }
 
     [Theory]
