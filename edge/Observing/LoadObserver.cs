@@ -35,7 +35,6 @@ internal sealed class LoadObserver
 
     private readonly TimeSpan poll;
     private readonly int allowedPolls, declaredPolls, tickPolls;
-    private readonly Bounds limitsKw;
     private readonly bool isDelayDeclared;
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
@@ -57,7 +56,6 @@ internal sealed class LoadObserver
     {
         poll = site.Control.Poll;
         tickPolls = site.Control.PollsIn(site.Control.Tick) + ControlSettings.JitterPolls;
-        limitsKw = site.GridKw;
         isDelayDeclared = site.Meter.Delay is not null;
         allowedPolls = site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
         declaredPolls = site.Control.PollsIn(site.Meter.Delay ?? TimeSpan.Zero);
@@ -105,19 +103,19 @@ internal sealed class LoadObserver
     }
 
     /// <summary>Takes one poll. Without a meter, the answer is the last estimate.</summary>
-    public LoadEstimate Observe(in Input meter, in Totals own)
+    public LoadEstimate Observe(in Input meter, in Totals own, Bounds limitsKw)
     {
         drawKw.Push(own.DrawKw);
         possibleKw.Push(own.PossibleKw);
         double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
         if (meter.Reading.PowerKw is { } gridKw)
-            TakeReading(gridKw, meter.IsFresh, noticeableKw, own.UnreportedKw);
+            TakeReading(gridKw, meter.IsFresh, noticeableKw, own.UnreportedKw, limitsKw);
         lastGridKw = meter.Reading.PowerKw;
         pastLoadKw.Push(loadKw);
         return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
     }
 
-    private void TakeReading(double gridKw, bool isFresh, double noticeableKw, Bounds unreportedKw)
+    private void TakeReading(double gridKw, bool isFresh, double noticeableKw, Bounds unreportedKw, Bounds limitsKw)
     {
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
@@ -145,7 +143,7 @@ internal sealed class LoadObserver
         }
         FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1) + unreportedKw));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
-        if (IsExcessStanding(gridKw, noticeableKw))
+        if (IsExcessStanding(limitsKw.Excess(gridKw), noticeableKw))
             loadKw = sampleKw;
     }
 
@@ -153,9 +151,8 @@ internal sealed class LoadObserver
     /// Small moves of ours can hide a load that breaks a limit, for as long as a meter with no declared delay may take to show them.
     /// So an excess that has stood for a tick is believed. If the meter was only late, that errs a little, and away from the limit.
     /// </summary>
-    private bool IsExcessStanding(double gridKw, double noticeableKw)
+    private bool IsExcessStanding(double excessKw, double noticeableKw)
     {
-        double excessKw = limitsKw.Excess(gridKw);
         excessPolls = excessKw != 0 && Math.Abs(drawKw[0] - drawKw[1]) < Math.Abs(excessKw) / tickPolls ? excessPolls + 1 : 0;
         if (excessPolls < tickPolls || isDelayDeclared)
             return false;

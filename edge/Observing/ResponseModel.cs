@@ -68,7 +68,9 @@ internal sealed class ResponseModel
         readKw = new Bounds[delayPolls];
     }
 
-    private double DeadBandKw => entry.DeadBandKw ?? (ratedKw * (isBattery ? BatteryDeadBandShare : CappedDeadBandShare));
+    private double DeadBandKw => entry.DeadBandKw ?? UndeclaredDeadBandKw;
+
+    private double UndeclaredDeadBandKw => ratedKw * (isBattery ? BatteryDeadBandShare : CappedDeadBandShare);
 
     /// <summary>Takes a poll's reading, and the setpoint that was sent after the poll before.</summary>
     public Response Observe(in Input input, double? setpointKw)
@@ -149,7 +151,7 @@ internal sealed class ResponseModel
     {
         closingPolls = Math.Max(0, closingPolls - 1);
         double movedKw = powerKw - progressFromKw;
-        if (Math.Abs(movedKw) <= DeadBandKw)
+        if (Math.Abs(movedKw) <= Math.Min(DeadBandKw, UndeclaredDeadBandKw))
             return;
         bool isTowardSetpoint = movedKw * (toldKw - progressFromKw) > 0;
         closingPolls = isTowardSetpoint ? Math.Max(delayPolls, patiencePolls) : 0;

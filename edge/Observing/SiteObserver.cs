@@ -51,7 +51,7 @@ internal sealed class SiteObserver(SiteConfig site)
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
         snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, UnreportedKw = unreportedKw, DeratedKw = deratedKw };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
-        snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals);
+        snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
     }
 
     private sealed class Watched(Entry entry, int slot, SiteConfig site)

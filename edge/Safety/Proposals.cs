@@ -46,13 +46,21 @@ internal sealed class Proposals(SiteConfig site)
                 proposer = Proposer.Fallback;
 
             if (!now.Snapshot.Inputs[slot].IsGood)
-                wishes[slot] = new(hasMeter ? entries[slot].RestKw : UnwatchedKw(entries[slot], now.Snapshot.Moving));
+                wishes[slot] = ForUnread(slot, proposer, now, hasMeter, verdict.Cause);
             else if (entries[slot].Role == Role.Battery)
                 wishes[slot] = ForBattery(slot, proposer, now, manualKw);
             else
                 wishes[slot] = ForCapped(slot, proposer, now, hasMeter, verdict.Cause);
         }
         return wishes;
+    }
+
+    /// <summary>It may still take commands, so a hold or a stop must not free it.</summary>
+    private Wish ForUnread(int slot, Proposer proposer, Situation now, bool hasMeter, Cause cause)
+    {
+        Wish wish = new(hasMeter ? entries[slot].RestKw : UnwatchedKw(entries[slot], now.Snapshot.Moving));
+        bool isKept = proposer == Proposer.Rest && cause != Cause.Failsafe && entries[slot].Role != Role.Battery;
+        return isKept ? wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.Stop } : wish;
     }
 
     private Wish ForBattery(int slot, Proposer proposer, Situation now, double manualKw)

@@ -8,10 +8,7 @@ namespace Edge.Trust;
 /// Steps the batteries out and back, and sees what the meter makes of each step. A change of the load can pass for one answer, but
 /// not for the same answer to several steps that go opposite ways.
 /// </summary>
-/// <param name="meterPolls">The longest that the meter takes to show a step.</param>
-/// <param name="batteryPolls">The longest that a battery takes to begin one.</param>
-/// <param name="roomPolls">The longest that a step back may wait for PV and loads to make room at the connection.</param>
-internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls)
+internal sealed class MeterTrial(Patience patience)
 {
     private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
 
@@ -21,15 +18,22 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
     // A step is whole at the first share. Short of it, a slower battery gets its time, and then the second share will do.
     private const double WholeShare = 0.85, LeastShare = 0.5;
 
+    // Within this share of a step, no battery has yet to report its part.
+    private const double ExactShare = 0.05;
+
     // PV and loads may move by this share of a step meanwhile. More could be what a late meter shows.
     private const double StirShare = 0.2;
 
+    // Two steps that the meter shows by the same factor, within this share, tell of a wrong ratio and not of the load.
+    private const double SameGainShare = 0.1;
+
     private readonly Stillness still = new();
+    private readonly StepSize size = new();
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
-    private double homeKw, stepKw, fromKw, lastGridMoveKw;
+    private double homeKw, stepKw, fromKw, lastGridMoveKw, lastGain;
     private Showing lastShowing;
-    private int inARow, unable, mirroredToConvict;
+    private int inARow, unable;
     private bool isOut, isWhole, hasBeenLate;
 
     public Standing Standing { get; private set; }
@@ -38,6 +42,9 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
 
     /// <summary>What the batteries are to give together.</summary>
     public double TargetKw => isOut ? homeKw + stepKw : homeKw;
+
+    /// <inheritdoc cref="StepSize.Factor"/>
+    public int StepFactor => size.Factor;
 
     /// <summary>
     /// During a step away from rest: from half a step short of where it begins, to its end. Batteries that are in there are pressed on to
@@ -55,11 +62,12 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
     /// <param name="isAccused">Whether the meter has been going against our moves, which counts as one step.</param>
     public void Begin(double atKw, double firstStepKw, bool isAccused, double gridKw, in Totals own)
     {
-        mirroredToConvict = isAccused ? MirroredToSuspect : MirroredToConvict;
         homeKw = atKw;
         fromKw = atKw;
         stepKw = firstStepKw;
-        inARow = 0;
+        lastShowing = Showing.Mirrored;
+        inARow = isAccused ? 1 : 0;
+        lastGain = double.NaN;
         unable = 0;
         isOut = true;
         hasBeenLate = false;
@@ -67,11 +75,11 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         Restart(gridKw, own);
     }
 
-    /// <summary>Makes the next step from rest at least this large, since the noise may have grown.</summary>
-    public void Enlarge(double leastStepKw)
+    /// <summary>Gives the next step from rest this size, since the noise or the load's swing may have changed.</summary>
+    public void Resize(double sizeKw)
     {
-        if (isOut && Standing != Standing.OnTrial && leastStepKw > Math.Abs(stepKw))
-            stepKw = Math.CopySign(leastStepKw, stepKw);
+        if (isOut && Standing != Standing.OnTrial)
+            stepKw = Math.CopySign(sizeKw, stepKw);
     }
 
     /// <summary>Goes on stepping from rest, for a meter that is already known not to show our moves.</summary>
@@ -106,37 +114,31 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
             still.Restart();
         isWhole |= madeShare >= WholeShare;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
-        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > meterPolls;
+        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;
         lastGridMoveKw = gridMoveKw;
 
         bool isThere = Math.Abs(own.BatteryKw - TargetKw) < (1 - LeastShare) * Math.Abs(stepKw);
         bool mayBeWaiting = Standing == Standing.OnTrial && !isThere && Math.Abs(TargetKw) < Math.Abs(fromKw);
-        if (!isWhole && still.Polls <= batteryPolls + (mayBeWaiting ? roomPolls : 0))
+        if (!isWhole && still.Polls <= patience.BatteryPolls(stepKw) + (mayBeWaiting ? patience.RoomPolls : 0))
             return false;
-        if (madeShare < LeastShare && isThere && Standing == Standing.OnTrial && TargetKw != fromKw)
+        if (madeShare >= LeastShare)
+        {
+            double ownMoveKw = own.DrawKw - before.DrawKw;
+            hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
+            Showing showing = hasSettled ? Weigh(gridMoveKw, ownMoveKw) : Showing.Unclear;
+            if (still.Polls < PollsToWait(showing, isExact: Math.Abs(madeShare - 1) <= ExactShare, load))
+                return false;
+            lastGain = gridMoveKw / ownMoveKw;
+            Count(showing, load.NoticeableKw);
+        }
+        else if (isThere && Standing == Standing.OnTrial && TargetKw != fromKw)
         {
             // It was made before the measuring began.
-            Count(Showing.Unclear);
-            fromKw = TargetKw;
-        }
-        else if (madeShare < LeastShare)
-        {
-            TurnRound();
+            Count(Showing.Unclear, load.NoticeableKw);
         }
         else
         {
-            hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
-            Showing showing = hasSettled ? Weigh(MeterEvidence.Compare(gridMoveKw, own.DrawKw - before.DrawKw)) : Showing.Unclear;
-            if (still.Polls < PollsToWait(showing, load))
-                return false;
-            // The noise has outgrown the step, so another trial must be made with a larger one.
-            if (Standing == Standing.OnTrial && showing != Showing.Shown && Math.Abs(stepKw) < load.NoticeableKw)
-            {
-                End();
-                return true;
-            }
-            Count(showing);
-            fromKw = TargetKw;
+            TurnRound();
         }
         isOut = !isOut;
         Judge();
@@ -144,37 +146,50 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
         return true;
     }
 
-    private Showing Weigh(Showing showing) =>
-        showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw) ? Showing.Unclear : showing;
+    private Showing Weigh(double gridMoveKw, double ownMoveKw)
+    {
+        Showing showing = MeterEvidence.Compare(gridMoveKw, ownMoveKw);
+        if (showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw))
+            return Showing.Unclear;
+        bool isMisread = showing == Showing.Unclear && Math.Abs((gridMoveKw / ownMoveKw) - lastGain) <= SameGainShare * Math.Abs(lastGain);
+        return isMisread && inARow > 0 && lastShowing != Showing.Shown ? Showing.Unshown : showing;
+    }
 
     /// <summary>
     /// A meter that is one step late mirrors every step. So the step that would convict it gets the whole delay, and so does one after
     /// a step that it showed, unless it has been going against us at a lag that every step has kept to.
     /// </summary>
-    private int PollsToWait(Showing showing, in LoadEstimate load)
+    private int PollsToWait(Showing showing, bool isExact, in LoadEstimate load)
     {
         int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
         bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
-        bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < mirroredToConvict && !followsShown);
-        bool isPlain = showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain);
-        if (isPlain)
-            return Math.Min(load.LongestLagPolls, meterPolls);
+        bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < MirroredToConvict && !followsShown);
+        if (showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain))
+            return Math.Min(load.LongestLagPolls, patience.MeterPolls);
         // A small battery that reports late can blur every step, unless one waits for it.
-        bool isStillUnclear = showing == Showing.Unclear && lastShowing == Showing.Unclear && inARow > 1;
-        return isStillUnclear ? Math.Max(meterPolls + 1, batteryPolls) : meterPolls + 1;
+        bool mayBeBlurred = !isExact && inARow > 0 && !followsShown;
+        return Math.Max(patience.MeterPolls + 1, mayBeBlurred ? patience.BatteryPolls(stepKw) : 0);
     }
 
-    private void Count(Showing showing)
+    /// <summary>A trial whose steps prove too small ends, so that another can be made with larger ones.</summary>
+    private void Count(Showing showing, double noticeableKw)
     {
+        bool isUnlike = inARow > 0 && showing != lastShowing && lastShowing != Showing.Unclear;
+        bool hasGrown = size.Note(isErratic: showing == Showing.Unclear || (isUnlike && showing != Showing.Shown));
+        bool isLostInNoise = showing != Showing.Shown && Math.Abs(stepKw) < noticeableKw;
         inARow = showing == lastShowing ? Math.Min(inARow + 1, MirroredToConvict) : 1;
         lastShowing = showing;
         unable = 0;
+        fromKw = TargetKw;
+        if (Standing == Standing.OnTrial && (hasGrown || isLostInNoise))
+            End();
     }
 
     /// <summary>The batteries could not make the step. If it led away from rest, the next goes the other way.</summary>
     private void TurnRound()
     {
         unable++;
+        size.Shrink();
         if (Standing == Standing.OnTrial && PressedKw is null)
             return;
         stepKw = -stepKw;
@@ -184,21 +199,23 @@ internal sealed class MeterTrial(int meterPolls, int batteryPolls, int roomPolls
 
     private void Judge()
     {
+        if (!IsRunning)
+            return;
         bool wasBelieved = Standing == Standing.OnTrial;
         Standing = (lastShowing, inARow) switch
         {
             _ when WasAcquitted || unable >= UnableToGiveUp => Standing.Believed,
-            (Showing.Mirrored, _) when inARow >= mirroredToConvict => Standing.Reversed,
+            (Showing.Mirrored, >= MirroredToConvict) => Standing.Reversed,
             (Showing.Mirrored, >= MirroredToSuspect) => Standing.Suspect,
             (Showing.Unshown, >= UnshownToDoubt) => Standing.Blind,
             _ => Standing,
         };
 
-        // With no meter to believe, the steps go on from rest.
+        // With no meter to believe, the steps go on from rest. If the way there is too short to be one, the first goes through it.
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)
         {
+            isOut = Math.Abs(fromKw) < Math.Abs(stepKw) && stepKw * homeKw < 0;
             homeKw = 0;
-            isOut = false;
         }
     }
 }

@@ -1,4 +1,3 @@
-using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Series;
 using Edge.Site;
@@ -45,7 +44,7 @@ internal sealed class MeterTrust
     private readonly FreezeWatch freeze;
     private readonly MirrorWatch mirror;
     private readonly Stillness still = new();
-    private readonly int meterPolls, batteryPolls;
+    private readonly Patience patience;
     private readonly double fallbackKw;
     private double shownKw, visibleKw, leastBudgetKw, ratedKw;
 
@@ -59,15 +58,12 @@ internal sealed class MeterTrust
     public MeterTrust(SiteConfig site)
     {
         this.site = site;
-        meterPolls = MeterEvidence.DelayPolls(site);
-        TimeSpan slowest =
-            site.Entries.Where(entry => entry.Role == Role.Battery).Select(entry => entry.LongestDelay).DefaultIfEmpty().Max();
-        batteryPolls = site.Control.PollsIn(slowest + site.Lease + site.Control.Tick);
+        patience = new(site);
         fallbackKw = site.Batteries.Sum(battery => battery.FallbackKw ?? 0);
         evidence = new(site);
-        trial = new(meterPolls, batteryPolls, RoomPolls(site));
+        trial = new(patience);
         freeze = new(site);
-        mirror = new(meterPolls + MeterEvidence.ResourcePolls(site));
+        mirror = new(patience.MeterPolls + MeterEvidence.ResourcePolls(site));
     }
 
     public Standing Standing
@@ -117,11 +113,11 @@ internal sealed class MeterTrust
     public static double BudgetKwAt(double share, double ratedKw, double noticeableKw) =>
         Math.Max(share * ratedKw, StepsPerVisible * noticeableKw);
 
-    private static int RoomPolls(SiteConfig site) => site.Entries.Where(entry => entry.DrawSign != 0 && entry.Role != Role.Battery)
-        .Select(entry => site.Control.PollsIn(entry.LongestDelay + TimeSpan.FromSeconds(entry.RatedKw / entry.RampKwPerS ?? 0)))
-        .DefaultIfEmpty().Max();
-
     private double StepKw => StepsPerVisible * visibleKw;
+
+    private double EarnedKw => site.Safety.TrustShare.Earned * ratedKw;
+
+    private double GrownStepKw => Math.Max(StepKw, Math.Min(trial.StepFactor * StepKw, EarnedKw));
 
     /// <summary>Starts afresh, on the operator's word that the meter has been mended.</summary>
     public void Reset()
@@ -185,7 +181,7 @@ internal sealed class MeterTrust
             DropTrial(sentKw);
         wasMirrored = (trial.IsRunning || Math.Abs(sentKw) >= visibleKw) && (wasMirrored || evidence.LooksMirrored);
         // Batteries that are at their rating cannot spend the budget, so a long stand there counts too.
-        bool isFlatOut = Math.Abs(sentKw) >= ratedKw - (visibleKw / 2) && still.Polls > meterPolls;
+        bool isFlatOut = Math.Abs(sentKw) >= ratedKw - (visibleKw / 2) && still.Polls > patience.MeterPolls;
         if (wasMirrored && (snapshot.Load.LooksReversed || isFlatOut) && !trial.IsRunning)
             Accuse(sentKw);
 
@@ -234,18 +230,20 @@ internal sealed class MeterTrust
         if (trial.Standing == Standing.Reversed)
             return false;
         if (Math.Abs(batteryKw - atKw) > visibleKw / 4)
-            return still.Polls > batteryPolls + meterPolls;
-        return still.Polls > (wasMirrored ? SettledPolls : meterPolls);
+            return still.Polls > patience.BatteryPolls(visibleKw) + patience.MeterPolls;
+        return still.Polls > (wasMirrored ? SettledPolls : patience.MeterPolls);
     }
 
     /// <summary>The steps go from the budget's edge to one step beyond it. Where that is no way to go, they go back toward rest.</summary>
     private void BeginTrial(double atKw, double gridKw, in Totals own, bool looksReversed)
     {
         double edgeKw = atKw > 0 ? BudgetKw.Max : BudgetKw.Min;
-        double outKw = Math.CopySign(StepKw, atKw);
-        bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw + (outKw / 2));
+        double outKw = Math.CopySign(GrownStepKw, atKw);
+        bool isAlreadyOut = Math.Abs(atKw) > Math.Abs(edgeKw) + (StepKw / 2);
         bool isDoubtful = wasMirrored && Math.Abs(edgeKw + outKw) > ratedKw;
-        if (accusedAtKw is null && !isAlreadyOut && !isDoubtful)
+        // A step that has grown goes no further out than a plain one would from an earned budget.
+        bool isTooFar = GrownStepKw > StepKw && Math.Abs(Bounds.At(0).Including(shownKw).Excess(edgeKw + outKw)) > EarnedKw + StepKw;
+        if (accusedAtKw is null && !isAlreadyOut && !isDoubtful && !isTooFar)
         {
             lentKw = edgeKw + outKw;
             trial.Begin(edgeKw, outKw, isAccused: false, gridKw, own);
@@ -253,7 +251,7 @@ internal sealed class MeterTrust
         }
         lentKw = atKw;
         // If they are already out, a trial has come to nothing. A battery that is stuck may hide a step in its tolerance, but not two.
-        double backKw = isAlreadyOut ? 2 * outKw : outKw;
+        double backKw = Math.CopySign(Math.Max(GrownStepKw, isAlreadyOut ? 2 * StepKw : 0), atKw);
         trial.Begin(atKw, -Bounds.At(0).Including(atKw).Clamp(backKw), wasMirrored && looksReversed, gridKw, own);
     }
 
@@ -275,7 +273,7 @@ internal sealed class MeterTrust
     {
         if (!trial.Observe(gridKw, own, load))
             return;
-        trial.Enlarge(StepKw);
+        trial.Resize(GrownStepKw);
         if (trial.Standing == Standing.OnTrial)
             return;
 

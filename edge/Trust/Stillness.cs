@@ -3,8 +3,8 @@ namespace Edge.Trust;
 /// <summary>Counts the polls for which a power has stayed where it is.</summary>
 internal sealed class Stillness
 {
-    // It is still while it keeps within this share of the move that matters.
-    private const double StillShare = 0.25;
+    /// <summary>It is still while it keeps within this share of the move that matters.</summary>
+    public const double StillShare = 0.25;
 
     private double atKw;
 

@@ -82,6 +82,14 @@ public sealed class ConductTests
     }
 
     [Fact]
+    public void A_wide_dead_band_does_not_hide_that_a_battery_is_closing_in()
+    {
+        Modelled battery = new Modelled(Battery with { DeadBandKw = 15 }).Settled(90);
+        for (int poll = 1; poll <= 80; poll++)
+            Assert.Equal(Conduct.Sound, battery.Poll(0, 90 - poll).Response.Conduct);
+    }
+
+    [Fact]
     public void A_reading_that_is_held_through_a_silence_is_not_judged() =>
         Assert.Equal(Conduct.Sound, new Modelled(Battery).Poll(0, Modelled.Fresh(50) with { IsFresh = false }, times: 50).Response.Conduct);
 

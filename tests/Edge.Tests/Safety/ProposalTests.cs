@@ -108,6 +108,17 @@ public sealed class ProposalTests
     public void A_failsafe_leaves_the_caps_as_with_no_controller() => Assert.Equal(new(45), WishOf(Roof, State.Hold, Cause.Failsafe));
 
     [Fact]
+    public void A_stop_frees_no_load_that_cannot_be_read()
+    {
+        NoteSent(State.Automatic, 8);
+        facts.Loses(Car).Loses(Battery);
+        Assert.Equal(new(15) { AtMostKw = 8, KeptBy = Limit.Stop }, WishOf(Car, State.Stopped));
+        Assert.Equal(new(15), WishOf(Car, State.Hold, Cause.Failsafe));
+        Assert.Equal(new(15), WishOf(Car, State.Degraded));
+        Assert.Equal(new(0), WishOf(Battery, State.Stopped));
+    }
+
+    [Fact]
     public void No_cap_rises_while_the_meter_is_on_trial()
     {
         NoteSent(State.Automatic, 8);
