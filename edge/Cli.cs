@@ -11,7 +11,7 @@ namespace Edge;
 internal static class Cli
 {
     public static RootCommand Build(Terminal terminal) =>
-        new("Edge Dispatch makes a site's grid connection follow a plan, with batteries and curtailable PV.")
+        new("Edge Dispatch runs a site's batteries, PV and flexible loads, to follow a plan or for the least bill.")
     {
         SimulateCommand.Create(terminal),
         SolveCommand.Create(terminal),

@@ -65,7 +65,7 @@ internal static class CheckCommand
 
         lines.ForEach(terminal.Out.WriteLine);
         terminal.Out.WriteLine(
-            $"{site.File} is valid{(isLive ? "" : " for replay and planning. To run it, give each device a profile and a link")}.");
+            $"{site.File} is valid{(isLive ? "" : " for replay and planning. To run it, give [meter] and each resource a profile and a link")}.");
         return ExitCode.Success;
     }
 

@@ -46,18 +46,18 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
         int from = trace.Now;
         double? firstSocPct = SocPct;
         findings.StepKw = levels.StepKw;
-        (string Stage, Func<IEnumerable<int>> Polls)[] parts =
+        (Func<string> Stage, Func<IEnumerable<int>> Polls)[] parts =
         [
-            ($"steps of {Math.Abs(levels.StepKw):0.#} kW", MakeSteps),
-            ("fine steps, for its dead band", ClimbStairs),
-            ("silence, for its revert timer", FallSilent),
+            (() => $"steps of {Math.Abs(levels.StepKw):0.#} kW, {findings.Moves.Count} made", MakeSteps),
+            (() => "fine steps, for its dead band", ClimbStairs),
+            (() => "silence, for its revert timer", FallSilent),
         ];
-        foreach ((string stage, Func<IEnumerable<int>> polls) in parts)
+        foreach ((Func<string> stage, Func<IEnumerable<int>> polls) in parts)
         {
             foreach (int now in polls())
             {
                 findings.Polls = (Math.Max(0, from - patience.Window), now + 1);
-                yield return stage;
+                yield return stage();
             }
             if (findings.Answer != Answer.Follows)
                 break;

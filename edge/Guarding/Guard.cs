@@ -66,12 +66,10 @@ internal sealed class Guard
 
     /// <param name="wishes">By slot.</param>
     /// <param name="hasMeter">Whether there is a meter to believe. Without one, only each resource's own limits are kept.</param>
-    /// <param name="trustedBatteriesKw">What the batteries' setpoints together must stay within.</param>
-    /// <param name="pressedKw">A total that ends up in here is taken on to the end that is further from rest, for a trial of the meter.</param>
-    public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, Bounds trustedBatteriesKw, Bounds? pressedKw = null)
+    public void Step(Snapshot snapshot, ReadOnlySpan<Wish> wishes, bool hasMeter, in Budget budget)
     {
         load = snapshot.Load;
-        trustedKw = trustedBatteriesKw;
+        trustedKw = budget.Kw;
         gridKw = snapshot.GridKw(standingKw);
         ReadOnlySpan<Side> sides = hasMeter ? LimitedSides() : [];
         foreach (BatteryLever battery in batteries)
@@ -94,11 +92,11 @@ internal sealed class Guard
         }
         while (DropOneUnderItsMinimum());
 
-        if (hasMeter && pressedKw?.Excess(BatteriesKw) == 0)
-            PressOn(pressedKw.Value);
+        if (hasMeter && budget.PressedKw is { } pressedKw && pressedKw.Excess(BatteriesKw) == 0)
+            PressOn(pressedKw);
         foreach (Side side in sides)
             WaitForRoom(side);
-        StopWaitingIfOver(snapshot);
+        StopWaitingIfOver(snapshot, budget.IsSteppingBack);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
@@ -132,11 +130,12 @@ internal sealed class Guard
     /// A charger that must stop altogether waits for room only while the import limit is held. A trial's step back does not wait for room
     /// that cannot be made if a limit has just been broken anyway: put off, it would break the limit a second time.
     /// </summary>
-    private void StopWaitingIfOver(Snapshot snapshot)
+    private void StopWaitingIfOver(Snapshot snapshot, bool isSteppingBack)
     {
         double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
         bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
-        brokenPolls = isBroken ? Math.Min(brokenPolls + 1, BrokenPolls) : 0;
+        bool isBrokenAnyway = isBroken && isShortOfRoom && !isSteppingBack;
+        brokenPolls = isBrokenAnyway ? Math.Min(brokenPolls + 1, BrokenPolls) : 0;
         if (brokenPolls == BrokenPolls)
             brokenAt = snapshot.Uptime;
         if (isShortOfRoom && snapshot.Uptime - brokenAt <= trialTime)

@@ -37,8 +37,7 @@ internal sealed class IntervalAccount
         if (counterKwh is { } counter && compareFrom is { } from)
         {
             double oursKwh = MeasuredKwh(loadKw) - from.OurKwh;
-            double slackKwh = (AgreementShare * Math.Abs(oursKwh)) + (AgreementKw * (start - from.Time).TotalHours);
-            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= slackKwh)
+            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= SlackKwh(oursKwh, (start - from.Time).TotalHours))
                 Mark = new(start, counter);
         }
         compareFrom = counterKwh is null ? null : (start, counterKwh.Value, 0);
@@ -56,7 +55,7 @@ internal sealed class IntervalAccount
     public void Bridge(DateTime time, double? counterKwh, double loadKw, double plausibleKw)
     {
         double? countedKwh = HasMark ? counterKwh - Mark!.Value.NetImportKwh : null;
-        if (countedKwh is { } recoveredKwh && Math.Abs(recoveredKwh) <= plausibleKw * (time - Start).TotalHours)
+        if (countedKwh is { } recoveredKwh && CouldBeCounted(recoveredKwh, time, loadKw, plausibleKw))
         {
             kwh = recoveredKwh;
             unknownH = 0;
@@ -101,6 +100,18 @@ internal sealed class IntervalAccount
     public double KnownH => PassedH - unknownH;
 
     public double? MeanKw(double loadKw) => KnownH > LeastKnownH ? MeasuredKwh(loadKw) / KnownH : null;
+
+    /// <summary>What a count adds to the measured energy must have flowed while nobody looked, and the counter not have begun anew.</summary>
+    private bool CouldBeCounted(double countedKwh, DateTime time, double loadKw, double plausibleKw)
+    {
+        double measuredKwh = MeasuredKwh(loadKw);
+        double mostUnseenKwh = (plausibleKw * (unknownH + (time - drawUntil).TotalHours)) + SlackKwh(measuredKwh, KnownH);
+        double markKwh = Mark!.Value.NetImportKwh;
+        bool mayHaveBeenReset = Math.Abs(markKwh + countedKwh) < Math.Min(Math.Abs(markKwh + measuredKwh) / 2, mostUnseenKwh);
+        return !mayHaveBeenReset && Math.Abs(countedKwh - measuredKwh) <= mostUnseenKwh;
+    }
+
+    private static double SlackKwh(double energyKwh, double hours) => (AgreementShare * Math.Abs(energyKwh)) + (AgreementKw * hours);
 
     private double MeasuredKwh(double loadKw) => kwh + (loadKw * (drawUntil - loadUntil).TotalHours);
 }

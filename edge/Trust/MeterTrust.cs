@@ -96,6 +96,8 @@ internal sealed class MeterTrust
     /// <inheritdoc cref="MeterTrial.PressedKw"/>
     public Bounds? PressedKw => trial.PressedKw;
 
+    public bool IsSteppingBack => trial.IsSteppingBack;
+
     private Bounds BudgetKw
     {
         get

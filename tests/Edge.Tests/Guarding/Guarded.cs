@@ -39,6 +39,8 @@ internal sealed class Guarded
 
     public Bounds? PressedKw { get; set; }
 
+    public bool IsSteppingBack { get; set; }
+
     public Decision this[Entry entry] => Guard.Decisions[site.SlotOf(entry)];
 
     public static Guarded Unlimited(params Entry[] entries) => new(Bounds.All, entries);
@@ -99,7 +101,7 @@ internal sealed class Guarded
     {
         Snapshot.Inputs[0].Reading = new() { PowerKw = meterKw };
         Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoticeableKw = 10 };
-        Guard.Step(Snapshot, wishes, HasMeter, TrustedKw, PressedKw);
+        Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, PressedKw, IsSteppingBack));
         return this;
     }
 

@@ -61,10 +61,14 @@ public sealed class TrustBudgetTests
     [InlineData(190, 206, 130, 0)]
     [InlineData(190, 205, 0, 0)]
     [InlineData(150, 206, 0, 10)]
+    [InlineData(190, 206, 0, 0, true)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
-        double loadKw, double meterKw, int agoS, double sentKw)
+        double loadKw, double meterKw, int agoS, double sentKw, bool wasOurDoing = false)
     {
-        Guarded site = Limited(A).Step(meterKw: meterKw).Step(meterKw: meterKw).Step(meterKw: meterKw);
+        Guarded site = Limited(A);
+        site.IsSteppingBack = wasOurDoing;
+        for (int poll = 0; poll < 3; poll++)
+            site.Step(loadKw: 400, meterKw: meterKw);
         site.Snapshot.Uptime += TimeSpan.FromSeconds(agoS);
         site.Trusts(20, 20).Step(loadKw, doubtKw: 40).Sends(A, sentKw);
     }

@@ -320,6 +320,19 @@ public sealed class SupervisorTests
         Assert.Equal(meanKw, 12 * (rig.Run(175).Plant.ImportKwh - fromKwh), 0.3);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(100_000)]
+    public void A_counter_that_begins_anew_during_a_break_is_not_believed(double startKwh)
+    {
+        var rig = new Rig(new() { Batteries = [Bess], Meter = new(3000) });
+        rig.Reads = (_, reading) => reading with { NetImportKwh = reading.NetImportKwh + startKwh };
+        rig.Run(650).Reads = (slot, reading) => slot == 0 ? null : reading;
+        double lostKwh = rig.Run(30).Plant.ImportKwh;
+        rig.Reads = (_, reading) => reading with { NetImportKwh = reading.NetImportKwh - lostKwh };
+        Assert.Equal("Lost", rig.Run(10).Proposal.State.Gap.ToString());
+    }
+
     private static Rig InControl(BatteryEntry? battery = null)
     {
         Rig rig = new Rig(new() { Batteries = [battery ?? Bess], Meter = new(3000) }).Run(20);
