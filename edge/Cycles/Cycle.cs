@@ -5,6 +5,7 @@ using Edge.Resources;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;
+using Edge.Trust;
 
 namespace Edge.Cycles;
 
@@ -81,7 +82,7 @@ internal sealed class Cycle
         Snapshot.Contacts = contacts;
         Freeze(time, uptime);
         observer.Observe(believed, CommandsKw);
-        supervisor.Observe(believed);
+        ObserveMeter();
         Proposal = control(believed, schedule, CommandsKw);
         Supervise(isStopPressed);
     }
@@ -128,6 +129,14 @@ internal sealed class Cycle
             return;
         believed.CopyFrom(Snapshot);
         DryRun.PretendObeyed(believed, entries, CommandsKw);
+    }
+
+    private void ObserveMeter()
+    {
+        bool wasSuspect = supervisor.MeterStanding == Standing.Suspect;
+        supervisor.Observe(believed);
+        if (wasSuspect && supervisor.MeterStanding == Standing.Believed)
+            observer.ForgetMeter();
     }
 
     private void Supervise(bool isStopPressed) =>

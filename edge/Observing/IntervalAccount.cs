@@ -37,7 +37,8 @@ internal sealed class IntervalAccount
         if (counterKwh is { } counter && compareFrom is { } from)
         {
             double oursKwh = MeasuredKwh(loadKw) - from.OurKwh;
-            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= SlackKwh(oursKwh, (start - from.Time).TotalHours))
+            double slackKwh = (AgreementShare * Math.Abs(oursKwh)) + (AgreementKw * (start - from.Time).TotalHours);
+            if (Math.Abs(counter - from.CounterKwh - oursKwh) <= slackKwh)
                 Mark = new(start, counter);
         }
         compareFrom = counterKwh is null ? null : (start, counterKwh.Value, 0);
@@ -55,7 +56,7 @@ internal sealed class IntervalAccount
     public void Bridge(DateTime time, double? counterKwh, double loadKw, double plausibleKw)
     {
         double? countedKwh = HasMark ? counterKwh - Mark!.Value.NetImportKwh : null;
-        if (countedKwh is { } recoveredKwh && CouldBeCounted(recoveredKwh, time, loadKw, plausibleKw))
+        if (countedKwh is { } recoveredKwh && CouldBeCounted(recoveredKwh, loadKw, plausibleKw * (time - Start).TotalHours))
         {
             kwh = recoveredKwh;
             unknownH = 0;
@@ -101,17 +102,13 @@ internal sealed class IntervalAccount
 
     public double? MeanKw(double loadKw) => KnownH > LeastKnownH ? MeasuredKwh(loadKw) / KnownH : null;
 
-    /// <summary>What a count adds to the measured energy must have flowed while nobody looked, and the counter not have begun anew.</summary>
-    private bool CouldBeCounted(double countedKwh, DateTime time, double loadKw, double plausibleKw)
+    /// <summary>A counter that has fallen most of the way to 0, and is so small that it could have begun anew, may have done so.</summary>
+    private bool CouldBeCounted(double countedKwh, double loadKw, double mostKwh)
     {
-        double measuredKwh = MeasuredKwh(loadKw);
-        double mostUnseenKwh = (plausibleKw * (unknownH + (time - drawUntil).TotalHours)) + SlackKwh(measuredKwh, KnownH);
         double markKwh = Mark!.Value.NetImportKwh;
-        bool mayHaveBeenReset = Math.Abs(markKwh + countedKwh) < Math.Min(Math.Abs(markKwh + measuredKwh) / 2, mostUnseenKwh);
-        return !mayHaveBeenReset && Math.Abs(countedKwh - measuredKwh) <= mostUnseenKwh;
+        bool mayHaveBeenReset = Math.Abs(markKwh + countedKwh) < Math.Min(Math.Abs(markKwh + MeasuredKwh(loadKw)) / 2, mostKwh);
+        return !mayHaveBeenReset && Math.Abs(countedKwh) <= mostKwh;
     }
-
-    private static double SlackKwh(double energyKwh, double hours) => (AgreementShare * Math.Abs(energyKwh)) + (AgreementKw * hours);
 
     private double MeasuredKwh(double loadKw) => kwh + (loadKw * (drawUntil - loadUntil).TotalHours);
 }

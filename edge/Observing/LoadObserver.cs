@@ -68,8 +68,12 @@ internal sealed class LoadObserver
 
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
 
-    /// <summary>What a reversed meter taught of its lag would hide the load from the guard long after it has been mended.</summary>
-    public void ForgetLag() => lag.Forget();
+    /// <summary>What a reversed meter taught of its lag would mislead long after it has been mended. An overdue lag is tested anyway.</summary>
+    public void ForgetLag()
+    {
+        if (lag.UsualPolls <= allowedPolls)
+            lag.Forget();
+    }
 
     /// <summary>Notes that a draw has passed from the load to our own resources, or back, as when a device is found or lost.</summary>
     public void Regroup(double passedKw)

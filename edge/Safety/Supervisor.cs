@@ -39,6 +39,8 @@ internal sealed class Supervisor(SiteConfig site)
     /// <summary>Who holds the site at rest, if anyone.</summary>
     public Cause? HeldBy { get; private set; }
 
+    public Standing MeterStanding => trust.Standing;
+
     public TimeSpan? ManualUntil => manual?.Until;
 
     /// <summary>Whether the enable line is up: in control, and in a fallback in which the batteries have work or may get some.</summary>

@@ -92,8 +92,12 @@ internal sealed class MeterEvidence(SiteConfig site)
         bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
         if (LooksMirrored || isEarly)
             ShownBatteryKw = null;
+        // What it has shown, it cannot mirror later.
         if (ShownBatteryKw is not null)
+        {
             Spend();
+            known = 1;
+        }
     }
 
     /// <summary>Whether, for so many polls, the meter has gone only where we had gone before. If it led, something else moved it.</summary>

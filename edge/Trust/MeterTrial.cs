@@ -34,7 +34,7 @@ internal sealed class MeterTrial(Patience patience)
     private double homeKw, stepKw, fromKw, lastGridMoveKw, lastGain;
     private Showing lastShowing;
     private int inARow, unable;
-    private bool isOut, isWhole, hasBeenLate;
+    private bool isOut, isWhole, hasBeenLate, isOnAccusation;
 
     public Standing Standing { get; private set; }
 
@@ -70,6 +70,7 @@ internal sealed class MeterTrial(Patience patience)
         stepKw = firstStepKw;
         lastShowing = Showing.Mirrored;
         inARow = isAccused ? 1 : 0;
+        isOnAccusation = isAccused;
         lastGain = double.NaN;
         unable = 0;
         isOut = true;
@@ -144,7 +145,11 @@ internal sealed class MeterTrial(Patience patience)
             TurnRound();
         }
         isOut = !isOut;
-        Judge();
+        if (isOnAccusation && Standing == Standing.OnTrial && lastShowing == Showing.Mirrored && inARow == MirroredToSuspect)
+            GoOnInward();
+        else
+            Judge();
+        isOnAccusation = false;
         Restart(gridKw, own);
         return true;
     }
@@ -200,6 +205,19 @@ internal sealed class MeterTrial(Patience patience)
         isOut = false;
     }
 
+    /// <summary>
+    /// A late meter mirrors the first step of an accusation, since it is still showing the move that led to it. It cannot also mirror a
+    /// second that goes the same way, and twice as far. Only where rest is too near does the second go back.
+    /// </summary>
+    private void GoOnInward()
+    {
+        if (Math.Abs(fromKw) < Math.Abs(stepKw))
+            return;
+        homeKw = fromKw;
+        stepKw = Math.CopySign(Math.Min(Math.Abs(fromKw), 2 * Math.Abs(stepKw)), stepKw);
+        isOut = true;
+    }
+
     private void Judge()
     {
         if (!IsRunning)
@@ -213,12 +231,14 @@ internal sealed class MeterTrial(Patience patience)
             (Showing.Unshown, >= UnshownToDoubt) => Standing.Blind,
             _ => Standing,
         };
+        if (WasAcquitted)
+            size.Rest();
 
-        // With no meter to believe, the steps go on from rest. If the way there is too short to be one, the first goes through it.
+        // With no meter to believe, the steps go on from rest.
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)
         {
-            isOut = Math.Abs(fromKw) < Math.Abs(stepKw) && stepKw * homeKw < 0;
             homeKw = 0;
+            isOut = false;
         }
     }
 }

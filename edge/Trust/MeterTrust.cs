@@ -195,7 +195,7 @@ internal sealed class MeterTrust
         else if (trial.IsRunning)
             GoOnWithTrial(gridKw, own, snapshot.Load);
         else if (isHeldBack && IsTrialDue(sentKw - own.DeratedKw, own.BatteryKw))
-            BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
+            BeginTrial(sentKw - own.DeratedKw, gridKw, own, snapshot.Load.LooksReversed);
     }
 
     private void Stir(double gridKw, in Totals own, in LoadEstimate load)

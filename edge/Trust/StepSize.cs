@@ -11,7 +11,7 @@ internal sealed class StepSize
     // So many answers that are alike tell of the meter, and smaller steps would do.
     private const int SteadyToShrink = 6;
 
-    private int erratic, steady;
+    private int erratic, steady, lastFactor = 1;
 
     /// <summary>By which the least step is multiplied.</summary>
     public int Factor { get; private set; } = 1;
@@ -23,16 +23,25 @@ internal sealed class StepSize
         erratic += isErratic ? 1 : 0;
         if (steady >= SteadyToShrink)
             Shrink();
-        if (erratic < ErraticToGrow)
+        if (erratic < (lastFactor > Factor ? 1 : ErraticToGrow))
             return false;
         erratic = 0;
-        Factor = Math.Min(Factor * Growth, MostFactor);
+        Factor = Math.Max(lastFactor, Math.Min(Factor * Growth, MostFactor));
         return true;
+    }
+
+    /// <summary>A trial has ended well. The next begins small, in case the load is calm by then, but goes back to this size at once if not.</summary>
+    public void Rest()
+    {
+        lastFactor = Factor;
+        Factor = 1;
+        erratic = 0;
     }
 
     public void Shrink()
     {
         Factor = Math.Max(Factor / Growth, 1);
+        lastFactor = 1;
         erratic = 0;
         steady = 0;
     }

@@ -126,19 +126,21 @@ internal sealed class BandedProgram(int maxRows, int maxColumns, int bandwidth)
         }
         system.Solve(dy);
 
-        double mostPrimal = 1, mostDual = 1;
+        double mostPrimal = 1, mostDual = 1, sum = 0;
         foreach (ref Column column in all)
         {
             column.Dx = column.D * (column.Times(dy) - column.Reduced + column.AimZ - column.AimV);
             column.Dz = column.AimZ - column.Z - (column.Z * column.InverseX * column.Dx);
             column.Dv = column.AimV - column.V + (column.V * column.InverseW * column.Dx);
+            sum += column.Dx + column.Dz + column.Dv;
             mostPrimal = double.MaxNative(mostPrimal, double.MaxNative(-column.Dx * column.InverseX, column.Dx * column.InverseW));
             if (-column.Dz > mostDual * column.Z)
                 mostDual = -column.Dz / column.Z;
             if (-column.Dv > mostDual * column.V)
                 mostDual = -column.Dv / column.V;
         }
-        return (1 / mostPrimal, 1 / mostDual);
+        // The comparisons above pass over what is no number.
+        return double.IsFinite(sum) ? (1 / mostPrimal, 1 / mostDual) : (double.NaN, double.NaN);
     }
 
     private double GapAfter(double primal, double dual)
