@@ -64,8 +64,8 @@ internal static class CheckCommand
             terminal.Warn("dry_run is on, so nothing will be written to any device.");
 
         lines.ForEach(terminal.Out.WriteLine);
-        terminal.Out.WriteLine(
-            $"{site.File} is valid{(isLive ? "" : " for replay and planning. To run it, give [meter] and each resource a profile and a link")}.");
+        const string NotLive = " for replay and planning. To run it, give [meter] and each resource a profile and a link";
+        terminal.Out.WriteLine($"{site.File} is valid{(isLive ? "" : NotLive)}.");
         return ExitCode.Success;
     }
 

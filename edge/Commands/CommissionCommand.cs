@@ -47,7 +47,8 @@ internal static class CommissionCommand
         SiteConfig site = loaded.Site with { Agents = [] };
         var folder = new StateFolder(site.StateDir);
         using IDisposable writer = folder.Lock(TimeSpan.Zero)
-            ?? throw new IOException($"a controller is running in {folder.Path}. Have it hand over first: end it or, for the service, sudo systemctl stop edge");
+            ?? throw new IOException(
+                $"a controller is running in {folder.Path}. Have it hand over first: end it or, for the service, sudo systemctl stop edge");
         if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(pagePath))) || Directory.Exists(pagePath))
             throw new InputException($"--out: {pagePath} cannot be written. Name a file in a folder that exists.");
 

@@ -2,7 +2,6 @@ using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Safety;
-using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Commissioning;

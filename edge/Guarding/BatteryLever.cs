@@ -77,7 +77,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         _ => null,
     };
 
-    /// <summary>Past its SOC limits it gives by helpings. The first goes by the energy that it has left, and each doubles the sum.</summary>
+    /// <summary>Past its SOC limits it gives by helpings. The first goes by the energy left, and each doubles the sum.</summary>
     private double NextHelpingKw(Side side)
     {
         double leftKwh = Math.Abs(side.Other().EdgeOf(ranges?.LeftKwh ?? default));

@@ -27,7 +27,7 @@ internal enum Sacrifice
     /// <summary>A battery's return to a SOC limit that is coming.</summary>
     Return,
 
-    /// <summary>What batteries have beyond their SOC limits. Each gives by how much that is, so that none runs out before the others.</summary>
+    /// <summary>What batteries have beyond their SOC limits. Each gives by how much that is, so that none runs out early.</summary>
     SocLimits,
 }
 

@@ -68,7 +68,7 @@ internal sealed class LoadObserver
 
     private int LongestLagPolls => Math.Max(lag.LongestPolls, declaredPolls);
 
-    /// <summary>What a reversed meter taught of its lag would mislead long after it has been mended. An overdue lag is tested anyway.</summary>
+    /// <summary>What a reversed meter taught of its lag would mislead once it is mended. An overdue lag is tested anyway.</summary>
     public void ForgetLag()
     {
         if (lag.UsualPolls <= allowedPolls)

@@ -37,7 +37,7 @@ internal sealed class SiteObserver(SiteConfig site)
             ownKw += drawKw ?? 0;
             possibleKw += response.PossibleKw;
             if (resource.IsLoad)
-                unreportedKw += new Bounds(response.PendingKw.Min - response.PossibleKw.Min, response.PendingKw.Max - response.PossibleKw.Max);
+                unreportedKw += Beyond(response.PendingKw, response.PossibleKw);
             ratedKw += response.RatedKw;
             pvKw -= resource.DrawSign < 0 ? drawKw ?? 0 : 0;
             slowest = TimeSpan.FromTicks(Math.Max(slowest.Ticks, (response.SafeDelay + response.RampTime).Ticks));
@@ -53,6 +53,8 @@ internal sealed class SiteObserver(SiteConfig site)
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
     }
+
+    private static Bounds Beyond(Bounds outer, Bounds inner) => new(outer.Min - inner.Min, outer.Max - inner.Max);
 
     private sealed class Watched(Entry entry, int slot, SiteConfig site)
     {

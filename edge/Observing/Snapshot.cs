@@ -37,7 +37,7 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>What PV gives.</summary>
     public double PvKw { get; init; }
 
-    /// <summary>How much further still the flexible loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
+    /// <summary>How much further the flexible loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
     public Bounds UnreportedKw { get; init; }
 
     /// <summary>The part of the batteries' setpoints that derated ones are not expected to give.</summary>

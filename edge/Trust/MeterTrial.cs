@@ -53,7 +53,7 @@ internal sealed class MeterTrial(Patience patience)
     public Bounds? PressedKw =>
         Standing == Standing.OnTrial && isOut && stepKw * homeKw > 0 ? Bounds.At(homeKw - (stepKw / 2)).Including(TargetKw) : null;
 
-    /// <summary>Whether, with the meter still believed, the batteries are wanted at the end of their steps that is nearer to rest.</summary>
+    /// <summary>Whether the meter is still believed, and the batteries are wanted at the end of their steps nearer to rest.</summary>
     public bool IsSteppingBack => Standing == Standing.OnTrial && isOut == (stepKw * homeKw < 0);
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>

@@ -30,7 +30,7 @@ internal sealed class StepSize
         return true;
     }
 
-    /// <summary>A trial has ended well. The next begins small, in case the load is calm by then, but goes back to this size at once if not.</summary>
+    /// <summary>After a trial that ended well, the next begins small. If the load is not calm, it returns to this size at once.</summary>
     public void Rest()
     {
         lastFactor = Factor;

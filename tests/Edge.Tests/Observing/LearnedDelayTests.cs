@@ -114,7 +114,8 @@ public sealed class LearnedDelayTests
 
     [Fact]
     public void Another_must_allow_it_the_default_delay_and_its_ramp_to_stand_in_however_prompt_it_has_been() =>
-        Assert.Equal(30, Step(new Modelled(Battery with { RampKwPerS = 10 }).Settled(0), 0, 50, polls: 3).Response.StandInTime.TotalSeconds);
+        Assert.Equal(TimeSpan.FromSeconds(30),
+            Step(new Modelled(Battery with { RampKwPerS = 10 }).Settled(0), 0, 50, polls: 3).Response.StandInTime);
 
     /// <summary>It has been seen to take three polls. It is now at 2 kW, too near rest for that step to be timed.</summary>
     private static Modelled Timed() => Step(new Modelled(Battery).Settled(0), 0, 50, polls: 3).Settled(2);
