@@ -108,7 +108,8 @@ internal sealed class MeterTrial(Patience patience)
     }
 
     /// <summary>Returns whether a step has ended.</summary>
-    public bool Observe(double gridKw, in Totals own, in LoadEstimate load)
+    /// <param name="visibleKw">The smallest move that counts. A step that a limit cuts short to this still does.</param>
+    public bool Observe(double gridKw, in Totals own, in LoadEstimate load, double visibleKw)
     {
         double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
@@ -125,7 +126,7 @@ internal sealed class MeterTrial(Patience patience)
         bool mayBeWaiting = Standing == Standing.OnTrial && !isThere && Math.Abs(TargetKw) < Math.Abs(fromKw);
         if (!isWhole && still.Polls <= patience.BatteryPolls(stepKw) + (mayBeWaiting ? patience.RoomPolls : 0))
             return false;
-        if (madeShare >= LeastShare)
+        if (madeShare >= LeastShare || madeShare * Math.Abs(TargetKw - fromKw) >= visibleKw)
         {
             double ownMoveKw = own.DrawKw - before.DrawKw;
             hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
@@ -134,6 +135,8 @@ internal sealed class MeterTrial(Patience patience)
                 return false;
             lastGain = gridMoveKw / ownMoveKw;
             Count(showing, load.NoticeableKw);
+            if (madeShare < LeastShare)
+                fromKw = own.BatteryKw;
         }
         else if (isThere && Standing == Standing.OnTrial && TargetKw != fromKw)
         {

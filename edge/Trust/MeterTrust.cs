@@ -201,7 +201,7 @@ internal sealed class MeterTrust
     private void Stir(double gridKw, in Totals own, in LoadEstimate load)
     {
         if (trial.IsRunning)
-            trial.Observe(gridKw, own, load);
+            trial.Observe(gridKw, own, load, visibleKw);
         else
             trial.BeginFromRest(-StepKw, gridKw, own);
     }
@@ -273,7 +273,7 @@ internal sealed class MeterTrust
 
     private void GoOnWithTrial(double gridKw, in Totals own, in LoadEstimate load)
     {
-        if (!trial.Observe(gridKw, own, load))
+        if (!trial.Observe(gridKw, own, load, visibleKw))
             return;
         trial.Resize(GrownStepKw);
         if (trial.Standing == Standing.OnTrial)
