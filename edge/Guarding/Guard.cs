@@ -83,7 +83,7 @@ internal sealed class Guard
                 lever.Begin(snapshot, wishes[lever.Slot], hasMeter);
             KeepWithinTrust();
             foreach (Side side in sides)
-                KeepWithinLimit(side);
+                KeepWithinLimit(side, snapshot.IsLimitAhead);
             // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
             foreach (Side side in sides)
                 GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), isCover: false, LimitOn(side));
@@ -170,7 +170,7 @@ internal sealed class Guard
     /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are derated, and
     /// for those that are behind, unless waiting for them is enough.
     /// </summary>
-    private void KeepWithinLimit(Side side)
+    private void KeepWithinLimit(Side side, bool isLimitAhead)
     {
         if (side == Side.Import)
             UncapPv(LikelyExcessKw(side));
@@ -179,7 +179,9 @@ internal sealed class Guard
         MakeRoomToStop(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), isCover: true);
         WaitForRoom(side);
-        Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true);
+        // One that is behind has until the limit begins, so no SOC limit is given up for it before.
+        Sacrifice upTo = isLimitAhead ? Sacrifice.Cut : Sacrifice.SocLimits;
+        Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true, upTo);
     }
 
     /// <summary>A battery that must stop for its SOC waits for room that is sure, so the others make that.</summary>

@@ -20,6 +20,9 @@ internal sealed class ResponseModel
     // Less than this share of the rating beyond its band harms nothing: the others cover it as they do the load.
     private const double AstrayShare = 0.05;
 
+    // A move mirrors the setpoint's if that has gone the other way by this share of it.
+    private const double MirrorShare = 0.5;
+
     // A reading is late if it misses the newer setpoints by this share of how far the setpoints have ranged.
     private const double LateShare = 0.25;
 
@@ -44,7 +47,7 @@ internal sealed class ResponseModel
     private readonly Bounds[] sentKw;
     private readonly Bounds[] readKw;
     private Bounds bandKw, ableKw = Bounds.All;
-    private double ratedKw, progressFromKw;
+    private double ratedKw, progressFromKw, toldThenKw;
     private double? lastPowerKw;
     private int closingPolls, shortPolls, astrayPolls, forgetInPolls, latePolls, lateForPolls, unheardPolls;
 
@@ -154,7 +157,10 @@ internal sealed class ResponseModel
         if (Math.Abs(movedKw) <= Math.Min(DeadBandKw, UndeclaredDeadBandKw))
             return;
         bool isTowardSetpoint = movedKw * (toldKw - progressFromKw) > 0;
-        closingPolls = isTowardSetpoint ? Math.Max(delayPolls, patiencePolls) : 0;
+        // A reversed battery seems to close in whenever its setpoint shrinks.
+        bool isMirroring = Math.Abs(powerKw + toldKw) <= ToleranceKw(powerKw) && (toldThenKw - toldKw) / movedKw > MirrorShare;
+        toldThenKw = toldKw;
+        closingPolls = isTowardSetpoint && !isMirroring ? Math.Max(delayPolls, patiencePolls) : 0;
         progressFromKw = powerKw;
     }
 
@@ -200,8 +206,6 @@ internal sealed class ResponseModel
         int knownPolls = KnownDelayPolls(powerKw, isHeld);
         Bounds onTheWayKw = Reachable(sentKw.Hull(knownPolls), powerKw, isHeld);
         Bounds pendingKw = onTheWayKw.Including(powerKw);
-        // A vehicle is seldom prompt, and its small moves do not tell. So it has its whole delay until it has been timed.
-        bool isUntimedLoad = entry.Role == Role.Load && timer.Seen.LongestPolls is null;
 
         // A late reading misses no more than the setpoints have changed meanwhile.
         Bounds passedKw = entry.RampKwPerS is null ? onTheWayKw : Reachable(bandKw, powerKw, isHeld);
@@ -215,7 +219,7 @@ internal sealed class ResponseModel
         {
             RatedKw = ratedKw,
             Conduct = Judgement(),
-            PendingKw = AsDraw(isUntimedLoad ? Reachable(sentKw.Hull(), powerKw, isHeld).Including(powerKw) : pendingKw),
+            PendingKw = AsDraw(WithUntimed(pendingKw, powerKw, isHeld)),
             HeadingKw = AsDraw(Reachable(sentKw[0], powerKw, isHeld)),
             PossibleKw = AsDraw(possibleKw),
             UnbiddenKw = entry.DrawSign * Reachable(bandKw, fromKw, IsHeldAt(fromKw)).Including(fromKw).Excess(powerKw),
@@ -228,6 +232,19 @@ internal sealed class ResponseModel
             StandInTime = entry.LongestDelay + rampTime,
             RampTime = rampTime,
         };
+    }
+
+    /// <summary>
+    /// Moves of PV within its dead band tell nothing of its delay, so they have the whole of it. A vehicle is seldom prompt, so all its
+    /// moves do until it has been timed.
+    /// </summary>
+    private Bounds WithUntimed(Bounds pendingKw, double powerKw, bool isHeld)
+    {
+        if (isBattery || entry.Delay is not null)
+            return pendingKw;
+        Bounds anyKw = Reachable(sentKw.Hull(), powerKw, isHeld).Including(powerKw);
+        bool isUntimedLoad = entry.Role == Role.Load && timer.Seen.LongestPolls is null;
+        return isUntimedLoad ? anyKw : anyKw.Within(pendingKw + new Bounds(-DeadBandKw, DeadBandKw));
     }
 
     /// <summary>The declared delay, or the one seen. That grows with each poll in which the reading is later still.</summary>

@@ -36,7 +36,7 @@ internal sealed class SiteObserver(SiteConfig site)
 
             ownKw += drawKw ?? 0;
             possibleKw += response.PossibleKw;
-            if (resource.IsLoad)
+            if (!resource.IsBattery)
                 unreportedKw += Beyond(response.PendingKw, response.PossibleKw);
             ratedKw += response.RatedKw;
             pvKw -= resource.DrawSign < 0 ? drawKw ?? 0 : 0;
@@ -51,6 +51,8 @@ internal sealed class SiteObserver(SiteConfig site)
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
         snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, UnreportedKw = unreportedKw, DeratedKw = deratedKw };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
+        snapshot.IsLimitAhead = snapshot.Moving != LimitsInForce.None
+            && snapshot.Moving != site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
     }
 
@@ -63,8 +65,6 @@ internal sealed class SiteObserver(SiteConfig site)
         public int DrawSign { get; } = entry.DrawSign;
 
         public bool IsBattery { get; } = entry.Role == Role.Battery;
-
-        public bool IsLoad { get; } = entry.Role == Role.Load;
 
         public ResponseModel Model { get; } = new(entry, site.Control, site.Safety.Revert);
 

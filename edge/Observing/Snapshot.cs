@@ -37,7 +37,7 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>What PV gives.</summary>
     public double PvKw { get; init; }
 
-    /// <summary>How much further the flexible loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
+    /// <summary>How much further PV and loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
     public Bounds UnreportedKw { get; init; }
 
     /// <summary>The part of the batteries' setpoints that derated ones are not expected to give.</summary>
@@ -72,6 +72,9 @@ internal sealed class Snapshot(int slots)
     /// <summary>The moving limits that hold, or will before the slowest resource could answer.</summary>
     public LimitsInForce Moving { get; set; } = LimitsInForce.None;
 
+    /// <summary>Whether one of those has yet to begin.</summary>
+    public bool IsLimitAhead { get; set; }
+
     /// <summary>What the connection may carry now: the standing limits, narrowed by the moving ones.</summary>
     public Bounds GridKw(Bounds standingKw) => Moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
 
@@ -85,5 +88,6 @@ internal sealed class Snapshot(int slots)
         Load = other.Load;
         Contacts = other.Contacts;
         Moving = other.Moving;
+        IsLimitAhead = other.IsLimitAhead;
     }
 }

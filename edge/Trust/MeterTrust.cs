@@ -189,7 +189,10 @@ internal sealed class MeterTrust
 
         // Once it has gone against the move that holds the batteries back, only a trial clears it.
         bool isHeldBack = isSpent || accusedAtKw is not null;
-        bool isProofTaken = !(wasMirrored && isHeldBack) && !trial.HasTurned;
+        // At the budget's edge, each small proof would earn only the next, and put off the trial that earns the rest.
+        bool isCrawling = isSpent && !trial.IsRunning && Math.Abs(sentKw - own.BatteryKw) < visibleKw
+            && evidence.ShownOutwardKw < 2 * StepKw && hasEarned;
+        bool isProofTaken = !(wasMirrored && isHeldBack) && !trial.HasTurned && !isCrawling;
         if (isProofTaken && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw, evidence.ShownOutwardKw);
         else if (trial.IsRunning)

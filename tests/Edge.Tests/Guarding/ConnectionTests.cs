@@ -93,6 +93,17 @@ public sealed class ConnectionTests
         Limited(A, B).Answers(A, response => response with { IsBehind = true })
             .Answers(B, response => response with { OffsetKw = offsetKw }).Step(loadKw).Sends(A, aKw).Sends(B, bKw);
 
+    [Theory]
+    [InlineData(false, 30)]
+    [InlineData(true, 0)]
+    public void A_battery_passes_its_ceiling_to_cover_for_a_slow_plant_only_once_the_limit_has_begun(bool isLimitAhead, double sentKw)
+    {
+        Guarded site = Limited(A, Roof).Soc(A, 95).Wants(Roof, null, nowKw: 80)
+            .Answers(Roof, response => response with { IsBehind = true });
+        site.Snapshot.IsLimitAhead = isLimitAhead;
+        site.Step().Sends(A, sentKw).Sends(Roof, 50);
+    }
+
     [Fact]
     public void One_that_is_behind_is_counted_at_what_it_gives() =>
         Limited(A, B).Wants(A, 0, nowKw: -10).Answers(A, response => response with { IsBehind = true })

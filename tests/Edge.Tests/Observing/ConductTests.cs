@@ -90,6 +90,15 @@ public sealed class ConductTests
     }
 
     [Fact]
+    public void A_reversed_battery_is_astray_even_while_its_setpoint_shrinks()
+    {
+        var battery = new Modelled(Battery);
+        for (int toldKw = 90; toldKw > 70; toldKw--)
+            battery.Poll(toldKw, -toldKw);
+        Assert.Equal(Conduct.Astray, battery.Response.Conduct);
+    }
+
+    [Fact]
     public void A_reading_that_is_held_through_a_silence_is_not_judged() =>
         Assert.Equal(Conduct.Sound, new Modelled(Battery).Poll(0, Modelled.Fresh(50) with { IsFresh = false }, times: 50).Response.Conduct);
 

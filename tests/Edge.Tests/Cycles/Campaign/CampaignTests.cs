@@ -47,6 +47,7 @@ public sealed class CampaignTests
     [InlineData(10489, "an averaging meter shows a jump of the load while we answer it")]
     [InlineData(19886, "the program that paces a load for the bill loses its precision")]
     [InlineData(21127, "an agent's plant is given more than it has ever shown")]
+    [InlineData(25382, "a limit leaves room for only a part of a trial's step")]
     [InlineData(29320, "a meter without noise freezes while the battery rests, and the battery may only discharge")]
     [InlineData(32593, "a plant comes back in the middle of a trial's step")]
     [InlineData(32808, "the noise of a meter that was frozen is learnt anew during a trial")]
@@ -54,6 +55,7 @@ public sealed class CampaignTests
     [InlineData(38957, "a small battery with late readings blurs each step of a trial")]
     [InlineData(39169, "a battery takes over from a charger at the limit, so that the meter shows nothing")]
     [InlineData(39812, "a derated battery cannot make a trial's step out")]
+    [InlineData(48336, "small proofs at the budget's edge keep putting off its trial")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
