@@ -14,30 +14,23 @@ internal sealed class Guard
     /// <summary>Less than this is rounding.</summary>
     public const double NothingKw = 1e-6;
 
-    // A trial of the meter makes this many steps, and each takes the meter's delay and a resource's.
-    private const int TrialRounds = 3;
-
-    // One reading past a limit can be noise.
-    private const int BrokenPolls = 3;
-
     private static readonly Side[] BothSides = [Side.Import, Side.Export];
 
     private readonly Bounds standingKw;
-    private readonly TimeSpan poll, trialTime;
+    private readonly TimeSpan poll;
+    private readonly Overrun overrun;
     private readonly BatteryLever[] batteries;
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
-    private TimeSpan? brokenAt;
-    private int brokenPolls;
     private bool isShortOfRoom;
 
     public Guard(SiteConfig site)
     {
         standingKw = site.GridKw;
         poll = site.Control.Poll;
-        trialTime = TrialRounds * (site.Meter.LongestDelay + site.LongestResourceDelay + site.Lease);
+        overrun = new(site);
         (int Slot, Entry Entry)[] resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
         batteries =
             [.. resources.Where(each => each.Entry.Role == Role.Battery).Select(each => new BatteryLever(site, each.Entry, each.Slot))];
@@ -86,7 +79,7 @@ internal sealed class Guard
                 KeepWithinLimit(side, snapshot.IsLimitAhead);
             // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
             foreach (Side side in sides)
-                GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), isCover: false, LimitOn(side));
+                levers.GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), isCover: false, LimitOn(side));
             foreach (Side side in sides)
                 FitAllowances(side);
         }
@@ -134,11 +127,8 @@ internal sealed class Guard
     {
         double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
         bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
-        bool isBrokenAnyway = isBroken && isShortOfRoom && !isSteppingBack;
-        brokenPolls = isBrokenAnyway ? Math.Min(brokenPolls + 1, BrokenPolls) : 0;
-        if (brokenPolls == BrokenPolls)
-            brokenAt = snapshot.Uptime;
-        if (isShortOfRoom && snapshot.Uptime - brokenAt <= trialTime)
+        overrun.Observe(snapshot.Uptime, isBeyondKeeping: isBroken && isShortOfRoom && !isSteppingBack);
+        if (isShortOfRoom && overrun.IsRecent)
             KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
@@ -150,7 +140,8 @@ internal sealed class Guard
     private void PressOn(Bounds pressedKw)
     {
         Side side = pressedKw.Min + pressedKw.Max > 0 ? Side.Import : Side.Export;
-        GiveUp(side.Other(), Sacrifice.BatteryPower, side.Past(side.EdgeOf(pressedKw), BatteriesKw), isCover: false, Limit.MeterTrust);
+        double leftKw = side.Past(side.EdgeOf(pressedKw), BatteriesKw);
+        levers.GiveUp(side.Other(), Sacrifice.BatteryPower, leftKw, isCover: false, Limit.MeterTrust);
     }
 
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
@@ -162,8 +153,8 @@ internal sealed class Guard
         IsTrustSpent = true;
         Side side = excessKw > 0 ? Side.Import : Side.Export;
         double leftKw = Math.Abs(excessKw);
-        leftKw -= GiveUp(side, Sacrifice.OwnPush, leftKw, isCover: false, Limit.MeterTrust);
-        GiveUp(side, Sacrifice.Return, leftKw, isCover: false, Limit.MeterTrust);
+        leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, isCover: false, Limit.MeterTrust);
+        levers.GiveUp(side, Sacrifice.Return, leftKw, isCover: false, Limit.MeterTrust);
     }
 
     /// <summary>
@@ -235,46 +226,13 @@ internal sealed class Guard
             return 0;
         bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
         double trustLeftKw = movesBatteries ? TrustLeftKw(side) : double.PositiveInfinity;
-        double givenKw = GiveUp(side, sacrifice, Math.Min(wantedKw, trustLeftKw), isCover, LimitOn(side));
+        double givenKw = levers.GiveUp(side, sacrifice, Math.Min(wantedKw, trustLeftKw), isCover, LimitOn(side));
         bool isStoppedByTrust = wantedKw - givenKw >= NothingKw && givenKw >= trustLeftKw - NothingKw;
-        IsTrustSpent |= isStoppedByTrust && ReachKw(side, sacrifice, isCover) > NothingKw;
+        IsTrustSpent |= isStoppedByTrust && levers.ReachKw(side, sacrifice, isCover) > NothingKw;
         return givenKw;
     }
 
     private double TrustLeftKw(Side side) => Math.Max(0, side.Past(BatteriesKw, side.Other().EdgeOf(trustedKw)));
-
-    /// <summary>Each gives the same share of what it can. Returns what they gave together.</summary>
-    private double GiveUp(Side side, Sacrifice sacrifice, double wantedKw, bool isCover, Limit limit)
-    {
-        double reachKw = ReachKw(side, sacrifice, isCover);
-        if (reachKw < NothingKw || wantedKw < NothingKw)
-            return 0;
-        double share = Math.Min(1, wantedKw / reachKw);
-        foreach (Lever lever in levers)
-        {
-            double ownReachKw = ReachKw(lever, side, sacrifice, isCover);
-            if (ownReachKw > 0)
-                lever.MoveTo(lever.EquipmentKw.Clamp(lever.LikelyKw(side) - ((int)side * share * ownReachKw)), limit);
-        }
-        return share * reachKw;
-    }
-
-    private double ReachKw(Side side, Sacrifice sacrifice, bool isCover)
-    {
-        double reachKw = 0;
-        foreach (Lever lever in levers)
-            reachKw += ReachKw(lever, side, sacrifice, isCover);
-        return reachKw;
-    }
-
-    private static double ReachKw(Lever lever, Side side, Sacrifice sacrifice, bool isCover)
-    {
-        if (!lever.IsMovable || (isCover && lever.Response.IsBehind) || lever.Farthest(side, sacrifice) is not { } farthestKw)
-            return 0;
-        if (isCover)
-            farthestKw = lever.Response.AbleKw.Clamp(farthestKw);
-        return Math.Max(0, side.Past(lever.LikelyKw(side), farthestKw));
-    }
 
     /// <summary>
     /// What PV or a load is allowed but does not take must fit too, since it may take it at any moment. Sun cannot be had later, so

@@ -1,0 +1,27 @@
+using Edge.Site;
+
+namespace Edge.Guarding;
+
+/// <summary>Remembers that a limit of the connection was beyond keeping, for as long as a trial of the meter takes.</summary>
+internal sealed class Overrun(SiteConfig site)
+{
+    // A trial makes this many steps, and each takes the meter's delay and a resource's.
+    private const int TrialRounds = 3;
+
+    // One reading past a limit can be noise.
+    private const int LeastPolls = 3;
+
+    private readonly TimeSpan trialTime = TrialRounds * (site.Meter.LongestDelay + site.LongestResourceDelay + site.Lease);
+    private TimeSpan? lastAt;
+    private int polls;
+
+    public bool IsRecent { get; private set; }
+
+    public void Observe(TimeSpan uptime, bool isBeyondKeeping)
+    {
+        polls = isBeyondKeeping ? Math.Min(polls + 1, LeastPolls) : 0;
+        if (polls == LeastPolls)
+            lastAt = uptime;
+        IsRecent = uptime - lastAt <= trialTime;
+    }
+}
