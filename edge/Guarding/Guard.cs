@@ -132,8 +132,9 @@ internal sealed class Guard
             KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
-            if (lever.IsDropped && isBroken && meteredExcessKw > 0)
-                lever.MoveTo(0, Limit.Minimum);
+            bool mustStop = lever.IsDropped || (isShortOfRoom && lever is { Side: Side.Import, IsMovable: true });
+            if (mustStop && isBroken && meteredExcessKw > 0)
+                lever.MoveTo(0, lever.IsDropped ? Limit.Minimum : Limit.ImportLimit);
         }
     }
 

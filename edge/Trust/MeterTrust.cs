@@ -35,6 +35,9 @@ internal sealed class MeterTrust
     // A trial's step, and the least budget, are this many times the smallest move that is evidence.
     private const double StepsPerVisible = 2;
 
+    // Of the earned budget: proofs that are smaller than this take more rounds than a trial does.
+    private const double CrawlShare = 0.5;
+
     // A move is over once the batteries have been still for this long.
     private const int SettledPolls = 2;
 
@@ -191,7 +194,7 @@ internal sealed class MeterTrust
         bool isHeldBack = isSpent || accusedAtKw is not null;
         // At the budget's edge, each small proof would earn only the next, and put off the trial that earns the rest.
         bool isCrawling = isSpent && !trial.IsRunning && Math.Abs(sentKw - own.BatteryKw) < visibleKw
-            && evidence.ShownOutwardKw < 2 * StepKw && hasEarned;
+            && evidence.ShownOutwardKw < Math.Min(2 * StepKw, CrawlShare * EarnedKw) && hasEarned;
         bool isProofTaken = !(wasMirrored && isHeldBack) && !trial.HasTurned && !isCrawling;
         if (isProofTaken && evidence.ShownBatteryKw is { } movedKw)
             Believe(own.BatteryKw, movedKw, evidence.ShownOutwardKw);

@@ -45,6 +45,7 @@ public sealed class CampaignTests
     [InlineData(9255, "a return to a coming floor needs more than the budget of trust")]
     [InlineData(9291, "a trial's own step back is all that has broken the limit")]
     [InlineData(10489, "an averaging meter shows a jump of the load while we answer it")]
+    [InlineData(11097, "plants that are at the sun's limit seem about to take the room that a charger's cut would make")]
     [InlineData(19886, "the program that paces a load for the bill loses its precision")]
     [InlineData(21127, "an agent's plant is given more than it has ever shown")]
     [InlineData(25382, "a limit leaves room for only a part of a trial's step")]
