@@ -72,6 +72,21 @@ public sealed class ConnectionTests
     public void Below_their_floors_batteries_give_by_what_they_have_left(double loadKw, double smallKw, double bKw) =>
         Limited(Small, B).Soc(Small, 10).Soc(B, 0.9).Step(loadKw).Sends(Small, smallKw).Sends(B, bKw);
 
+    // They have room for 1 kWh and 9 kWh.
+    [Fact]
+    public void Above_their_ceilings_batteries_take_by_the_room_that_they_have_left() =>
+        Limited(Small, B).Soc(Small, 90).Soc(B, 99.1).Step(loadKw: -110).Sends(Small, 6).Sends(B, 54);
+
+    [Fact]
+    public void A_BMS_that_asks_for_a_charge_gets_a_tenth_of_the_rating_even_past_the_import_limit() =>
+        Limited(A).Reads(A, reading => reading with { AsksForCharge = true }).Step(loadKw: 250).Sends(A, 10, Limit.Bms);
+
+    [Theory]
+    [InlineData(200, 20)]
+    [InlineData(260, 0)]
+    public void A_load_is_cut_without_waiting_for_the_export_limit_once_the_import_limit_is_beyond_keeping(double meterKw, double sentKw) =>
+        Limited(Car).Wants(Car, 20, nowKw: 20).Step(loadKw: 240, doubtKw: 400, meterKw).Sends(Car, sentKw);
+
     [Fact]
     public void At_the_import_limit_capped_PV_is_offered_more_but_not_yet_counted_on() =>
         Limited(A, Roof, Car).Wants(Roof, 20, nowKw: 20).Wants(Car, new Wish(20) { DueKw = 20 }, nowKw: 20).Step(loadKw: 230)

@@ -56,14 +56,14 @@ public sealed class TrustBudgetTests
 
     // A move of 10 kW is noticeable, so the limit is broken once the meter is over 5 kW past it. A trial here takes 129 s.
     [Theory]
-    [InlineData(190, 206, 129, 20)]
-    [InlineData(190, -56, 0, 20)]
-    [InlineData(190, 206, 130, 0)]
-    [InlineData(190, 205, 0, 0)]
-    [InlineData(150, 206, 0, 10)]
+    [InlineData(190, 206, 129, 20, false)]
+    [InlineData(190, -56, 0, 20, false)]
+    [InlineData(190, 206, 130, 0, false)]
+    [InlineData(190, 205, 0, 0, false)]
+    [InlineData(150, 206, 0, 10, false)]
     [InlineData(190, 206, 0, 0, true)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
-        double loadKw, double meterKw, int agoS, double sentKw, bool wasOurDoing = false)
+        double loadKw, double meterKw, int agoS, double sentKw, bool wasOurDoing)
     {
         Guarded site = Limited(A);
         site.IsSteppingBack = wasOurDoing;

@@ -105,11 +105,25 @@ public sealed class LearnedDelayTests
     public void A_miss_of_a_steady_setpoint_is_not_lateness() =>
         Assert.Equal(Bounds.At(1), new Modelled(Battery).Settled(0, 0.25).Poll(1, 1, times: 2).Response.PossibleKw);
 
-    [Fact]
-    public void A_load_that_has_not_been_timed_may_still_follow_any_cap_of_the_default_delay()
+    // Its cap was 55 kW a while ago, and it followed every cap at once, by steps too small to time. Its dead band is 2 kW.
+    [Theory]
+    [InlineData(true, 55)]
+    [InlineData(false, 52)]
+    public void An_untimed_load_may_still_follow_any_cap_of_the_default_delay_and_PV_those_in_its_dead_band(bool isLoad, double mostKw)
     {
-        var car = new LoadEntry("car", new(0, 100), 100, new(8, 0), new(17, 0));
-        Assert.Equal(new(50, 51), new Modelled(car).Settled(50).Poll(51, 51).Poll(50, 50, times: 10).Response.PendingKw);
+        Entry entry = isLoad ? new LoadEntry("car", new(0, 100), 100, new(8, 0), new(17, 0)) : Roof;
+        var device = new Modelled(entry);
+        Bounds pendingKw = device.Poll(50, 50, times: 100).Poll(55, 55).Poll(50, 50, times: 10).Response.PendingKw;
+        Assert.Equal(isLoad ? new(50, mostKw) : new Bounds(-mostKw, -50), pendingKw);
+    }
+
+    [Theory]
+    [InlineData(80.0, -80)]
+    [InlineData(null, -10)]
+    public void An_agents_PV_may_take_any_cap_that_it_is_given_whatever_it_has_shown(double? capKw, double mostDrawKw)
+    {
+        var far = new AgentEntry("far", Role.Pv) { Delay = TimeSpan.FromSeconds(5) };
+        Assert.Equal(mostDrawKw, new Modelled(far).Settled(10).Poll(capKw, 10).Response.PendingKw.Min);
     }
 
     [Fact]

@@ -108,6 +108,14 @@ public sealed class ProposalTests
     public void A_failsafe_leaves_the_caps_as_with_no_controller() => Assert.Equal(new(45), WishOf(Roof, State.Hold, Cause.Failsafe));
 
     [Fact]
+    public void Without_a_meter_a_load_has_its_share_of_a_moving_import_limit()
+    {
+        facts.Snapshot.Moving = new(Bounds.All with { Max = 12 }, double.PositiveInfinity, null);
+        Assert.Equal(12, WishOf(Car, State.Fallback, hasMeter: false).Kw);
+        Assert.Equal(45, WishOf(Roof, State.Fallback, hasMeter: false).Kw);
+    }
+
+    [Fact]
     public void A_stop_frees_no_load_that_cannot_be_read()
     {
         NoteSent(State.Automatic, 8);
