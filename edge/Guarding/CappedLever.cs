@@ -95,8 +95,8 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
     public override void WaitAt(double drawKw, Side side, Limit limit)
     {
-        // It may take less than its cap, which is no reason to lower that.
         bool mustKeepDrawing = side != Side && drawKw > 0;
+        // It may take less than its cap, which is no reason to lower that.
         if (side.Past(Kw, drawKw) <= 0 && !(mustKeepDrawing && WillPause))
             return;
         base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);

@@ -149,7 +149,7 @@ internal sealed class ResponseModel
         bandKw = new(minKw, Math.Max(recentKw.Max, fromKw - rampKwPerPoll));
     }
 
-    /// <summary>One that is closing in on its setpoint is slow, not faulty, whatever was declared.</summary>
+    /// <summary>One that is closing in on its setpoint is slow, not faulty, unless it only mirrors one that shrinks.</summary>
     private void NoteProgress(double powerKw, double toldKw)
     {
         closingPolls = Math.Max(0, closingPolls - 1);
