@@ -1,3 +1,4 @@
+using Edge.Control;
 using Edge.Hardware.Lines;
 using Edge.Mqtt;
 using Edge.Solver;
@@ -10,9 +11,6 @@ namespace Edge.Agents;
 /// <remarks>All calls are made with the gate held. Waiting for an answer lets go of it.</remarks>
 internal sealed class RemoteResource : Resource
 {
-    // A store gives only the power of ten below its weight. Taken at its word, a fleet needs a quarter more rounds.
-    private static readonly double MiddleOfDecade = Math.Sqrt(10);
-
     private readonly Connection connection;
     private readonly string topic, session = Guid.NewGuid().ToString("N")[..12];
     private readonly object gate;
@@ -71,7 +69,8 @@ internal sealed class RemoteResource : Resource
         PreferredKw.CopyTo(preferredKw);
         // A plant's weight divides, so 0 is not believed.
         weight = answer?.Weight is { } given && (given > 0 || CouplesIntervals) ? given : 1;
-        weight *= CouplesIntervals ? MiddleOfDecade : 1;
+        // If a store's rounded weight is taken at its word, a fleet needs a quarter more rounds.
+        weight *= CouplesIntervals ? IAgents.HalfDecade : 1;
         return answer?.Widened == true;
     }
 

@@ -18,9 +18,6 @@ internal sealed class Coordinator
     // An older answer is no better a start than none.
     private const int WarmStartIntervals = 2;
 
-    // An agent's weight is known only to a power of ten, so it may be this many times what it is taken for.
-    private const double AgentWeightFactor = 3.2;
-
     private readonly ControlSettings control;
     private readonly TimeProvider stopwatch;
     private readonly IAgents? agents;
@@ -185,7 +182,7 @@ internal sealed class Coordinator
         foreach (IStore store in stores)
         {
             store.Adopt(store.Resource.PowerKw[0], 0);
-            double factor = store.Entry is AgentEntry ? AgentWeightFactor : 1;
+            double factor = store.Entry is AgentEntry ? IAgents.HalfDecade : 1;
             wearKw = Math.Max(wearKw, store.Resource.Weight * store.Resource.PowerKw[0] * factor);
         }
         foreach (IPlant plant in plants)

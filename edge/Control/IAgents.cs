@@ -6,6 +6,9 @@ namespace Edge.Control;
 /// <summary>Resources on other hosts, as the controller needs them.</summary>
 internal interface IAgents
 {
+    /// <summary>A store gives only the power of ten below its weight, so that is within this factor of the decade's middle.</summary>
+    static readonly double HalfDecade = Math.Sqrt(10);
+
     /// <summary>Whether an agent has missed a deadline since this was last asked.</summary>
     bool TakeMiss();
 

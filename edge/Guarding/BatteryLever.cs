@@ -26,6 +26,9 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     public double SpareKw =>
         IsMovable && !Response.IsBehind ? Math.Clamp(Response.AbleKw.Clamp(onCourseKw.Max) - Kw, 0, kwPerTick) : 0;
 
+    /// <summary>Whether it must stop for its SOC, and a setpoint the other way is within its dead band. Rest is always heeded.</summary>
+    private bool WouldRunOnUnheeding => socKw.Excess(NowKw) != 0 && Kw * NowKw < 0 && Math.Abs(Kw - NowKw) <= entry.DeadBandKw;
+
     public void Observe(Snapshot snapshot, in Wish wish, TimeSpan handover)
     {
         if (snapshot.Inputs[Slot].IsGood)
@@ -65,6 +68,13 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         return IsMovable && side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)) > Guard.NothingKw && side.Past(Kw, farthestKw) >= 0;
     }
 
+    /// <summary>What it is or has lately been asked for toward a side, beyond what it is able to give.</summary>
+    public double RetryKw(Side side)
+    {
+        double askedKw = side.Nearer(LikelyKw(side), side.EdgeOf(Response.PendingKw));
+        return side.Nearer(Response.AbleKw.Excess(askedKw), 0);
+    }
+
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
@@ -88,6 +98,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     {
         if (!IsMovable)
             return new(wish.Kw, wish.Kw);
+        if (WouldRunOnUnheeding)
+            MoveTo(EquipmentKw.Clamp(0), NowKw > 0 ? Limit.SocCeiling : Limit.SocFloor);
         bool isPastSocLimit = onCourseKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
         return new(wish.Kw, Kw, BoundBy, isPastSocLimit);
     }

@@ -43,14 +43,14 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         PackKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds).Within(dcKw);
 
         delay += handover;
-        TimeSpan timeToStop = delay + site.Lease + TimeSpan.FromSeconds(entry.PowerKw / rampKwPerS);
-        Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + (isPlanned ? timeToStop : UnplannedLookAhead));
+        TimeSpan lookAhead = isPlanned ? delay + site.Lease + coming.TurnTime : UnplannedLookAhead;
+        Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + lookAhead);
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         // Flexible loads can be cut to make way, so only the load itself takes room from it, and PV adds some.
         Bounds roomKw =
             (snapshot.GridKw(site.GridKw) - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
         Bounds ableKw = response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)).Within(roomKw);
-        Bounds returnKw = coming.Update(snapshot.Time, socPct, ableKw, timeToStop);
+        Bounds returnKw = coming.Update(snapshot.Time, socPct, ableKw, delay + site.Lease);
         ReturnKw = isPlanned ? returnKw : Bounds.All;
     }
 
@@ -59,15 +59,14 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         StoppableKw(entry.KwhFor(limitsPct.Max - socPct), pendingKw.Max, delayS));
 
     /// <summary>
-    /// The power P that fits the room once what is on its way has flowed: <c>P hold + P² / (2 ramp) = room</c>. It may have to last
-    /// its whole lease. Holding it for two delays more makes the approach smooth, where a late device would otherwise stutter.
+    /// The power that fits the room once what is on its way has flowed. It may have to last its whole lease. Holding it for two delays
+    /// more makes the approach smooth, where a late device would otherwise stutter.
     /// </summary>
     private double StoppableKw(double roomKwh, double pendingKw, double delayS)
     {
         double roomKj = (3600 * roomKwh) - (Math.Max(0, pendingKw) * (delayS + pollS));
         if (roomKj <= 0)
             return 0;
-        double holdS = leaseS + (2 * delayS);
-        return 2 * roomKj / (holdS + Math.Sqrt((holdS * holdS) + (2 * roomKj / rampKwPerS)));
+        return roomKj / Braking.Seconds(roomKj, holdS: leaseS + (2 * delayS), rampKwPerS);
     }
 }

@@ -46,11 +46,11 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         IsMovable = input.IsGood && takesCap;
         dueKw = wish.DueKw > 0 ? Math.Max(wish.DueKw, minimumKw) : 0;
 
-        bool isGuarded = hasMeter && snapshot.GridKw(site.GridKw) != Bounds.All;
         freeKw = entry.RatedKw;
         mayBeFreed = true;
         if (entry is AgentEntry)
         {
+            bool isGuarded = hasMeter && snapshot.GridKw(site.GridKw) != Bounds.All;
             freeKw = isGuarded ? (AgentGrowth * Response.RatedKw) + AgentStartKw + (entry.DeadBandKw ?? 0) : SiteConfig.MaxKw;
             freeKw = Math.Max(freeKw, Math.Min(wish.Kw ?? 0, SiteConfig.MaxKw));
             mayBeFreed = !isGuarded;

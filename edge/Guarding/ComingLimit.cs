@@ -16,12 +16,19 @@ internal sealed class ComingLimit(BatteryEntry entry)
     // The next changes of the limits that are watched.
     private const int Watched = 8;
 
+    // A battery that is running the wrong way must stop, go back as far as that took it, and stop again.
+    private const int RampsToTurn = 3;
+
+    private readonly double rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
     private Change[] changes = new Change[Watched], lastChanges = new Change[Watched];
+
+    /// <summary>How long before a limit begins its ramp makes it turn.</summary>
+    public TimeSpan TurnTime => entry.RampTime(RampsToTurn * entry.PowerKw);
 
     /// <summary>The powers that get it there in time. An earlier limit outranks a later one.</summary>
     /// <param name="ableKw">What it could give, and the connection has room for.</param>
-    /// <param name="lead">How long it takes to get going.</param>
-    public Bounds Update(DateTime now, double socPct, Bounds ableKw, TimeSpan lead)
+    /// <param name="delay">How long it takes to get going, but for its ramp.</param>
+    public Bounds Update(DateTime now, double socPct, Bounds ableKw, TimeSpan delay)
     {
         (changes, lastChanges) = (lastChanges, changes);
         Array.Clear(changes);
@@ -32,10 +39,11 @@ internal sealed class ComingLimit(BatteryEntry entry)
             at = nextAt;
             Change last = Recall(at);
             Bounds owedPct = entry.SocAt(at).Including(last.OwedPct.Clamp(socPct));
-            TimeSpan left = at - now - lead;
-            double neededKw = entry.KwhFor(-owedPct.Excess(socPct)) / (left > lead ? left : lead).TotalHours;
+            TimeSpan left = at - now - delay - TurnTime;
+            double neededKj = 3600 * entry.KwhFor(-owedPct.Excess(socPct));
+            double neededKw = neededKj / Math.Max(left.TotalSeconds, QuickestS(neededKj, delay.TotalSeconds));
             double mostKw = neededKw > 0 ? ableKw.Max : -ableKw.Min;
-            bool isDue = left <= lead || Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+            bool isDue = left <= delay || Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
             bool isReturning = neededKw != 0 && isDue;
             changes[i] = new(at, owedPct, isReturning);
             if (isReturning)
@@ -43,6 +51,9 @@ internal sealed class ComingLimit(BatteryEntry entry)
         }
         return inTimeKw;
     }
+
+    /// <summary>At a power that would take less time than this, it could not stop at the limit.</summary>
+    private double QuickestS(double energyKj, double delayS) => Braking.Seconds(Math.Abs(energyKj), delayS, rampKwPerS);
 
     private Change Recall(DateTime at)
     {

@@ -24,7 +24,9 @@ internal sealed class Guard
     private readonly Lever[] levers;
     private LoadEstimate load;
     private Bounds gridKw, trustedKw;
-    private bool isShortOfRoom;
+    
+    // The side whose limit all the resources together cannot keep.
+    private Side? shortOfRoomAt;
 
     public Guard(SiteConfig site)
     {
@@ -42,14 +44,14 @@ internal sealed class Guard
     /// <summary>By slot.</summary>
     public Decision[] Decisions { get; }
 
-    /// <summary>The batteries' setpoints together.</summary>
+    /// <summary>The batteries' setpoints together, without the retry of any that is derated. This is what the budget counts.</summary>
     public double BatteriesKw
     {
         get
         {
             double totalKw = 0;
             foreach (BatteryLever battery in batteries)
-                totalKw += battery.IsMovable ? battery.Kw : 0;
+                totalKw += battery.IsMovable ? battery.Response.AbleKw.Clamp(battery.Kw) : 0;
             return totalKw;
         }
     }
@@ -71,7 +73,7 @@ internal sealed class Guard
         do
         {
             IsTrustSpent = false;
-            isShortOfRoom = false;
+            shortOfRoomAt = null;
             foreach (Lever lever in levers)
                 lever.Begin(snapshot, wishes[lever.Slot], hasMeter);
             KeepWithinTrust();
@@ -79,7 +81,7 @@ internal sealed class Guard
                 KeepWithinLimit(side, snapshot.IsLimitAhead);
             // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
             foreach (Side side in sides)
-                levers.GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), isCover: false, LimitOn(side));
+                levers.GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), Counting.AsAsked, LimitOn(side));
             foreach (Side side in sides)
                 FitAllowances(side);
         }
@@ -93,7 +95,7 @@ internal sealed class Guard
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
-            IsTrustSpent |= Ordering.WaitForRoom(side, batteries, side.EdgeOf(trustedKw), Limit.MeterTrust);
+            IsTrustSpent |= WaitForTrust(side);
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
@@ -119,6 +121,15 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
+    /// <summary>One battery takes over another's part of the budget only as that is given up. Returns whether any must wait.</summary>
+    private bool WaitForTrust(Side side)
+    {
+        double limitKw = side.EdgeOf(trustedKw);
+        foreach (BatteryLever battery in batteries)
+            limitKw += battery.RetryKw(side);
+        return Ordering.WaitForRoom(side, batteries, limitKw, Limit.MeterTrust);
+    }
+
     /// <summary>
     /// A charger that must stop altogether waits for room only while the import limit is held. A trial's step back does not wait for room
     /// that cannot be made if a limit has just been broken anyway: put off, it would break the limit a second time.
@@ -127,12 +138,12 @@ internal sealed class Guard
     {
         double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
         bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
-        overrun.Observe(snapshot.Uptime, isBeyondKeeping: isBroken && isShortOfRoom && !isSteppingBack);
-        if (isShortOfRoom && overrun.IsRecent)
+        overrun.Observe(snapshot.Uptime, isBeyondKeeping: isBroken && shortOfRoomAt is not null && !isSteppingBack);
+        if (shortOfRoomAt is not null && overrun.IsRecent)
             KeepWithinTrust();
         foreach (CappedLever lever in capped)
         {
-            bool mustStop = lever.IsDropped || (isShortOfRoom && lever is { Side: Side.Import, IsMovable: true });
+            bool mustStop = lever.IsDropped || (shortOfRoomAt == Side.Import && lever is { Side: Side.Import, IsMovable: true });
             if (mustStop && isBroken && meteredExcessKw > 0)
                 lever.MoveTo(0, lever.IsDropped ? Limit.Minimum : Limit.ImportLimit);
         }
@@ -142,7 +153,7 @@ internal sealed class Guard
     {
         Side side = pressedKw.Min + pressedKw.Max > 0 ? Side.Import : Side.Export;
         double leftKw = side.Past(side.EdgeOf(pressedKw), BatteriesKw);
-        levers.GiveUp(side.Other(), Sacrifice.BatteryPower, leftKw, isCover: false, Limit.MeterTrust);
+        levers.GiveUp(side.Other(), Sacrifice.BatteryPower, leftKw, Counting.AsAble, Limit.MeterTrust);
     }
 
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
@@ -154,8 +165,9 @@ internal sealed class Guard
         IsTrustSpent = true;
         Side side = excessKw > 0 ? Side.Import : Side.Export;
         double leftKw = Math.Abs(excessKw);
-        leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, isCover: false, Limit.MeterTrust);
-        levers.GiveUp(side, Sacrifice.Return, leftKw, isCover: false, Limit.MeterTrust);
+        levers.GiveUp(side, Sacrifice.Retry, double.PositiveInfinity, Counting.AsAsked, Limit.MeterTrust);
+        leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, Counting.AsAsked, Limit.MeterTrust);
+        levers.GiveUp(side, Sacrifice.Return, leftKw, Counting.AsAsked, Limit.MeterTrust);
     }
 
     /// <summary>
@@ -165,15 +177,16 @@ internal sealed class Guard
     private void KeepWithinLimit(Side side, bool isLimitAhead)
     {
         if (side == Side.Import)
-            UncapPv(LikelyExcessKw(side));
-        Relieve(side, LikelyExcessKw(side), isCover: false);
-        isShortOfRoom |= LikelyExcessKw(side) > NothingKw;
+            UncapPv(SureExcessKw(side));
+        Relieve(side, LikelyExcessKw(side), Counting.AsAsked);
+        if (LikelyExcessKw(side) > NothingKw)
+            shortOfRoomAt ??= side;
         MakeRoomToStop(side);
-        Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), isCover: true);
+        Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), Counting.AsSure);
         WaitForRoom(side);
         // One that is behind has until the limit begins, so no SOC limit is given up for it before.
         Sacrifice upTo = isLimitAhead ? Sacrifice.Cut : Sacrifice.SocLimits;
-        Relieve(side, ExcessKw(side, static (lever, side) => lever.SureKw(side)), isCover: true, upTo);
+        Relieve(side, SureExcessKw(side), Counting.AsSure, upTo);
     }
 
     /// <summary>A battery that must stop for its SOC waits for room that is sure, so the others make that.</summary>
@@ -184,7 +197,7 @@ internal sealed class Guard
             isOneStopping |= battery.IsStopping(side);
         double doubtKw = side.Past(side.EdgeOf(load.RangeKw), load.Kw);
         if (isOneStopping)
-            Relieve(side, LikelyExcessKw(side) + doubtKw, isCover: false, upTo: Sacrifice.Cut);
+            Relieve(side, LikelyExcessKw(side) + doubtKw, Counting.AsAsked, upTo: Sacrifice.Cut);
     }
 
     private void UncapPv(double excessKw)
@@ -197,6 +210,8 @@ internal sealed class Guard
 
     private double LikelyExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.LikelyKw(side));
 
+    private double SureExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.SureKw(side));
+
     private double ExcessKw(Side side, Func<Lever, Side, double> drawKw)
     {
         double totalKw = load.Kw;
@@ -205,7 +220,7 @@ internal sealed class Guard
         return side.Past(totalKw, side.EdgeOf(gridKw));
     }
 
-    private void Relieve(Side side, double excessKw, bool isCover, Sacrifice upTo = Sacrifice.SocLimits)
+    private void Relieve(Side side, double excessKw, Counting counting, Sacrifice upTo = Sacrifice.SocLimits)
     {
         for (Sacrifice sacrifice = Sacrifice.Retry; sacrifice <= upTo && excessKw >= NothingKw; sacrifice++)
         {
@@ -213,7 +228,7 @@ internal sealed class Guard
             double givenKw;
             do
             {
-                givenKw = GiveUpWithinTrust(side, sacrifice, excessKw, isCover);
+                givenKw = GiveUpWithinTrust(side, sacrifice, excessKw, counting);
                 excessKw -= givenKw;
             }
             while (sacrifice == Sacrifice.SocLimits && givenKw > 0);
@@ -221,16 +236,16 @@ internal sealed class Guard
     }
 
     /// <summary>Trust outranks the connection, since it is the meter that says what the connection needs.</summary>
-    private double GiveUpWithinTrust(Side side, Sacrifice sacrifice, double wantedKw, bool isCover)
+    private double GiveUpWithinTrust(Side side, Sacrifice sacrifice, double wantedKw, Counting counting)
     {
         if (wantedKw < NothingKw)
             return 0;
         bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
         double trustLeftKw = movesBatteries ? TrustLeftKw(side) : double.PositiveInfinity;
-        double givenKw = levers.GiveUp(side, sacrifice, Math.Min(wantedKw, trustLeftKw), isCover, LimitOn(side));
-        bool isStoppedByTrust = wantedKw - givenKw >= NothingKw && givenKw >= trustLeftKw - NothingKw;
-        IsTrustSpent |= isStoppedByTrust && levers.ReachKw(side, sacrifice, isCover) > NothingKw;
-        return givenKw;
+        double ableKw = levers.ReachKw(side, sacrifice, counting == Counting.AsAsked ? Counting.AsAble : counting);
+        bool isTrustShort = Math.Min(wantedKw, ableKw) - trustLeftKw >= NothingKw;
+        IsTrustSpent |= isTrustShort;
+        return levers.GiveUp(side, sacrifice, isTrustShort ? trustLeftKw : wantedKw, counting, LimitOn(side));
     }
 
     private double TrustLeftKw(Side side) => Math.Max(0, side.Past(BatteriesKw, side.Other().EdgeOf(trustedKw)));

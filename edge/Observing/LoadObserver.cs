@@ -113,20 +113,28 @@ internal sealed class LoadObserver
         possibleKw.Push(own.PossibleKw);
         double noticeableKw = Math.Max(LeastNoticeableShare * own.RatedKw, Math.Min(ofMeter.NoticeableKw, ofLoad.NoticeableKw));
         if (meter.Reading.PowerKw is { } gridKw)
-            TakeReading(gridKw, meter.IsFresh, noticeableKw, own.UnreportedKw, limitsKw);
+        {
+            LearnLag(gridKw, meter.IsFresh, noticeableKw);
+            bool isTaken = meter.IsFresh && TakeReading(gridKw, own.UnreportedKw);
+            if (isTaken && IsExcessStanding(limitsKw.Excess(gridKw), noticeableKw))
+                loadKw = sampleKw;
+        }
         lastGridKw = meter.Reading.PowerKw;
         pastLoadKw.Push(loadKw);
         return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
     }
 
-    private void TakeReading(double gridKw, bool isFresh, double noticeableKw, Bounds unreportedKw, Bounds limitsKw)
+    private void LearnLag(double gridKw, bool isFresh, double noticeableKw)
     {
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
         lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw);
         unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, allowedPolls) : 0;
-        if (!isFresh)
-            return;
+    }
+
+    /// <summary>Returns whether the reading says anything of the load now.</summary>
+    private bool TakeReading(double gridKw, Bounds unreportedKw)
+    {
         sampleKw = gridKw - drawKw[lag.UsualPolls];
         if (lastGridKw is null)
         {
@@ -143,12 +151,11 @@ internal sealed class LoadObserver
         }
         else if (drawKw.AsSpan(0, unchangedPolls + 1).ContainsAnyExcept(drawKw[0]))
         {
-            return;
+            return false;
         }
         FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1) + unreportedKw));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
-        if (IsExcessStanding(limitsKw.Excess(gridKw), noticeableKw))
-            loadKw = sampleKw;
+        return true;
     }
 
     /// <summary>

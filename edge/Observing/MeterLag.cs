@@ -13,7 +13,7 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     private const double MemoryPolls = 900, KeptShare = 1 - (1 / MemoryPolls);
 
     // A lag is known once it accounts for this share of our moves. Any other that does this well beside it is possible too.
-    private const double FitShare = 0.6;
+    public const double FitShare = 0.6;
 
     // A lag beyond the allowed one is believed at this share, since later moves are still on their way when the first is shown.
     private const double OverdueShare = 0.3;

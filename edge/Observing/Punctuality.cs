@@ -7,7 +7,7 @@ namespace Edge.Observing;
 internal sealed class Punctuality(int allowedPolls)
 {
     // It must show this share of them in time, and what it shows at the long lag must be under this share of that.
-    private const double FitShare = 0.6;
+    private const double FitShare = MeterLag.FitShare;
 
     // It remembers about twice the allowed delay.
     private readonly double keptShare = 1 - (0.5 / allowedPolls);

@@ -214,7 +214,7 @@ internal sealed class ResponseModel
 
         double behindKw = sentKw.Hull(tickPolls).Excess(powerKw);
         double offsetKw = bandKw.Excess(powerKw);
-        TimeSpan rampTime = TimeSpan.FromSeconds(ratedKw / entry.RampKwPerS ?? 0);
+        TimeSpan rampTime = entry.RampTime(ratedKw);
         return new()
         {
             RatedKw = ratedKw,
@@ -260,8 +260,9 @@ internal sealed class ResponseModel
             lateForPolls = delayPolls;
             return delayPolls;
         }
+        // It shrinks a poll at a time, so that each setpoint on its way is still looked for when it falls due.
         if (lateForPolls == 0)
-            latePolls = 0;
+            latePolls = Math.Max(0, latePolls - 1);
         return latePolls > 0 ? Math.Min(delayPolls, LateMargin * seenPolls) : seenPolls;
     }
 

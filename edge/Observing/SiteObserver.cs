@@ -17,7 +17,7 @@ internal sealed class SiteObserver(SiteConfig site)
     /// <param name="sentKw">What was sent to the devices after the last poll.</param>
     public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {
-        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0, deratedKw = 0;
+        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0, unsettledKw = 0;
         Bounds possibleKw = default, unreportedKw = default;
         TimeSpan slowest = TimeSpan.Zero;
         foreach (Watched resource in resources)
@@ -44,12 +44,17 @@ internal sealed class SiteObserver(SiteConfig site)
             if (resource.IsBattery)
             {
                 batteryKw += drawKw ?? 0;
-                deratedKw += response.AbleKw.Excess(response.HeadingKw.Clamp(0));
+                unsettledKw += response.PendingKw.Within(response.AbleKw).Width;
                 batteriesRatedKw += response.RatedKw;
             }
         }
         double sizeKw = batteriesRatedKw > 0 ? batteriesRatedKw : ratedKw;
-        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw) { PvKw = pvKw, UnreportedKw = unreportedKw, DeratedKw = deratedKw };
+        snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw)
+        {
+            PvKw = pvKw,
+            UnreportedKw = unreportedKw,
+            UnsettledKw = unsettledKw,
+        };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.IsLimitAhead = snapshot.Moving != LimitsInForce.None
             && snapshot.Moving != site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);

@@ -40,8 +40,8 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>How much further PV and loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
     public Bounds UnreportedKw { get; init; }
 
-    /// <summary>The part of the batteries' setpoints that derated ones are not expected to give.</summary>
-    public double DeratedKw { get; init; }
+    /// <summary>How far the setpoints that are on their way may yet move the batteries' readings.</summary>
+    public double UnsettledKw { get; init; }
 
     /// <summary>What PV and the flexible loads draw.</summary>
     public double OthersKw => DrawKw - BatteryKw;

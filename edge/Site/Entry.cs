@@ -31,6 +31,9 @@ internal abstract record Entry(string Name, Role Role)
     /// <summary>The slowest that it moves, once it has begun to.</summary>
     public double? RampKwPerS { get; init; }
 
+    /// <summary>How long its declared ramp takes over a move.</summary>
+    public TimeSpan RampTime(double moveKw) => TimeSpan.FromSeconds(moveKw / RampKwPerS ?? 0);
+
     /// <summary>How far from its setpoint it may settle.</summary>
     public double? DeadBandKw { get; init; }
 

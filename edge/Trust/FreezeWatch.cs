@@ -62,10 +62,8 @@ internal sealed class FreezeWatch(SiteConfig site)
             unreportedPolls--;
             othersKw = othersKw.Including(own.OthersKw);
             double fromKw = batteriesKw.Clamp(own.BatteryKw);
-            double moveKw = own.BatteryKw - fromKw;
-            bool isOrdered = moveKw * (sentKw - sentThenKw) > 0 && moveKw * (sentKw - fromKw) > 0;
-            if (!isOrdered)
-                batteriesKw = batteriesKw.Including(own.BatteryKw);
+            Bounds orderedKw = Bounds.At(0).Including(sentKw - sentThenKw).Within(Bounds.At(0).Including(sentKw - fromKw));
+            batteriesKw = batteriesKw.Including(own.BatteryKw - orderedKw.Clamp(own.BatteryKw - fromKw));
         }
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.
         bool hasMoved = Math.Abs((batteriesKw + othersKw).Excess(own.DrawKw)) >= visibleKw;

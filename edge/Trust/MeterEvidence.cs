@@ -59,8 +59,9 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>The moves so far have been judged, and prove nothing more.</summary>
     public void Spend() => unspent = Math.Min(unspent, 1);
 
+    /// <param name="lagPolls">The longest that the meter seems to lag, which may be more than it is allowed.</param>
     /// <param name="sentKw">The batteries' setpoints together.</param>
-    public void Observe(double gridKw, in Totals own, in LoadEstimate load, double sentKw, double visibleKw)
+    public void Observe(double gridKw, in Totals own, int lagPolls, double sentKw, double visibleKw)
     {
         past.Push(new(gridKw, own.DrawKw, own.BatteryKw, own.PossibleKw));
         known = Math.Min(known + 1, past.Length);
@@ -69,20 +70,24 @@ internal sealed class MeterEvidence(SiteConfig site)
         ShownBatteryKw = null;
         ShownOutwardKw = 0;
         double shownKw = 0, mirroredKw = 0;
+        int shownPolls = 0;
         for (int age = 1; age < unspent; age++)
         {
             Moment then = past[age];
             double moveKw = Math.Abs(own.DrawKw - then.DrawKw);
             if (moveKw < visibleKw)
                 continue;
-            Showing showing = Compare(gridKw - then.GridKw, own.DrawKw - then.DrawKw);
+            double gridMoveKw = gridKw - then.GridKw;
+            Showing showing = Compare(gridMoveKw, own.DrawKw - then.DrawKw);
             if (showing == Showing.Mirrored && moveKw > mirroredKw && HasFollowedUs(age, sign: -1, MatchShare * moveKw))
                 mirroredKw = moveKw;
             if (showing != Showing.Shown || !HasFollowedUs(age, sign: 1, MatchShare * moveKw))
                 continue;
             shownKw = Math.Max(shownKw, moveKw);
-            if (CouldBeMirroring(gridKw - then.GridKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
+            // The meter's own move must stand out from its noise too.
+            if (Math.Abs(gridMoveKw) < visibleKw || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, lagPolls)))
                 continue;
+            shownPolls = age;
             ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
             ShownOutwardKw = Math.Max(ShownOutwardKw, Math.Abs(Bounds.At(0).Including(then.BatteryKw).Excess(own.BatteryKw)));
         }
@@ -92,12 +97,26 @@ internal sealed class MeterEvidence(SiteConfig site)
         bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
         if (LooksMirrored || isEarly)
             ShownBatteryKw = null;
-        // What it has shown, it cannot mirror later.
         if (ShownBatteryKw is not null)
+            StrikeOut(shownPolls);
+    }
+
+    /// <summary>
+    /// Takes the move of so many polls out of the past, since it can be shown only once, and not mirrored later. Earlier moves stay:
+    /// on a ramp, a late meter shows the first part while we make the last.
+    /// </summary>
+    private void StrikeOut(int polls)
+    {
+        Moment now = past[0];
+        Moment then = past[polls];
+        double drawKw = now.DrawKw - then.DrawKw;
+        foreach (ref Moment earlier in past.AsSpan(polls + 1))
         {
-            Spend();
-            known = 1;
+            double gridKw = earlier.GridKw + now.GridKw - then.GridKw;
+            double batteryKw = earlier.BatteryKw + now.BatteryKw - then.BatteryKw;
+            earlier = new(gridKw, earlier.DrawKw + drawKw, batteryKw, earlier.PossibleKw + drawKw);
         }
+        past.AsSpan(1, polls).Fill(now);
     }
 
     /// <summary>Whether, for so many polls, the meter has gone only where we had gone before. If it led, something else moved it.</summary>

@@ -179,7 +179,7 @@ internal sealed class MeterTrust
             return;
         }
 
-        evidence.Observe(gridKw, own, snapshot.Load, sentKw, visibleKw);
+        evidence.Observe(gridKw, own, snapshot.Load.LongestLagPolls, sentKw, visibleKw);
         mirror.Observe(gridKw, own.DrawKw, visibleKw);
         bool isPressing = isSpent && sentKw * (accusedAtKw ?? lentKw) >= 0;
         if (!isPressing && !IsTrying)
@@ -200,8 +200,8 @@ internal sealed class MeterTrust
             Believe(own.BatteryKw, movedKw, evidence.ShownOutwardKw);
         else if (trial.IsRunning)
             GoOnWithTrial(gridKw, own, snapshot.Load);
-        else if (isHeldBack && IsTrialDue(sentKw - own.DeratedKw, own.BatteryKw))
-            BeginTrial(sentKw - own.DeratedKw, gridKw, own, snapshot.Load.LooksReversed);
+        else if (isHeldBack && IsTrialDue(sentKw, own))
+            BeginTrial(sentKw, gridKw, own, snapshot.Load.LooksReversed);
     }
 
     private void Stir(double gridKw, in Totals own, in LoadEstimate load)
@@ -233,11 +233,12 @@ internal sealed class MeterTrust
     /// <summary>
     /// Once the batteries have gone as far as they may, and the meter has had its time to show it or has gone against it.
     /// </summary>
-    private bool IsTrialDue(double atKw, double batteryKw)
+    private bool IsTrialDue(double atKw, in Totals own)
     {
         if (trial.Standing == Standing.Reversed)
             return false;
-        if (Math.Abs(batteryKw - atKw) > visibleKw / 4)
+        // An earlier setpoint that is still on its way would pass for the first step.
+        if (Math.Abs(own.BatteryKw - atKw) > visibleKw / 4 || own.UnsettledKw > visibleKw)
             return still.Polls > patience.BatteryPolls(visibleKw) + patience.MeterPolls;
         return still.Polls > (wasMirrored ? SettledPolls : patience.MeterPolls);
     }

@@ -17,7 +17,7 @@ internal sealed class Patience
         MeterPolls = MeterEvidence.DelayPolls(site);
         batteryDelayPolls = control.PollsIn(batteries.Select(each => each.LongestDelay).DefaultIfEmpty().Max() + site.Lease + control.Tick);
         rampPollsPerKw = batteries.Select(each => 1 / (each.RampKwPerS * control.Poll.TotalSeconds) ?? 0).DefaultIfEmpty().Max();
-        RoomPolls = control.PollsIn(capped.Select(StandInTime).DefaultIfEmpty().Max());
+        RoomPolls = control.PollsIn(capped.Select(each => each.LongestDelay + each.RampTime(each.RatedKw)).DefaultIfEmpty().Max());
     }
 
     /// <summary>For the meter to show it.</summary>
@@ -28,6 +28,4 @@ internal sealed class Patience
 
     /// <summary>For the batteries to be so far into it that they no longer count as still.</summary>
     public int BatteryPolls(double stepKw) => batteryDelayPolls + (int)(Stillness.StillShare * Math.Abs(stepKw) * rampPollsPerKw);
-
-    private static TimeSpan StandInTime(Entry entry) => entry.LongestDelay + TimeSpan.FromSeconds(entry.RatedKw / entry.RampKwPerS ?? 0);
 }

@@ -100,12 +100,26 @@ public sealed class BatteryLimitTests
         site.Step().Sends(Small, sentKw, Limit.SocCeiling);
     }
 
-    // It takes 15 s to stop: a delay of 2, a lease of 3 and a ramp of 10.
+    // Its dead band is 5 kW, and its floor and ceiling are 10 and 90 %.
+    [Theory]
+    [InlineData(10, -4, 1, 0, Limit.SocFloor)]
+    [InlineData(90, 4, -1, 0, Limit.SocCeiling)]
+    [InlineData(10, -4, 2, 2, Limit.None)]
+    [InlineData(10, 0, 1, 1, Limit.None)]
+    [InlineData(50, -4, 1, 1, Limit.None)]
+    internal void A_battery_that_would_not_heed_a_small_turn_at_its_SOC_limit_is_told_to_rest(
+        double socPct, double nowKw, double wishKw, double sentKw, Limit boundBy)
+    {
+        BatteryEntry battery = A with { DeadBandKw = 5 };
+        Unlimited(battery).Wants(battery, wishKw, nowKw).Soc(battery, socPct).Step().Sends(battery, sentKw, boundBy);
+    }
+
+    // It takes 35 s to turn: a delay of 2, a lease of 3, and three ramps of 10.
     [Theory]
     [InlineData(false, 23 * 3600, 0)]
     [InlineData(false, 25 * 3600, 60)]
-    [InlineData(true, 16, 60)]
-    [InlineData(true, 14, 0)]
+    [InlineData(true, 36, 60)]
+    [InlineData(true, 34, 0)]
     public void A_coming_ceiling_holds_a_day_ahead_or_with_a_plan_just_in_time(bool looksAhead, int inS, double sentKw)
     {
         BatteryEntry battery = A with { RampKwPerS = 10, SocLimits = [Coming(inS, maxPct: 50)] };

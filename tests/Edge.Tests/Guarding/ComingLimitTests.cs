@@ -70,6 +70,19 @@ public sealed class ComingLimitTests
         Assert.Equal(50, limit.Update(Hour(7), socPct: 30, new(-40, 100), TimeSpan.FromHours(1)).Min);
     }
 
+    // Its ramp takes 200 s to its rating, so it aims to be back 600 s early. From 20 kW it stops within 400 kJ.
+    [Theory]
+    [InlineData(700, 400, null)]
+    [InlineData(700, 5000, 50.0)]
+    [InlineData(600, 400, 20.0)]
+    public void A_slow_ramp_turns_early_and_goes_back_as_fast_as_it_can_still_stop(int leftS, double lackKj, double? leastKw)
+    {
+        var limit = new ComingLimit(Guarded.A with { RampKwPerS = 0.5, SocLimits = [new(Hour(10), Hour(11), 40, null)] });
+        limit.Update(Hour(0), socPct: 50, new(-90, 90), TimeSpan.Zero);
+        Bounds inTimeKw = limit.Update(Hour(10).AddSeconds(-leftS), socPct: 40 - (lackKj / 36_000), new(-90, 90), TimeSpan.Zero);
+        Assert.Equal(leastKw ?? double.NegativeInfinity, inTimeKw.Min, precision: 6);
+    }
+
     private static DateTime Hour(double hour) => Story.Start.AddHours(hour);
 
     // It can give 40 kW and take 100, and needs an hour to get going.

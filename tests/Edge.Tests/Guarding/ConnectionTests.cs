@@ -125,6 +125,21 @@ public sealed class ConnectionTests
             .Step(loadKw: 260).Sends(A, -30).Sends(B, -50);
 
     [Fact]
+    public void A_load_is_not_cut_at_once_for_want_of_room_at_the_export_limit()
+    {
+        PvEntry fixedRoof = Roof with { Curtailable = false };
+        Limited(fixedRoof, Car).Wants(fixedRoof, null, nowKw: 80).Wants(Car, 0, nowKw: 50).Step(meterKw: 210).Sends(Car, 30, Limit.Waiting);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void PV_is_freed_to_cover_for_a_battery_that_falls_short(bool isDerated) =>
+        Limited(A, Roof).Wants(A, -10).Wants(Roof, 0)
+            .Answers(A, response => isDerated ? response with { AbleKw = Bounds.At(0) } : response with { IsBehind = true })
+            .Step(loadKw: 208).Sends(Roof, 8, Limit.ImportLimit);
+
+    [Fact]
     public void A_derated_battery_is_tried_for_more_but_counted_at_what_it_gives() =>
         Limited(A, B).Answers(A, response => response with { AbleKw = new(-10, 100) }).Step(loadKw: 290).Sends(A, -15).Sends(B, -80);
 

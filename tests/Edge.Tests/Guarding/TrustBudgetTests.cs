@@ -1,4 +1,5 @@
 using Edge.Guarding;
+using Edge.Observing;
 using static Edge.Tests.Guarding.Guarded;
 
 namespace Edge.Tests.Guarding;
@@ -114,4 +115,41 @@ public sealed class TrustBudgetTests
         Guarded site = Unlimited(A, B).Trusts(-50, 50).Wants(A, 0, nowKw: 50).Wants(B, 40).Step();
         Assert.True(site.Sends(B, 0, Limit.MeterTrust).Guard.IsTrustSpent);
     }
+
+    [Theory]
+    [InlineData(-60, -38, -48, false)]
+    [InlineData(60, 28, 38, false)]
+    [InlineData(-60, -45, -40, true)]
+    public void A_derated_batterys_retry_is_outside_the_budget(double wishKw, double ableKw, double sentKw, bool isSpent)
+    {
+        Guarded site = Unlimited(A).Trusts(-40, 30).Wants(A, wishKw, nowKw: ableKw).Answers(A, Gives(ableKw)).Step();
+        Assert.Equal(isSpent, site.Sends(A, sentKw).Guard.IsTrustSpent);
+    }
+
+    [Fact]
+    public void So_is_a_retry_for_the_connection()
+    {
+        Guarded site = Limited(A).Trusts(-40, 30).Wants(A, 0, nowKw: -38).Answers(A, Gives(-38)).Step(loadKw: 300);
+        Assert.False(site.Sends(A, -48).Guard.IsTrustSpent);
+    }
+
+    [Fact]
+    public void The_whole_budget_goes_to_the_battery_that_covers_for_a_dead_one() =>
+        Limited(A, B).Trusts(-40, 30).Answers(A, response => response with { AbleKw = Bounds.At(0), PendingKw = new(-10, 0) })
+            .Step(loadKw: 300).Sends(B, -40);
+
+    [Fact]
+    public void A_retry_is_given_up_before_any_power_that_is_given() =>
+        Unlimited(A, B).Trusts(-40, 30).Wants(A, 60, nowKw: 20).Answers(A, Gives(20)).Wants(B, 40, nowKw: 20).Step()
+            .Sends(A, 10).Sends(B, 20);
+
+    [Fact]
+    public void A_trials_step_is_made_by_the_batteries_that_are_able()
+    {
+        Guarded site = Unlimited(A, B).Answers(A, response => response with { AbleKw = Bounds.At(0) }).Wants(B, 25);
+        site.PressedKw = new(20, 40);
+        site.Step().Sends(A, 0).Sends(B, 40);
+    }
+
+    private static Func<Response, Response> Gives(double ableKw) => response => response with { AbleKw = Bounds.At(0).Including(ableKw) };
 }

@@ -94,6 +94,20 @@ public sealed class LearnedDelayTests
     public void The_whole_delay_stays_back_for_as_long_as_itself(int polls, double leastKw) =>
         Assert.Equal(new(leastKw, 1), Timed().Poll(0, 2, times: 5).Poll(0, 0, times: 10).Poll(1, 1, polls - 10).Response.PendingKw);
 
+    // It is 14 polls late, and its steps are too small to be timed. A short one comes at any time after that lateness was seen.
+    [Fact]
+    public void A_lateness_is_not_forgotten_while_a_setpoint_is_on_its_way() =>
+        Assert.All(Enumerable.Range(20, 40), pulseAt =>
+        {
+            double ToldKw(int poll) => poll < 0 ? 0 : poll >= pulseAt && poll < pulseAt + 4 ? 2 : 1;
+            Modelled battery = new Modelled(Battery).Settled(0);
+            for (int poll = 0; poll < pulseAt + 14; poll++)
+            {
+                Bounds pendingKw = battery.Poll(ToldKw(poll), ToldKw(poll - 14)).Response.PendingKw;
+                Assert.True(poll < pulseAt || pendingKw.Max == 2, $"forgotten at poll {poll}");
+            }
+        });
+
     // A step of 1 kW is too small to be timed.
     [Theory]
     [InlineData(1, 1)]

@@ -10,6 +10,7 @@ public sealed class MeterEvidenceTests
     [Theory]
     [InlineData("it follows a move", new[] { 0, 50, 50 }, new[] { 0, 0, 50 }, 50, false)]
     [InlineData("it goes against a move", new[] { 0, 50, 50 }, new[] { 0, 0, -50 }, 0, true)]
+    [InlineData("its own move could be noise", new[] { 0, 11, 11 }, new[] { 0, 0, 8 }, 0, false)]
     [InlineData("it moves first", new[] { 0, 0, 50 }, new[] { 0, 50, 50 }, 0, false)]
     [InlineData("we answer a step of the load", new[] { 0, 0, -50 }, new[] { 0, 50, 50 }, 0, false)]
     [InlineData("it could be mirroring the move before", new[] { 0, -50, 0, 0 }, new[] { 0, 0, 0, 50 }, 0, false)]
@@ -22,9 +23,28 @@ public sealed class MeterEvidenceTests
         for (int poll = 0; poll < 5 * gridKw.Length; poll++)
         {
             double ownKw = batteryKw[poll / 5];
-            evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), default, ownKw, visibleKw: 10);
+            evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 10);
             sumKw += evidence.ShownBatteryKw is null ? 0 : evidence.ShownOutwardKw;
         }
         Assert.True((earnedKw, looksMirrored) == (sumKw, evidence.LooksMirrored), $"{story}: {sumKw}, {evidence.LooksMirrored}");
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(4)]
+    [InlineData(8)]
+    [InlineData(15)]
+    public void A_ramp_that_it_shows_late_earns_its_whole_way_and_no_more(int latePolls)
+    {
+        static double RampKw(int poll) => 10 * Math.Clamp(poll - 5, 0, 9);
+        var evidence = new MeterEvidence(Sites.Of(Guarded.A));
+        double sumKw = 0;
+        for (int poll = 0; poll < 60; poll++)
+        {
+            double ownKw = RampKw(poll);
+            evidence.Observe(RampKw(poll - latePolls), new(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 4);
+            sumKw += evidence.ShownBatteryKw is null ? 0 : evidence.ShownOutwardKw;
+        }
+        Assert.Equal(90, sumKw);
     }
 }

@@ -57,6 +57,16 @@ public sealed class CampaignTests
     [InlineData(39169, "a battery takes over from a charger at the limit, so that the meter shows nothing")]
     [InlineData(39812, "a derated battery cannot make a trial's step out")]
     [InlineData(48336, "small proofs at the budget's edge keep putting off its trial")]
+    [InlineData(33374, "an earlier setpoint of a battery with late readings is still on its way when a trial falls due")]
+    [InlineData(35867, "a late meter shows the first part of a ramp while the battery makes the last")]
+    [InlineData(49464, "one battery is dead, another runs empty, and the budget is just what the limit needs")]
+    [InlineData(52466, "a very slow ramp charges toward a coming ceiling")]
+    [InlineData(52611, "noise breaks the import limit while there is no room at the export limit")]
+    [InlineData(58020, "a battery at its floor is told to charge by less than its dead band")]
+    [InlineData(64419, "a battery derates just inside the budget")]
+    [InlineData(67389, "PV is capped at 0 while a dead battery is asked to keep the import limit")]
+    [InlineData(69464, "a slow plant that declares nothing is given a short pulse")]
+    [InlineData(74508, "the noise of a reversed meter goes part of the way with a slow ramp")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
