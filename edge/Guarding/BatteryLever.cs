@@ -68,6 +68,9 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         return IsMovable && side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)) > Guard.NothingKw && side.Past(Kw, farthestKw) >= 0;
     }
 
+    /// <summary>How much it is counted on to ease a side beyond what its SOC limits allow.</summary>
+    public double PastSocKw(Side side) => IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side))) : 0;
+
     /// <summary>What it is or has lately been asked for toward a side, beyond what it is able to give.</summary>
     public double RetryKw(Side side)
     {
@@ -77,8 +80,16 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
 
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 
+    public override double PresentKw(Side side)
+    {
+        // Its reading may be late, so it is taken to have made whatever move it could have.
+        double presentKw = side.Other().EdgeOf(Response.PossibleKw);
+        return IsMovable && ranges is not null ? side.Nearer(presentKw, ranges.ReturnKw.Within(ranges.SocKw).Clamp(presentKw)) : presentKw;
+    }
+
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
     {
+        Sacrifice.Growth => side.Nearer(side.EdgeOf(Response.HeadingKw), onCourseKw.Clamp(0)),
         Sacrifice.Retry => Response.AbleKw.Clamp(Kw),
         Sacrifice.OwnPush => onCourseKw.Clamp(0),
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),

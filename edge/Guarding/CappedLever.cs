@@ -22,6 +22,9 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     private readonly bool takesCap = entry.TakesSetpoint || entry is AgentEntry;
     private double freeKw, dueKw;
     private double? sentKw;
+
+    // The cap that a load would have had, if the export limit did not keep it drawing.
+    private double? unwaitedKw;
     private TimeSpan pausedUntil;
     private bool mayBeFreed;
 
@@ -31,9 +34,14 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     /// <summary>What it is allowed, but is not expected to take.</summary>
     public double UnusedKw => IsMovable ? Side.Past(Kw, LikelyKw(Side)) : 0;
 
-    public bool IsUnderMinimum => takesCap && Kw > 0 && Kw < minimumKw;
+    /// <summary>Whether it has been left too little to be offered, and has yet to be dropped.</summary>
+    public bool MustBeDropped => IsUnderMinimum && !IsDropped;
 
-    public bool IsDropped { get; private set; }
+    public bool IsKeptDrawing => unwaitedKw is not null;
+
+    private bool IsDropped { get; set; }
+
+    private bool IsUnderMinimum => takesCap && Kw > 0 && Kw < minimumKw;
 
     /// <summary>Whether it has been dropped, and what it has been left since is too little to be offered.</summary>
     private bool WillPause => IsDropped && IsUnderMinimum;
@@ -56,6 +64,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
             mayBeFreed = !isGuarded;
         }
 
+        unwaitedKw = null;
         StartFrom(sign * (wish.Kw ?? freeKw));
         EquipmentKw = Bounds.All;
         Narrow(UpTo(freeKw), Limit.Rating);
@@ -81,9 +90,11 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         return side == Side && Response.IsHeld ? Kw : Side.Other().Nearer(Kw, NowKw);
     }
 
+    public override double PresentKw(Side side) => side.Nearer(NowKw, LikelyKw(side));
+
     public override double? Farthest(Side side, Sacrifice sacrifice)
     {
-        if (side != Side)
+        if (side != Side || IsKeptDrawing)
             return null;
         return sacrifice switch
         {
@@ -99,7 +110,16 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         // It may take less than its cap, which is no reason to lower that.
         if (side.Past(Kw, drawKw) <= 0 && !(mustKeepDrawing && WillPause))
             return;
+        if (mustKeepDrawing)
+            unwaitedKw ??= Kw;
         base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);
+    }
+
+    /// <summary>Gives a load that is kept drawing the cap that it would have had.</summary>
+    public void StopWaiting()
+    {
+        if (unwaitedKw is { } capKw)
+            MoveTo(capKw, IsDropped ? Limit.Minimum : Limit.ImportLimit);
     }
 
     /// <summary>Allows PV this much more. It is counted on only once it gives it.</summary>

@@ -23,7 +23,10 @@ internal sealed class Guard
     private readonly CappedLever[] capped;
     private readonly Lever[] levers;
     private LoadEstimate load;
-    private Bounds gridKw, trustedKw;
+    private Bounds gridKw, begunKw, trustedKw;
+
+    // SOC limits yield to a need that is there now, and not to one that a slow device or a coming limit may bring.
+    private double socNeedKw;
     
     // The side whose limit all the resources together cannot keep.
     private Side? shortOfRoomAt;
@@ -66,6 +69,7 @@ internal sealed class Guard
         load = snapshot.Load;
         trustedKw = budget.Kw;
         gridKw = snapshot.GridKw(standingKw);
+        begunKw = snapshot.BegunGridKw(standingKw);
         ReadOnlySpan<Side> sides = hasMeter ? LimitedSides() : [];
         foreach (BatteryLever battery in batteries)
             battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));
@@ -78,7 +82,7 @@ internal sealed class Guard
                 lever.Begin(snapshot, wishes[lever.Slot], hasMeter);
             KeepWithinTrust();
             foreach (Side side in sides)
-                KeepWithinLimit(side, snapshot.IsLimitAhead);
+                KeepWithinLimit(side);
             // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
             foreach (Side side in sides)
                 levers.GiveUp(side, Sacrifice.Retry, LikelyExcessKw(side), Counting.AsAsked, LimitOn(side));
@@ -91,7 +95,8 @@ internal sealed class Guard
             PressOn(pressedKw);
         foreach (Side side in sides)
             WaitForRoom(side);
-        StopWaitingIfOver(snapshot, budget.IsSteppingBack);
+        CoverForWaitingLoads(snapshot);
+        StepBackIfOver(snapshot, budget.IsSteppingBack);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
@@ -131,23 +136,34 @@ internal sealed class Guard
     }
 
     /// <summary>
-    /// A charger that must stop altogether waits for room only while the import limit is held. A trial's step back does not wait for room
-    /// that cannot be made if a limit has just been broken anyway: put off, it would break the limit a second time.
+    /// A trial's step back does not wait for room that cannot be made if a limit has just been broken anyway: put off, it would break
+    /// the limit a second time.
     /// </summary>
-    private void StopWaitingIfOver(Snapshot snapshot, bool isSteppingBack)
+    private void StepBackIfOver(Snapshot snapshot, bool isSteppingBack)
     {
-        double meteredExcessKw = gridKw.Excess(snapshot.Meter.Reading.PowerKw ?? 0);
-        bool isBroken = Math.Abs(meteredExcessKw) > load.NoticeableKw / 2;
-        overrun.Observe(snapshot.Uptime, isBeyondKeeping: isBroken && shortOfRoomAt is not null && !isSteppingBack);
-        if (shortOfRoomAt is not null && overrun.IsRecent)
+        if (!isSteppingBack)
+            overrun.Observe(snapshot.Uptime, shortOfRoomAt is { } side ? MeteredExcessKw(snapshot, side) : 0, load.NoticeableKw);
+        if (shortOfRoomAt is not null && overrun.IsRecent(snapshot.Uptime))
             KeepWithinTrust();
-        foreach (CappedLever lever in capped)
-        {
-            bool mustStop = lever.IsDropped || (shortOfRoomAt == Side.Import && lever is { Side: Side.Import, IsMovable: true });
-            if (mustStop && isBroken && meteredExcessKw > 0)
-                lever.MoveTo(0, lever.IsDropped ? Limit.Minimum : Limit.ImportLimit);
-        }
     }
+
+    /// <summary>
+    /// The others cover for a load that waits for room at the export limit. If they cannot, and the import limit is broken, it waits no
+    /// longer: a charger's minimum can be more than fits between the two limits.
+    /// </summary>
+    private void CoverForWaitingLoads(Snapshot snapshot)
+    {
+        if (!Array.Exists(capped, static lever => lever.IsKeptDrawing))
+            return;
+        Relieve(Side.Import, SureExcessKw(Side.Import), Counting.AsSure, upTo: Sacrifice.Cut);
+        WaitForRoom(Side.Export);
+        if (LikelyExcessKw(Side.Import) < NothingKw || MeteredExcessKw(snapshot, Side.Import) <= load.NoticeableKw / 2)
+            return;
+        foreach (CappedLever lever in capped)
+            lever.StopWaiting();
+    }
+
+    private double MeteredExcessKw(Snapshot snapshot, Side side) => side.Past(snapshot.Meter.Reading.PowerKw ?? 0, side.EdgeOf(gridKw));
 
     private void PressOn(Bounds pressedKw)
     {
@@ -166,6 +182,7 @@ internal sealed class Guard
         Side side = excessKw > 0 ? Side.Import : Side.Export;
         double leftKw = Math.Abs(excessKw);
         levers.GiveUp(side, Sacrifice.Retry, double.PositiveInfinity, Counting.AsAsked, Limit.MeterTrust);
+        leftKw -= levers.GiveUp(side, Sacrifice.Growth, leftKw, Counting.AsAsked, Limit.MeterTrust);
         leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, Counting.AsAsked, Limit.MeterTrust);
         levers.GiveUp(side, Sacrifice.Return, leftKw, Counting.AsAsked, Limit.MeterTrust);
     }
@@ -174,8 +191,9 @@ internal sealed class Guard
     /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are derated, and
     /// for those that are behind, unless waiting for them is enough.
     /// </summary>
-    private void KeepWithinLimit(Side side, bool isLimitAhead)
+    private void KeepWithinLimit(Side side)
     {
+        socNeedKw = side.Past(DrawKw(side, static (lever, side) => lever.PresentKw(side)), side.EdgeOf(begunKw));
         if (side == Side.Import)
             UncapPv(SureExcessKw(side));
         Relieve(side, LikelyExcessKw(side), Counting.AsAsked);
@@ -184,9 +202,7 @@ internal sealed class Guard
         MakeRoomToStop(side);
         Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), Counting.AsSure);
         WaitForRoom(side);
-        // One that is behind has until the limit begins, so no SOC limit is given up for it before.
-        Sacrifice upTo = isLimitAhead ? Sacrifice.Cut : Sacrifice.SocLimits;
-        Relieve(side, SureExcessKw(side), Counting.AsSure, upTo);
+        Relieve(side, SureExcessKw(side), Counting.AsSure);
     }
 
     /// <summary>A battery that must stop for its SOC waits for room that is sure, so the others make that.</summary>
@@ -214,10 +230,18 @@ internal sealed class Guard
 
     private double ExcessKw(Side side, Func<Lever, Side, double> drawKw)
     {
+        double totalKw = DrawKw(side, drawKw);
+        foreach (Lever lever in levers)
+            totalKw += side.Nearer(lever.OffsetKw, 0);
+        return side.Past(totalKw, side.EdgeOf(gridKw));
+    }
+
+    private double DrawKw(Side side, Func<Lever, Side, double> drawKw)
+    {
         double totalKw = load.Kw;
         foreach (Lever lever in levers)
-            totalKw += drawKw(lever, side) + side.Nearer(lever.OffsetKw, 0);
-        return side.Past(totalKw, side.EdgeOf(gridKw));
+            totalKw += drawKw(lever, side);
+        return totalKw;
     }
 
     private void Relieve(Side side, double excessKw, Counting counting, Sacrifice upTo = Sacrifice.SocLimits)
@@ -228,11 +252,20 @@ internal sealed class Guard
             double givenKw;
             do
             {
-                givenKw = GiveUpWithinTrust(side, sacrifice, excessKw, counting);
+                double wantedKw = sacrifice > Sacrifice.Cut ? Math.Min(excessKw, socNeedKw - PastSocKw(side)) : excessKw;
+                givenKw = GiveUpWithinTrust(side, sacrifice, wantedKw, counting);
                 excessKw -= givenKw;
             }
             while (sacrifice == Sacrifice.SocLimits && givenKw > 0);
         }
+    }
+
+    private double PastSocKw(Side side)
+    {
+        double totalKw = 0;
+        foreach (BatteryLever battery in batteries)
+            totalKw += battery.PastSocKw(side);
+        return totalKw;
     }
 
     /// <summary>Trust outranks the connection, since it is the meter that says what the connection needs.</summary>
@@ -288,7 +321,7 @@ internal sealed class Guard
     /// <summary>One at a time and the last first, since what it gives up may be enough for the others.</summary>
     private bool DropOneUnderItsMinimum()
     {
-        CappedLever? under = Array.FindLast(capped, static lever => lever.IsUnderMinimum && !lever.IsDropped);
+        CappedLever? under = Array.FindLast(capped, static lever => lever.MustBeDropped);
         under?.Drop();
         return under is not null;
     }

@@ -9,6 +9,9 @@ internal enum Side { Export = -1, Import = 1 }
 /// <summary>What is given up to keep a limit of the connection, in order.</summary>
 internal enum Sacrifice
 {
+    /// <summary>Only for the budget of trust: what a battery is asked beyond its last setpoint. Shares that shift blur a trial.</summary>
+    Growth,
+
     /// <summary>What a derated battery is asked for beyond what it gives.</summary>
     Retry,
 
@@ -64,6 +67,9 @@ internal abstract class Lever(int slot)
 
     /// <summary>How far a sacrifice may take it away from a side. Null if that one is not its to make.</summary>
     public abstract double? Farthest(Side side, Sacrifice sacrifice);
+
+    /// <summary>What it draws now toward a side, without what it gives beyond its SOC limits.</summary>
+    public abstract double PresentKw(Side side);
 
     public abstract Decision Finish(Snapshot snapshot, in Wish wish);
 

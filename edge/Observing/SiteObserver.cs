@@ -56,8 +56,7 @@ internal sealed class SiteObserver(SiteConfig site)
             UnsettledKw = unsettledKw,
         };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
-        snapshot.IsLimitAhead = snapshot.Moving != LimitsInForce.None
-            && snapshot.Moving != site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
+        snapshot.Begun = site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
     }
 

@@ -72,11 +72,14 @@ internal sealed class Snapshot(int slots)
     /// <summary>The moving limits that hold, or will before the slowest resource could answer.</summary>
     public LimitsInForce Moving { get; set; } = LimitsInForce.None;
 
-    /// <summary>Whether one of those has yet to begin.</summary>
-    public bool IsLimitAhead { get; set; }
+    /// <summary>Those of them that hold before a setpoint's lease ends.</summary>
+    public LimitsInForce Begun { get; set; } = LimitsInForce.None;
 
     /// <summary>What the connection may carry now: the standing limits, narrowed by the moving ones.</summary>
     public Bounds GridKw(Bounds standingKw) => Moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
+
+    /// <summary>The same, without the limits that have yet to begin.</summary>
+    public Bounds BegunGridKw(Bounds standingKw) => Begun.At(Load.Kw - Totals.PvKw).Within(standingKw);
 
     public void CopyFrom(Snapshot other)
     {
@@ -88,6 +91,6 @@ internal sealed class Snapshot(int slots)
         Load = other.Load;
         Contacts = other.Contacts;
         Moving = other.Moving;
-        IsLimitAhead = other.IsLimitAhead;
+        Begun = other.Begun;
     }
 }

@@ -10,7 +10,7 @@ internal sealed class FreezeWatch(SiteConfig site)
     // Longer than a meter of this site has ever paused, by enough for one that pauses a little longer now and then.
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(10);
 
-    // A meter that has changed this often without a long pause is known to have noise.
+    // A meter that has changed this often in a row, each time within the margin, is known to have noise.
     private const int KnownChanges = 60;
 
     private readonly int marginPolls = site.Control.PollsIn(Margin), delayPolls = MeterEvidence.DelayPolls(site);
@@ -19,17 +19,15 @@ internal sealed class FreezeWatch(SiteConfig site)
 
     // What the batteries and the others may have drawn when the meter last changed.
     private Bounds batteriesKw, othersKw;
-    private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes;
-
-    // Whether its present value, of a meter not known to have noise, stood for its whole delay while the batteries rested.
-    private bool hasPausedAtRest;
+    private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes, livelyChanges;
 
     public bool IsFrozen { get; private set; }
 
-    /// <summary>
-    /// A meter that repeats itself on a still site could thaw unseen, if its value happens to be right. Only a move would show that.
-    /// </summary>
-    public bool MayThawUnseen => IsFrozen && (longestPausePolls >= delayPolls || hasPausedAtRest);
+    /// <summary>A meter without noise could thaw unseen, if its value happens to be right. Only a move would show that.</summary>
+    public bool MayThawUnseen => IsFrozen && (IsQuiet || (livelyChanges < KnownChanges && batteriesKw.Excess(0) == 0));
+
+    /// <summary>Whether it has been seen to repeat itself on a still site.</summary>
+    private bool IsQuiet => longestPausePolls >= delayPolls;
 
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;
@@ -56,19 +54,19 @@ internal sealed class FreezeWatch(SiteConfig site)
         }
         unchangedPolls = Math.Min(unchangedPolls + 1, delayPolls);
 
-        // The meter can show a move before a late resource reports it, unless we ordered that move afterwards.
+        // The meter can show a move before a late resource reports it. One that we ordered afterwards is very likely another, which
+        // is enough against a meter that never stands still.
         if (unreportedPolls > 0)
         {
             unreportedPolls--;
             othersKw = othersKw.Including(own.OthersKw);
             double fromKw = batteriesKw.Clamp(own.BatteryKw);
-            Bounds orderedKw = Bounds.At(0).Including(sentKw - sentThenKw).Within(Bounds.At(0).Including(sentKw - fromKw));
+            Bounds orderedKw = Bounds.At(0).Including(IsQuiet ? 0 : sentKw - sentThenKw).Within(Bounds.At(0).Including(sentKw - fromKw));
             batteriesKw = batteriesKw.Including(own.BatteryKw - orderedKw.Clamp(own.BatteryKw - fromKw));
         }
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.
         bool hasMoved = Math.Abs((batteriesKw + othersKw).Excess(own.DrawKw)) >= visibleKw;
         movedPolls = hasMoved ? Math.Min(movedPolls + 1, delayPolls + 1) : 0;
-        hasPausedAtRest |= !IsFrozen && !hasMoved && sentKw == 0 && unchangedPolls == delayPolls && changes < KnownChanges;
         // A reading that is held through a short silence cannot show a move.
         IsFrozen |= meter.IsFresh && movedPolls > PatiencePolls;
     }
@@ -77,10 +75,10 @@ internal sealed class FreezeWatch(SiteConfig site)
     {
         if (!IsFrozen)
             longestPausePolls = Math.Max(longestPausePolls, unchangedPolls);
-        changes = Math.Min(changes + 1, Math.Max(KnownChanges, delayPolls + 1));
+        changes = Math.Min(changes + 1, delayPolls + 1);
+        livelyChanges = unchangedPolls < marginPolls ? Math.Min(livelyChanges + 1, KnownChanges) : 0;
         gridKw = newGridKw;
         unchangedPolls = 0;
-        hasPausedAtRest = false;
         IsFrozen = false;
     }
 }

@@ -31,7 +31,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>The part of that which took them away from rest.</summary>
     public double ShownOutwardKw { get; private set; }
 
-    /// <summary>Whether the meter has gone as far against a move of ours. A change of the load can make a sound one do so.</summary>
+    /// <summary>Whether the meter has gone as far against a move of the batteries. A change of the load can make a sound one do so.</summary>
     public bool LooksMirrored { get; private set; }
 
     public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
@@ -70,7 +70,7 @@ internal sealed class MeterEvidence(SiteConfig site)
         ShownBatteryKw = null;
         ShownOutwardKw = 0;
         double shownKw = 0, mirroredKw = 0;
-        int shownPolls = 0;
+        int shownPolls = 0, mirroredPolls = 0;
         for (int age = 1; age < unspent; age++)
         {
             Moment then = past[age];
@@ -80,7 +80,10 @@ internal sealed class MeterEvidence(SiteConfig site)
             double gridMoveKw = gridKw - then.GridKw;
             Showing showing = Compare(gridMoveKw, own.DrawKw - then.DrawKw);
             if (showing == Showing.Mirrored && moveKw > mirroredKw && HasFollowedUs(age, sign: -1, MatchShare * moveKw))
+            {
                 mirroredKw = moveKw;
+                mirroredPolls = age;
+            }
             if (showing != Showing.Shown || !HasFollowedUs(age, sign: 1, MatchShare * moveKw))
                 continue;
             shownKw = Math.Max(shownKw, moveKw);
@@ -92,10 +95,11 @@ internal sealed class MeterEvidence(SiteConfig site)
             ShownOutwardKw = Math.Max(ShownOutwardKw, Math.Abs(Bounds.At(0).Including(then.BatteryKw).Excess(own.BatteryKw)));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
-        LooksMirrored = shownKw < (1 - MatchShare) * mirroredKw;
+        bool isMirrored = shownKw < (1 - MatchShare) * mirroredKw;
+        LooksMirrored = isMirrored && Math.Abs(own.BatteryKw - past[mirroredPolls].BatteryKw) >= MatchShare * mirroredKw;
         // What passes for another resource's move may be that of a battery that has yet to report it, so the proof waits for that.
         bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
-        if (LooksMirrored || isEarly)
+        if (isMirrored || isEarly)
             ShownBatteryKw = null;
         if (ShownBatteryKw is not null)
             StrikeOut(shownPolls);

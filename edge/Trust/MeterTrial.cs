@@ -15,7 +15,7 @@ internal sealed class MeterTrial(Patience patience)
     // Both ways have then been tried.
     private const int UnableToGiveUp = 2;
 
-    // A step is whole at the first share. Short of it, a slower battery gets its time, and then the second share will do.
+    // A step is whole at the first share. The second will do once no more is on its way, or a slower battery has had its time.
     private const double WholeShare = 0.85, LeastShare = 0.5;
 
     // Within this share of a step, no battery has yet to report its part.
@@ -115,9 +115,10 @@ internal sealed class MeterTrial(Patience patience)
         othersKw = othersKw.Including(own.OthersKw);
         double madeShare = TargetKw == fromKw ? 0 : (own.BatteryKw - before.BatteryKw) / (TargetKw - fromKw);
         still.Observe(own.BatteryKw, stepKw);
-        if (!isWhole && madeShare >= WholeShare)
+        bool hasArrived = madeShare >= WholeShare || (madeShare >= LeastShare && own.UnsettledKw <= ExactShare * Math.Abs(stepKw));
+        if (!isWhole && hasArrived)
             still.Restart();
-        isWhole |= madeShare >= WholeShare;
+        isWhole |= hasArrived;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;
         lastGridMoveKw = gridMoveKw;

@@ -128,7 +128,7 @@ internal sealed class MeterTrust
     public void Reset()
     {
         trial.End();
-        evidence.Forget();
+        evidence.Spend();
         mirror.Acquit();
         hasEarned = false;
         wasMirrored = false;
@@ -171,7 +171,10 @@ internal sealed class MeterTrust
         freeze.Observe(snapshot.Meter, own, sentKw, visibleKw);
         // The jump of a meter that thaws says nothing.
         if (freeze.IsFrozen != wasFrozen)
+        {
             Reset();
+            evidence.Forget();
+        }
         if (freeze.IsFrozen)
         {
             if (freeze.MayThawUnseen)

@@ -113,11 +113,25 @@ public sealed class ConnectionTests
     [InlineData(true, 0)]
     public void A_battery_passes_its_ceiling_to_cover_for_a_slow_plant_only_once_the_limit_has_begun(bool isLimitAhead, double sentKw)
     {
-        Guarded site = Limited(A, Roof).Soc(A, 95).Wants(Roof, null, nowKw: 80)
+        Guarded site = Unlimited(A, Roof).Soc(A, 95).Wants(Roof, null, nowKw: 80)
             .Answers(Roof, response => response with { IsBehind = true });
-        site.Snapshot.IsLimitAhead = isLimitAhead;
+        site.Snapshot.Moving = LimitsInForce.None with { GridKw = Bounds.All with { Min = -50 } };
+        site.Snapshot.Begun = isLimitAhead ? LimitsInForce.None : site.Snapshot.Moving;
         site.Step().Sends(A, sentKw).Sends(Roof, 50);
     }
+
+    // The other battery is behind. By its reading the limit is broken by 30 kW, but that reading may be late.
+    [Theory]
+    [InlineData(-80, 30)]
+    [InlineData(-60, 10)]
+    [InlineData(-40, 0)]
+    public void A_battery_passes_its_ceiling_only_by_what_is_surely_needed_now(double mayBeAtKw, double sentKw) =>
+        Limited(A, B).Soc(A, 95).Wants(B, 0, nowKw: -80)
+            .Answers(B, response => response with { IsBehind = true, PossibleKw = new(-80, mayBeAtKw) }).Step().Sends(A, sentKw);
+
+    [Fact]
+    public void What_it_already_gives_past_its_floor_does_not_hide_the_need_for_it() =>
+        Limited(A).Wants(A, 0, nowKw: -30).Soc(A, 5).Step(loadKw: 240).Sends(A, -40);
 
     [Fact]
     public void One_that_is_behind_is_counted_at_what_it_gives() =>

@@ -62,6 +62,7 @@ internal sealed class Guarded
             RatedKw = entry.RatedKw,
             PendingKw = drawKw,
             HeadingKw = drawKw,
+            PossibleKw = drawKw,
             AbleKw = Bounds.All,
             IsHeld = isHeld && entry.Role != Role.Battery,
         };

@@ -72,13 +72,26 @@ public sealed class OrderingTests
         Limited(A, FussyCar).Wants(FussyCar, 20).Step(loadKw: -80, doubtKw: 245).Sends(A, 30).Sends(FussyCar, 0, Limit.Minimum);
 
     [Theory]
-    [InlineData(5, 150, 10)]
-    [InlineData(5, 206, 0)]
-    [InlineData(5, -56, 10)]
-    [InlineData(0, 206, 10)]
-    public void A_charger_that_must_pause_stops_waiting_once_the_import_limit_is_broken(double wishKw, double meterKw, double sentKw) =>
-        Limited(Roof, FussyCar).Wants(Roof, 0, nowKw: 100).Wants(FussyCar, wishKw, nowKw: 20).Step(loadKw: 45, meterKw: meterKw)
-            .Sends(FussyCar, sentKw);
+    [InlineData(5, 206, 0, Limit.Minimum)]
+    [InlineData(0, 206, 0, Limit.ImportLimit)]
+    [InlineData(0, 205, 10, Limit.Waiting)]
+    [InlineData(0, -56, 10, Limit.Waiting)]
+    internal void A_charger_that_must_pause_stops_waiting_once_the_import_limit_is_broken(
+        double wishKw, double meterKw, double sentKw, Limit boundBy) =>
+        Limited(FussyCar).Wants(FussyCar, wishKw, nowKw: 10).Step(loadKw: 196, doubtKw: 250, meterKw).Sends(FussyCar, sentKw, boundBy);
+
+    [Fact]
+    public void It_goes_on_waiting_if_the_meter_alone_says_so() =>
+        Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10).Step(loadKw: 185, doubtKw: 240, meterKw: 206).Sends(FussyCar, 10);
+
+    [Fact]
+    public void A_battery_covers_for_a_charger_that_must_wait()
+    {
+        // The charger's whole minimum does not fit between the limits, and what the battery gives up does.
+        Guarded site = Unlimited(A, FussyCar).Wants(A, 20, nowKw: 20).Wants(FussyCar, 0, nowKw: 10);
+        site.Snapshot.Moving = LimitsInForce.None with { GridKw = new(0, 4) };
+        site.Step(loadKw: -24, meterKw: 6).Sends(A, 18, Limit.ImportLimit).Sends(FussyCar, 10, Limit.Waiting);
+    }
 
     [Fact]
     public void A_derated_battery_is_not_asked_for_more_where_that_keeps_PV_from_being_cut()

@@ -55,24 +55,39 @@ public sealed class TrustBudgetTests
     public void A_trial_takes_the_batteries_past_rest() =>
         Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
 
-    // A move of 10 kW is noticeable, so the limit is broken once the meter is over 5 kW past it. A trial here takes 129 s.
+    // A move of 10 kW is noticeable, so the limit is broken once the excesses add up to 15 kW, at most 5 at a poll. A trial takes 129 s.
     [Theory]
-    [InlineData(190, 206, 129, 20, false)]
-    [InlineData(190, -56, 0, 20, false)]
-    [InlineData(190, 206, 130, 0, false)]
-    [InlineData(190, 205, 0, 0, false)]
-    [InlineData(150, 206, 0, 10, false)]
-    [InlineData(190, 206, 0, 0, true)]
+    [InlineData(190, 206, 3, 129, 20, false)]
+    [InlineData(190, 206, 3, 130, 0, false)]
+    [InlineData(190, 300, 2, 0, 0, false)]
+    [InlineData(190, 201, 14, 0, 0, false)]
+    [InlineData(190, 201, 15, 0, 20, false)]
+    [InlineData(190, -56, 3, 0, 0, false)]
+    [InlineData(150, 206, 3, 0, 10, false)]
+    [InlineData(190, 206, 3, 0, 0, true)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
-        double loadKw, double meterKw, int agoS, double sentKw, bool wasOurDoing)
+        double loadKw, double meterKw, int polls, int agoS, double sentKw, bool wasOurDoing)
     {
         Guarded site = Limited(A);
         site.IsSteppingBack = wasOurDoing;
-        for (int poll = 0; poll < 3; poll++)
+        for (int poll = 0; poll < polls; poll++)
             site.Step(loadKw: 400, meterKw: meterKw);
         site.Snapshot.Uptime += TimeSpan.FromSeconds(agoS);
         site.Trusts(20, 20).Step(loadKw, doubtKw: 40).Sends(A, sentKw);
     }
+
+    [Fact]
+    public void Noise_on_both_sides_of_a_limit_does_not_add_up()
+    {
+        Guarded site = Limited(A);
+        for (int poll = 0; poll < 20; poll++)
+            site.Step(loadKw: 400, meterKw: poll % 3 == 0 ? 199 : 206);
+        site.Trusts(20, 20).Step(loadKw: 190, doubtKw: 40).Sends(A, 0);
+    }
+
+    [Fact]
+    public void While_the_budget_is_spent_each_battery_keeps_its_share() =>
+        Unlimited(A, B).Trusts(-40, 30).Wants(A, 30, nowKw: 25).Wants(B, 90, nowKw: 5).Step().Sends(A, 25).Sends(B, 5);
 
     [Fact]
     public void A_battery_that_is_behind_is_held_to_the_budget_like_any_other() =>
@@ -141,7 +156,7 @@ public sealed class TrustBudgetTests
     [Fact]
     public void A_retry_is_given_up_before_any_power_that_is_given() =>
         Unlimited(A, B).Trusts(-40, 30).Wants(A, 60, nowKw: 20).Answers(A, Gives(20)).Wants(B, 40, nowKw: 20).Step()
-            .Sends(A, 10).Sends(B, 20);
+            .Sends(A, 15).Sends(B, 15);
 
     [Fact]
     public void A_trials_step_is_made_by_the_batteries_that_are_able()

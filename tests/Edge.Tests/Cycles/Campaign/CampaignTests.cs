@@ -67,6 +67,15 @@ public sealed class CampaignTests
     [InlineData(67389, "PV is capped at 0 while a dead battery is asked to keep the import limit")]
     [InlineData(69464, "a slow plant that declares nothing is given a short pulse")]
     [InlineData(74508, "the noise of a reversed meter goes part of the way with a slow ramp")]
+    [InlineData(77496, "a trial must step back where the limit is broken by less than a noticeable move")]
+    [InlineData(78935, "a charger's minimum is more than fits between the two limits")]
+    [InlineData(81852, "the batteries move at the very poll at which a stop is acknowledged")]
+    [InlineData(87466, "a charger waits to pause while the import limit is just broken")]
+    [InlineData(88813, "a battery at its ceiling could cover for two slow ones that will cancel out")]
+    [InlineData(89329, "a charger reports a short pulse late, while the battery is at its rating")]
+    [InlineData(93200, "the large battery is lost during the trial of a blind meter")]
+    [InlineData(93742, "a meter without noise freezes at its first value")]
+    [InlineData(98482, "a battery with late readings dies unseen, behind a meter without noise")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
