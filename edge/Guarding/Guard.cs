@@ -96,7 +96,7 @@ internal sealed class Guard
         foreach (Side side in sides)
             WaitForRoom(side);
         CoverForWaitingLoads(snapshot);
-        StepBackIfOver(snapshot, budget.IsSteppingBack);
+        StepBackIfOver(snapshot, budget.StepBackKw);
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
@@ -139,10 +139,12 @@ internal sealed class Guard
     /// A trial's step back does not wait for room that cannot be made if a limit has just been broken anyway: put off, it would break
     /// the limit a second time.
     /// </summary>
-    private void StepBackIfOver(Snapshot snapshot, bool isSteppingBack)
+    private void StepBackIfOver(Snapshot snapshot, double stepBackKw)
     {
-        if (!isSteppingBack)
-            overrun.Observe(snapshot.Uptime, shortOfRoomAt is { } side ? MeteredExcessKw(snapshot, side) : 0, load.NoticeableKw);
+        double excessKw = shortOfRoomAt is { } side ? MeteredExcessKw(snapshot, side) - stepBackKw : 0;
+        // An excess that the step back could explain says nothing either way.
+        if (stepBackKw == 0 || excessKw > 0)
+            overrun.Observe(snapshot.Uptime, excessKw, load.NoticeableKw);
         if (shortOfRoomAt is not null && overrun.IsRecent(snapshot.Uptime))
             KeepWithinTrust();
     }

@@ -105,7 +105,7 @@ internal sealed class Supervisor(SiteConfig site)
         hasControlled |= Verdict.InControl;
 
         hasMeter = snapshot.Meter.IsGood && trust.Standing is Standing.Believed or Standing.OnTrial;
-        Budget budget = snapshot.Meter.IsGood ? new(trust.BatteriesKw, trust.PressedKw, trust.IsSteppingBack) : new(Bounds.All);
+        Budget budget = snapshot.Meter.IsGood ? new(trust.BatteriesKw, trust.PressedKw, trust.StepBackKw) : new(Bounds.All);
         guard.Step(snapshot, proposals.For(Verdict, now, hasMeter, manual?.PowerKw ?? 0), hasMeter, budget);
         for (int slot = 0; slot < CommandsKw.Length; slot++)
             CommandsKw[slot] = guard.Decisions[slot].SentKw;

@@ -53,8 +53,8 @@ internal sealed class MeterTrial(Patience patience)
     public Bounds? PressedKw =>
         Standing == Standing.OnTrial && isOut && stepKw * homeKw > 0 ? Bounds.At(homeKw - (stepKw / 2)).Including(TargetKw) : null;
 
-    /// <summary>Whether the meter is still believed, and the batteries are wanted at the end of their steps nearer to rest.</summary>
-    public bool IsSteppingBack => Standing == Standing.OnTrial && isOut == (stepKw * homeKw < 0);
+    /// <summary>The step, while the meter is still believed and the batteries are wanted at its end nearer to rest. Otherwise 0.</summary>
+    public double StepBackKw => Standing == Standing.OnTrial && isOut == (stepKw * homeKw < 0) ? Math.Abs(stepKw) : 0;
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;

@@ -99,7 +99,8 @@ internal sealed class MeterTrust
     /// <inheritdoc cref="MeterTrial.PressedKw"/>
     public Bounds? PressedKw => trial.PressedKw;
 
-    public bool IsSteppingBack => trial.IsSteppingBack;
+    /// <inheritdoc cref="MeterTrial.StepBackKw"/>
+    public double StepBackKw => trial.StepBackKw;
 
     private Bounds BudgetKw
     {

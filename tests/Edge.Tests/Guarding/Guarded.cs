@@ -39,7 +39,7 @@ internal sealed class Guarded
 
     public Bounds? PressedKw { get; set; }
 
-    public bool IsSteppingBack { get; set; }
+    public double StepBackKw { get; set; }
 
     public Decision this[Entry entry] => Guard.Decisions[site.SlotOf(entry)];
 
@@ -102,7 +102,7 @@ internal sealed class Guarded
     {
         Snapshot.Inputs[0].Reading = new() { PowerKw = meterKw };
         Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoticeableKw = 10 };
-        Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, PressedKw, IsSteppingBack));
+        Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, PressedKw, StepBackKw));
         return this;
     }
 

@@ -57,19 +57,20 @@ public sealed class TrustBudgetTests
 
     // A move of 10 kW is noticeable, so the limit is broken once the excesses add up to 15 kW, at most 5 at a poll. A trial takes 129 s.
     [Theory]
-    [InlineData(190, 206, 3, 129, 20, false)]
-    [InlineData(190, 206, 3, 130, 0, false)]
-    [InlineData(190, 300, 2, 0, 0, false)]
-    [InlineData(190, 201, 14, 0, 0, false)]
-    [InlineData(190, 201, 15, 0, 20, false)]
-    [InlineData(190, -56, 3, 0, 0, false)]
-    [InlineData(150, 206, 3, 0, 10, false)]
-    [InlineData(190, 206, 3, 0, 0, true)]
+    [InlineData(190, 206, 3, 129, 20, 0)]
+    [InlineData(190, 206, 3, 130, 0, 0)]
+    [InlineData(190, 300, 2, 0, 0, 0)]
+    [InlineData(190, 201, 14, 0, 0, 0)]
+    [InlineData(190, 201, 15, 0, 20, 0)]
+    [InlineData(190, -56, 3, 0, 0, 0)]
+    [InlineData(150, 206, 3, 0, 10, 0)]
+    [InlineData(190, 206, 15, 0, 0, 6)]
+    [InlineData(190, 212, 3, 0, 20, 6)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
-        double loadKw, double meterKw, int polls, int agoS, double sentKw, bool wasOurDoing)
+        double loadKw, double meterKw, int polls, int agoS, double sentKw, double stepBackKw)
     {
         Guarded site = Limited(A);
-        site.IsSteppingBack = wasOurDoing;
+        site.StepBackKw = stepBackKw;
         for (int poll = 0; poll < polls; poll++)
             site.Step(loadKw: 400, meterKw: meterKw);
         site.Snapshot.Uptime += TimeSpan.FromSeconds(agoS);
