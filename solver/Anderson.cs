@@ -7,7 +7,7 @@ namespace Edge.Solver;
 internal sealed class Anderson(int maxLength)
 {
     // More helps easy problems a little, and misleads hard ones, whose active limits keep changing.
-    private const int Memory = 6;
+    private const int Memory = 8;
 
     // Of the Gram matrix's trace. It keeps nearly equal steps from getting huge weights.
     private const double Ridge = 1e-10;

@@ -16,8 +16,8 @@ internal sealed class FleetStep(Copy[] copies, Lanes price, int maxIntervals)
     private const double Relaxation = 1.5;
 
     // The penalty is judged by the last few iterations of each epoch. It changes if one residual leads by this much.
-    private const int Epoch = 6, Judged = 4;
-    private const double Imbalance = 5;
+    private const int Epoch = 4, Judged = 2;
+    private const double Imbalance = 3;
 
     // A shortfall takes it up by five powers of ten to find the price, and then down again to find the split.
     private const double LargestRise = 100, LargestFall = 30;

@@ -26,9 +26,10 @@ def delayed(port: int, seconds: float) -> int:
 
 
 def agents(edge: Edge) -> None:
-    row("batteries + plants", "added ms", "rounds", "payload MB", "seconds", "off by kW")
-    for batteries, plants in ((1, 1), (5, 5), (1, 99), (50, 50)):
-        problem, port = generate(batteries=batteries, plants=plants), free_port()
+    row("batteries + plants", "day", "added ms", "rounds", "payload MB", "seconds", "off by kW")
+    # The rounds differ much from day to day, so the usual fleet gets several.
+    for batteries, plants, day in ((1, 1, 1), *((5, 5, day) for day in range(1, 16)), (1, 99, 1), (50, 50, 1)):
+        problem, port = generate(batteries=batteries, plants=plants, seed=day), free_port()
         path, together = edge.write("shared.json", json.dumps(problem)), edge.solve(problem)
         with ExitStack() as owner:
             start(owner, "/usr/sbin/mosquitto", "-c",
@@ -41,5 +42,5 @@ def agents(edge: Edge) -> None:
                 apart = edge.solve(problem, "--broker", f"mqtt://127.0.0.1:{way}")
                 off_kw = max(abs(a - b) for key in ("battery_kw", "pv_kw")
                              for pair in zip(apart[key], together[key]) for a, b in zip(*pair))
-                row(f"{batteries} + {plants}", added_ms, apart["iterations"] + 1, apart["payload_bytes"] / 1e6,
+                row(f"{batteries} + {plants}", day, added_ms, apart["iterations"] + 1, apart["payload_bytes"] / 1e6,
                     apart["solve_us"] / 1e6, off_kw)
