@@ -14,6 +14,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
 
     private readonly DcObserver? dc = entry.Circuit is null ? null : new(entry.Circuit);
     private readonly ComingLimit coming = new(entry);
+    private readonly ReturnPower returnPower = new(site, entry);
     private readonly double rampKwPerS = entry.RampKwPerS ?? double.PositiveInfinity;
     private readonly double leaseS = site.Lease.TotalSeconds, pollS = site.Control.Poll.TotalSeconds;
 
@@ -46,11 +47,8 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         TimeSpan lookAhead = isPlanned ? delay + site.Lease + coming.TurnTime : UnplannedLookAhead;
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + lookAhead);
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
-        // Flexible loads can be cut to make way, so only the load itself takes room from it, and PV adds some.
-        Bounds roomKw =
-            (snapshot.GridKw(site.GridKw) - snapshot.Load.Kw + new Bounds(0, -Math.Min(0, snapshot.Totals.OthersKw))).Including(0);
-        Bounds ableKw = response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)).Within(roomKw);
-        Bounds returnKw = coming.Update(snapshot.Time, socPct, ableKw, delay + site.Lease);
+        returnPower.Update(snapshot, response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)));
+        Bounds returnKw = coming.Update(snapshot.Time, socPct, returnPower, delay + site.Lease);
         ReturnKw = isPlanned ? returnKw : Bounds.All;
     }
 

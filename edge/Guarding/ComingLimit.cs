@@ -26,9 +26,8 @@ internal sealed class ComingLimit(BatteryEntry entry)
     public TimeSpan TurnTime => entry.RampTime(RampsToTurn * entry.PowerKw);
 
     /// <summary>The powers that get it there in time. An earlier limit outranks a later one.</summary>
-    /// <param name="ableKw">What it could give, and the connection has room for.</param>
     /// <param name="delay">How long it takes to get going, but for its ramp.</param>
-    public Bounds Update(DateTime now, double socPct, Bounds ableKw, TimeSpan delay)
+    public Bounds Update(DateTime now, double socPct, IReturnPower power, TimeSpan delay)
     {
         (changes, lastChanges) = (lastChanges, changes);
         Array.Clear(changes);
@@ -39,10 +38,13 @@ internal sealed class ComingLimit(BatteryEntry entry)
             at = nextAt;
             Change last = Recall(at);
             Bounds owedPct = entry.SocAt(at).Including(last.OwedPct.Clamp(socPct));
-            TimeSpan left = at - now - delay - TurnTime;
             double neededKj = 3600 * entry.KwhFor(-owedPct.Excess(socPct));
+            TimeSpan left = at - now - delay - TurnTime;
+            double mostKw = Math.Abs(Along(neededKj, power.NowKw));
+            // Time in which the connection leaves it less power counts for less.
+            if (neededKj != 0 && mostKw > 0)
+                left *= Math.Min(1, Math.Abs(Along(neededKj, power.MeanKw(at))) / mostKw);
             double neededKw = neededKj / Math.Max(left.TotalSeconds, QuickestS(neededKj, delay.TotalSeconds));
-            double mostKw = neededKw > 0 ? ableKw.Max : -ableKw.Min;
             bool isDue = left <= delay || Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
             bool isReturning = neededKw != 0 && isDue;
             changes[i] = new(at, owedPct, isReturning);
@@ -51,6 +53,8 @@ internal sealed class ComingLimit(BatteryEntry entry)
         }
         return inTimeKw;
     }
+
+    private static double Along(double energyKj, Bounds rangeKw) => energyKj > 0 ? rangeKw.Max : rangeKw.Min;
 
     /// <summary>At a power that would take less time than this, it could not stop at the limit.</summary>
     private double QuickestS(double energyKj, double delayS) => Braking.Seconds(Math.Abs(energyKj), delayS, rampKwPerS);

@@ -69,7 +69,7 @@ internal sealed class Guard
         load = snapshot.Load;
         trustedKw = budget.Kw;
         gridKw = snapshot.GridKw(standingKw);
-        begunKw = snapshot.BegunGridKw(standingKw);
+        begunKw = snapshot.GridKw(standingKw, snapshot.Begun);
         ReadOnlySpan<Side> sides = hasMeter ? LimitedSides() : [];
         foreach (BatteryLever battery in batteries)
             battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));

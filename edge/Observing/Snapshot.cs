@@ -76,10 +76,10 @@ internal sealed class Snapshot(int slots)
     public LimitsInForce Begun { get; set; } = LimitsInForce.None;
 
     /// <summary>What the connection may carry now: the standing limits, narrowed by the moving ones.</summary>
-    public Bounds GridKw(Bounds standingKw) => Moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
+    public Bounds GridKw(Bounds standingKw) => GridKw(standingKw, Moving);
 
-    /// <summary>The same, without the limits that have yet to begin.</summary>
-    public Bounds BegunGridKw(Bounds standingKw) => Begun.At(Load.Kw - Totals.PvKw).Within(standingKw);
+    /// <summary>The same, under the moving limits of another time.</summary>
+    public Bounds GridKw(Bounds standingKw, LimitsInForce moving) => moving.At(Load.Kw - Totals.PvKw).Within(standingKw);
 
     public void CopyFrom(Snapshot other)
     {

@@ -66,8 +66,8 @@ public sealed class ComingLimitTests
             ? Guarded.A with { SocLimits = [new(Hour(9.9), Hour(11), null, 85), new(Hour(10), Hour(11), 40, null)] }
             : Guarded.A with { SocPct = new(40, 90), SocLimits = [new(Hour(0), Hour(10), 10, null)] };
         var limit = new ComingLimit(entry);
-        limit.Update(Hour(0), socPct: 50, new(-40, 100), TimeSpan.FromHours(1));
-        Assert.Equal(50, limit.Update(Hour(7), socPct: 30, new(-40, 100), TimeSpan.FromHours(1)).Min);
+        limit.Update(Hour(0), socPct: 50, Steady(-40, 100), TimeSpan.FromHours(1));
+        Assert.Equal(50, limit.Update(Hour(7), socPct: 30, Steady(-40, 100), TimeSpan.FromHours(1)).Min);
     }
 
     // Its ramp takes 200 s to its rating, so it aims to be back 600 s early. From 20 kW it stops within 400 kJ.
@@ -78,13 +78,32 @@ public sealed class ComingLimitTests
     public void A_slow_ramp_turns_early_and_goes_back_as_fast_as_it_can_still_stop(int leftS, double lackKj, double? leastKw)
     {
         var limit = new ComingLimit(Guarded.A with { RampKwPerS = 0.5, SocLimits = [new(Hour(10), Hour(11), 40, null)] });
-        limit.Update(Hour(0), socPct: 50, new(-90, 90), TimeSpan.Zero);
-        Bounds inTimeKw = limit.Update(Hour(10).AddSeconds(-leftS), socPct: 40 - (lackKj / 36_000), new(-90, 90), TimeSpan.Zero);
+        limit.Update(Hour(0), socPct: 50, Steady(-90, 90), TimeSpan.Zero);
+        Bounds inTimeKw = limit.Update(Hour(10).AddSeconds(-leftS), socPct: 40 - (lackKj / 36_000), Steady(-90, 90), TimeSpan.Zero);
         Assert.Equal(leastKw ?? double.NegativeInfinity, inTimeKw.Min, precision: 6);
     }
+
+    [Theory]
+    [InlineData(100, null)]
+    [InlineData(200, null)]
+    [InlineData(50, 50.0)]
+    [InlineData(40, 50.0)]
+    public void It_turns_back_sooner_if_it_will_have_less_power_later(double meanKw, double? leastKw)
+    {
+        Update(hour: 0, socPct: 50);
+        Bounds inTimeKw = coming.Update(Hour(7), socPct: 35, new Power(new(-40, 100), new(-40, meanKw)), TimeSpan.FromHours(1));
+        Assert.Equal(leastKw ?? double.NegativeInfinity, inTimeKw.Min);
+    }
+
+    private static Power Steady(double minKw, double maxKw) => new(new(minKw, maxKw), new(minKw, maxKw));
 
     private static DateTime Hour(double hour) => Story.Start.AddHours(hour);
 
     // It can give 40 kW and take 100, and needs an hour to get going.
-    private Bounds Update(double hour, double socPct) => coming.Update(Hour(hour), socPct, new(-40, 100), TimeSpan.FromHours(1));
+    private Bounds Update(double hour, double socPct) => coming.Update(Hour(hour), socPct, Steady(-40, 100), TimeSpan.FromHours(1));
+
+    private sealed record Power(Bounds NowKw, Bounds LaterKw) : IReturnPower
+    {
+        public Bounds MeanKw(DateTime until) => LaterKw;
+    }
 }

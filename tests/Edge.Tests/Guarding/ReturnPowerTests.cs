@@ -1,0 +1,33 @@
+using Edge.Guarding;
+using Edge.Observing;
+using static Edge.Tests.Guarding.Guarded;
+
+namespace Edge.Tests.Guarding;
+
+/// <summary>The site may export 50 kW and import 200. Its load is 20 kW, and the battery is able to give 100 either way.</summary>
+[Trait("Kind", "Direct")]
+public sealed class ReturnPowerTests
+{
+    [Fact]
+    public void A_lone_battery_has_all_the_room() => Assert.Equal(new(-70, 100), Power(Sites.Of(A)).NowKw);
+
+    [Fact]
+    public void Several_share_it_by_capacity() =>
+        Assert.Equal(new(-17.5, 45), Power(Sites.Of(A, B with { CapacityKwh = 3000 })).NowKw);
+
+    [Fact]
+    public void A_timed_limit_counts_for_as_long_as_it_will_hold()
+    {
+        SiteConfig site = Sites.Of(A);
+        site.Limits.Received = [new("evening", new(-10, 60)) { From = Story.Start.AddHours(3), Until = Story.Start.AddHours(9) }];
+        ReturnPower power = Power(site);
+        Assert.Equal((new Bounds(-70, 100), new Bounds(-60, 85)), (power.NowKw, power.MeanKw(Story.Start.AddHours(4))));
+    }
+
+    private static ReturnPower Power(SiteConfig site)
+    {
+        var power = new ReturnPower(site with { GridKw = new(-50, 200) }, A);
+        power.Update(new Snapshot(slots: 0) { Time = Story.Start, Load = new() { Kw = 20 } }, new(-100, 100));
+        return power;
+    }
+}
