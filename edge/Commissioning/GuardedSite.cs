@@ -68,7 +68,7 @@ internal sealed class GuardedSite
     public void Decide()
     {
         Wish[] wishes = [.. Wishes.Select((wish, slot) => Snapshot.Inputs[slot].IsGood ? wish : new(site.Entries[slot].RestKw))];
-        guard.Step(Snapshot, wishes, IsMeterUsed && Snapshot.Meter.IsGood, new(new(-TrustedKw, TrustedKw)));
+        guard.Step(Snapshot, wishes, IsMeterUsed && Snapshot.Meter.IsGood, Budget.Within(new(-TrustedKw, TrustedKw)));
         for (int slot = 0; slot < CommandsKw.Length; slot++)
         {
             // A device that we are silent to keeps what it was last sent, for all we know.

@@ -71,13 +71,6 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     /// <summary>How much it is counted on to ease a side beyond what its SOC limits allow.</summary>
     public double PastSocKw(Side side) => IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side))) : 0;
 
-    /// <summary>What it is or has lately been asked for toward a side, beyond what it is able to give.</summary>
-    public double RetryKw(Side side)
-    {
-        double askedKw = side.Nearer(LikelyKw(side), side.EdgeOf(Response.PendingKw));
-        return side.Nearer(Response.AbleKw.Excess(askedKw), 0);
-    }
-
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 
     public override double PresentKw(Side side)

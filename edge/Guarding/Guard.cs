@@ -100,7 +100,7 @@ internal sealed class Guard
         // Something else may have held them further back since.
         IsTrustSpent &= Math.Min(TrustLeftKw(Side.Import), TrustLeftKw(Side.Export)) < NothingKw;
         foreach (Side side in BothSides)
-            IsTrustSpent |= WaitForTrust(side);
+            KeepWithinOutermost(side, side.EdgeOf(budget.OutermostKw));
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
@@ -126,13 +126,14 @@ internal sealed class Guard
     private void WaitForRoom(Side side) =>
         Ordering.WaitForRoom(side, levers, side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw), Limit.Waiting);
 
-    /// <summary>One battery takes over another's part of the budget only as that is given up. Returns whether any must wait.</summary>
-    private bool WaitForTrust(Side side)
+    /// <summary>Retries get what the others leave. A battery takes over another's part only as that is given up.</summary>
+    private void KeepWithinOutermost(Side side, double limitKw)
     {
-        double limitKw = side.EdgeOf(trustedKw);
+        double askedKw = 0;
         foreach (BatteryLever battery in batteries)
-            limitKw += battery.RetryKw(side);
-        return Ordering.WaitForRoom(side, batteries, limitKw, Limit.MeterTrust);
+            askedKw += battery.IsMovable ? battery.Kw : 0;
+        levers.GiveUp(side, Sacrifice.Retry, side.Past(askedKw, limitKw), Counting.AsAsked, Limit.MeterTrust);
+        IsTrustSpent |= Ordering.WaitForRoom(side, batteries, limitKw, Limit.MeterTrust);
     }
 
     /// <summary>

@@ -105,7 +105,9 @@ internal sealed class Supervisor(SiteConfig site)
         hasControlled |= Verdict.InControl;
 
         hasMeter = snapshot.Meter.IsGood && trust.Standing is Standing.Believed or Standing.OnTrial;
-        Budget budget = snapshot.Meter.IsGood ? new(trust.BatteriesKw, trust.PressedKw, trust.StepBackKw) : new(Bounds.All);
+        Budget budget = snapshot.Meter.IsGood
+            ? new(trust.BatteriesKw, trust.OutermostKw, trust.PressedKw, trust.StepBackKw)
+            : Budget.Within(Bounds.All);
         guard.Step(snapshot, proposals.For(Verdict, now, hasMeter, manual?.PowerKw ?? 0), hasMeter, budget);
         for (int slot = 0; slot < CommandsKw.Length; slot++)
             CommandsKw[slot] = guard.Decisions[slot].SentKw;

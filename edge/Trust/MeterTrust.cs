@@ -96,6 +96,9 @@ internal sealed class MeterTrust
         }
     }
 
+    /// <summary>The budget and one step, or as far as a trial goes. This is what a lying meter can cost.</summary>
+    public Bounds OutermostKw => (BudgetKw + new Bounds(-StepKw, StepKw)).Including(BatteriesKw.Min).Including(BatteriesKw.Max);
+
     /// <inheritdoc cref="MeterTrial.PressedKw"/>
     public Bounds? PressedKw => trial.PressedKw;
 

@@ -18,6 +18,7 @@ internal sealed class Guarded
 
     private readonly SiteConfig site;
     private readonly Wish[] wishes;
+    private Bounds outermostKw = Bounds.All;
 
     private Guarded(Bounds gridKw, Entry[] entries)
     {
@@ -91,9 +92,10 @@ internal sealed class Guarded
         return this;
     }
 
-    public Guarded Trusts(double minKw, double maxKw)
+    public Guarded Trusts(double minKw, double maxKw, double stepKw = 0)
     {
         TrustedKw = new(minKw, maxKw);
+        outermostKw = new(minKw - stepKw, maxKw + stepKw);
         return this;
     }
 
@@ -102,7 +104,7 @@ internal sealed class Guarded
     {
         Snapshot.Inputs[0].Reading = new() { PowerKw = meterKw };
         Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoticeableKw = 10 };
-        Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, PressedKw, StepBackKw));
+        Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, outermostKw, PressedKw, StepBackKw));
         return this;
     }
 

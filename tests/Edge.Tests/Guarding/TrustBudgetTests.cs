@@ -133,26 +133,27 @@ public sealed class TrustBudgetTests
     }
 
     [Theory]
-    [InlineData(-60, -38, -48, false)]
-    [InlineData(60, 28, 38, false)]
+    [InlineData(-60, -32, -42, false)]
+    [InlineData(-60, -38, -45, false)]
+    [InlineData(60, 28, 35, false)]
     [InlineData(-60, -45, -40, true)]
-    public void A_derated_batterys_retry_is_outside_the_budget(double wishKw, double ableKw, double sentKw, bool isSpent)
+    public void A_derated_batterys_retry_may_go_a_step_beyond_the_budget(double wishKw, double ableKw, double sentKw, bool isSpent)
     {
-        Guarded site = Unlimited(A).Trusts(-40, 30).Wants(A, wishKw, nowKw: ableKw).Answers(A, Gives(ableKw)).Step();
+        Guarded site = Unlimited(A).Trusts(-40, 30, stepKw: 5).Wants(A, wishKw, nowKw: ableKw).Answers(A, Gives(ableKw)).Step();
         Assert.Equal(isSpent, site.Sends(A, sentKw).Guard.IsTrustSpent);
     }
 
     [Fact]
-    public void So_is_a_retry_for_the_connection()
+    public void So_may_a_retry_for_the_connection()
     {
-        Guarded site = Limited(A).Trusts(-40, 30).Wants(A, 0, nowKw: -38).Answers(A, Gives(-38)).Step(loadKw: 300);
-        Assert.False(site.Sends(A, -48).Guard.IsTrustSpent);
+        Guarded site = Limited(A).Trusts(-40, 30, stepKw: 5).Wants(A, 0, nowKw: -38).Answers(A, Gives(-38)).Step(loadKw: 300);
+        Assert.False(site.Sends(A, -45).Guard.IsTrustSpent);
     }
 
     [Fact]
     public void The_whole_budget_goes_to_the_battery_that_covers_for_a_dead_one() =>
-        Limited(A, B).Trusts(-40, 30).Answers(A, response => response with { AbleKw = Bounds.At(0), PendingKw = new(-10, 0) })
-            .Step(loadKw: 300).Sends(B, -40);
+        Limited(A, B).Trusts(-40, 30).Answers(A, response => response with { AbleKw = Bounds.At(0) })
+            .Step(loadKw: 300).Sends(A, 0).Sends(B, -40);
 
     [Fact]
     public void A_retry_is_given_up_before_any_power_that_is_given() =>

@@ -48,6 +48,7 @@ public sealed class CampaignTests
     [InlineData(11097, "plants that are at the sun's limit seem about to take the room that a charger's cut would make")]
     [InlineData(19886, "the program that paces a load for the bill loses its precision")]
     [InlineData(21127, "an agent's plant is given more than it has ever shown")]
+    [InlineData(23485, "a derated battery has recovered when a blind meter's trial asks it for more")]
     [InlineData(25382, "a limit leaves room for only a part of a trial's step")]
     [InlineData(29320, "a meter without noise freezes while the battery rests, and the battery may only discharge")]
     [InlineData(32593, "a plant comes back in the middle of a trial's step")]
