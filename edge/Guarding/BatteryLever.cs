@@ -69,7 +69,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     }
 
     /// <summary>How much it is counted on to ease a side beyond what its SOC limits allow.</summary>
-    public double PastSocKw(Side side) => IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side))) : 0;
+    public double PastSocKw(Side side) =>
+        IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side) + side.Nearer(OffsetKw, 0))) : 0;
 
     public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
 

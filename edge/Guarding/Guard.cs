@@ -200,10 +200,10 @@ internal sealed class Guard
         if (side == Side.Import)
             UncapPv(SureExcessKw(side));
         Relieve(side, LikelyExcessKw(side), Counting.AsAsked);
-        if (LikelyExcessKw(side) > NothingKw)
-            shortOfRoomAt ??= side;
         MakeRoomToStop(side);
-        Relieve(side, ExcessKw(side, static (lever, side) => lever.AbleKw(side)), Counting.AsSure);
+        Relieve(side, AbleExcessKw(side), Counting.AsSure);
+        if (AbleExcessKw(side) > NothingKw)
+            shortOfRoomAt ??= side;
         WaitForRoom(side);
         Relieve(side, SureExcessKw(side), Counting.AsSure);
     }
@@ -228,6 +228,8 @@ internal sealed class Guard
     }
 
     private double LikelyExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.LikelyKw(side));
+
+    private double AbleExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.AbleKw(side));
 
     private double SureExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.SureKw(side));
 

@@ -10,8 +10,8 @@ internal sealed class FreezeWatch(SiteConfig site)
     // Longer than a meter of this site has ever paused, by enough for one that pauses a little longer now and then.
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(10);
 
-    // A meter that has changed this often in a row, each time within the margin, is known to have noise.
-    private const int KnownChanges = 60;
+    // A meter that has turned this often, with no pause as long as the margin, is known to have noise.
+    private const int KnownTurns = 30;
 
     private readonly int marginPolls = site.Control.PollsIn(Margin), delayPolls = MeterEvidence.DelayPolls(site);
     private readonly int reportPolls = MeterEvidence.ResourcePolls(site);
@@ -19,12 +19,13 @@ internal sealed class FreezeWatch(SiteConfig site)
 
     // What the batteries and the others may have drawn when the meter last changed.
     private Bounds batteriesKw, othersKw;
-    private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes, livelyChanges;
+    private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes, turns;
+    private bool wasRising;
 
     public bool IsFrozen { get; private set; }
 
     /// <summary>A meter without noise could thaw unseen, if its value happens to be right. Only a move would show that.</summary>
-    public bool MayThawUnseen => IsFrozen && (IsQuiet || (livelyChanges < KnownChanges && batteriesKw.Excess(0) == 0));
+    public bool MayThawUnseen => IsFrozen && (IsQuiet || (turns < KnownTurns && batteriesKw.Excess(0) == 0));
 
     /// <summary>Whether it has been seen to repeat itself on a still site.</summary>
     private bool IsQuiet => longestPausePolls >= delayPolls;
@@ -76,7 +77,12 @@ internal sealed class FreezeWatch(SiteConfig site)
         if (!IsFrozen)
             longestPausePolls = Math.Max(longestPausePolls, unchangedPolls);
         changes = Math.Min(changes + 1, delayPolls + 1);
-        livelyChanges = unchangedPolls < marginPolls ? Math.Min(livelyChanges + 1, KnownChanges) : 0;
+        bool isRising = newGridKw > gridKw;
+        if (isRising != wasRising)
+            turns = Math.Min(turns + 1, KnownTurns);
+        if (unchangedPolls >= marginPolls)
+            turns = 0;
+        wasRising = isRising;
         gridKw = newGridKw;
         unchangedPolls = 0;
         IsFrozen = false;

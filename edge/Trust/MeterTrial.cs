@@ -104,7 +104,7 @@ internal sealed class MeterTrial(Patience patience)
         othersKw = Bounds.At(own.OthersKw);
         lastGridMoveKw = 0;
         isWhole = false;
-        still.Restart();
+        still.Restart(own.BatteryKw);
     }
 
     /// <summary>Returns whether a step has ended.</summary>
@@ -117,7 +117,7 @@ internal sealed class MeterTrial(Patience patience)
         still.Observe(own.BatteryKw, stepKw);
         bool hasArrived = madeShare >= WholeShare || (madeShare >= LeastShare && own.UnsettledKw <= ExactShare * Math.Abs(stepKw));
         if (!isWhole && hasArrived)
-            still.Restart();
+            still.Restart(own.BatteryKw);
         isWhole |= hasArrived;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;

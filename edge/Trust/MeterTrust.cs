@@ -144,10 +144,10 @@ internal sealed class MeterTrust
     public void Interrupt(Snapshot snapshot, double sentKw)
     {
         evidence.Forget();
-        mirror.Interrupt();
+        mirror.Interrupt(snapshot.Totals.DrawKw);
         freeze.Restart(snapshot.Totals, sentKw);
         trial.Restart(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
-        still.Restart();
+        still.Restart(snapshot.Totals.BatteryKw);
     }
 
     /// <param name="sentKw">The batteries' setpoints together after the last poll.</param>
@@ -169,7 +169,7 @@ internal sealed class MeterTrust
 
         still.Observe(own.BatteryKw, visibleKw);
         if (isSpent && !wasSpent)
-            still.Restart();
+            still.Restart(own.BatteryKw);
         wasSpent = isSpent;
         bool wasFrozen = freeze.IsFrozen;
         freeze.Observe(snapshot.Meter, own, sentKw, visibleKw);

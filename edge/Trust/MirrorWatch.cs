@@ -15,10 +15,10 @@ internal sealed class MirrorWatch(int settlePolls)
 
     public void Acquit() => mirrored = 0;
 
-    public void Interrupt()
+    public void Interrupt(double drawKw)
     {
         settled = null;
-        still.Restart();
+        still.Restart(drawKw);
     }
 
     public void Observe(double gridKw, double drawKw, double visibleKw)

@@ -10,14 +10,16 @@ internal sealed class Stillness
 
     public long Polls { get; private set; }
 
-    public void Restart() => Polls = 0;
+    public void Restart(double powerKw)
+    {
+        atKw = powerKw;
+        Polls = 0;
+    }
 
     public void Observe(double powerKw, double moveKw)
     {
         Polls++;
-        if (Math.Abs(powerKw - atKw) <= StillShare * Math.Abs(moveKw))
-            return;
-        atKw = powerKw;
-        Polls = 0;
+        if (Math.Abs(powerKw - atKw) > StillShare * Math.Abs(moveKw))
+            Restart(powerKw);
     }
 }

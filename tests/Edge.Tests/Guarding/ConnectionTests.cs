@@ -130,6 +130,10 @@ public sealed class ConnectionTests
             .Answers(B, response => response with { IsBehind = true, PossibleKw = new(-80, mayBeAtKw) }).Step().Sends(A, sentKw);
 
     [Fact]
+    public void One_that_settles_short_of_its_setpoint_is_asked_that_much_further_past_its_floor() =>
+        Limited(A).Wants(A, 0, nowKw: -37).Soc(A, 5).Answers(A, response => response with { OffsetKw = 3 }).Step(loadKw: 240).Sends(A, -43);
+
+    [Fact]
     public void What_it_already_gives_past_its_floor_does_not_hide_the_need_for_it() =>
         Limited(A).Wants(A, 0, nowKw: -30).Soc(A, 5).Step(loadKw: 240).Sends(A, -40);
 

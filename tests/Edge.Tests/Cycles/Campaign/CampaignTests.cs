@@ -77,6 +77,10 @@ public sealed class CampaignTests
     [InlineData(93200, "the large battery is lost during the trial of a blind meter")]
     [InlineData(93742, "a meter without noise freezes at its first value")]
     [InlineData(98482, "a battery with late readings dies unseen, behind a meter without noise")]
+    [InlineData(44160, "a very slow ramp turns round in a trial, and must not be given up on")]
+    [InlineData(108527, "a battery past its ceiling settles a little short of its setpoint")]
+    [InlineData(110012, "a derated battery's retry hides that the limit is beyond keeping")]
+    [InlineData(117793, "a ramp makes a meter without noise change at every poll, before it freezes")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
