@@ -142,10 +142,8 @@ internal sealed class Guard
     /// </summary>
     private void StepBackIfOver(Snapshot snapshot, double stepBackKw)
     {
-        double excessKw = shortOfRoomAt is { } side ? MeteredExcessKw(snapshot, side) - stepBackKw : 0;
-        // An excess that the step back could explain says nothing either way.
-        if (stepBackKw == 0 || excessKw > 0)
-            overrun.Observe(snapshot.Uptime, excessKw, load.NoticeableKw);
+        // An excess that the step back itself explains does not count.
+        overrun.Observe(snapshot.Uptime, shortOfRoomAt is { } side && IsBroken(snapshot, side, byKw: stepBackKw));
         if (shortOfRoomAt is not null && overrun.IsRecent(snapshot.Uptime))
             KeepWithinTrust();
     }
@@ -160,13 +158,15 @@ internal sealed class Guard
             return;
         Relieve(Side.Import, SureExcessKw(Side.Import), Counting.AsSure, upTo: Sacrifice.Cut);
         WaitForRoom(Side.Export);
-        if (LikelyExcessKw(Side.Import) < NothingKw || MeteredExcessKw(snapshot, Side.Import) <= load.NoticeableKw / 2)
+        if (LikelyExcessKw(Side.Import) < NothingKw || !IsBroken(snapshot, Side.Import, byKw: 0))
             return;
         foreach (CappedLever lever in capped)
             lever.StopWaiting();
     }
 
-    private double MeteredExcessKw(Snapshot snapshot, Side side) => side.Past(snapshot.Meter.Reading.PowerKw ?? 0, side.EdgeOf(gridKw));
+    /// <summary>Whether the meter is past a limit by more than this and its noise.</summary>
+    private bool IsBroken(Snapshot snapshot, Side side, double byKw) =>
+        side.Past(snapshot.Meter.Reading.PowerKw ?? 0, side.EdgeOf(gridKw)) > byKw + load.NoiseKw + NothingKw;
 
     private void PressOn(Bounds pressedKw)
     {

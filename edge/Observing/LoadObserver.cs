@@ -15,6 +15,9 @@ internal readonly record struct LoadEstimate(
 {
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }
+
+    /// <inheritdoc cref="Restlessness.NoiseKw"/>
+    public double NoiseKw { get; init; }
 }
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
@@ -121,7 +124,11 @@ internal sealed class LoadObserver
         }
         lastGridKw = meter.Reading.PowerKw;
         pastLoadKw.Push(loadKw);
-        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw) { LooksReversed = lag.LooksReversed };
+        return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw)
+        {
+            LooksReversed = lag.LooksReversed,
+            NoiseKw = Math.Min(ofMeter.NoiseKw, ofLoad.NoiseKw),
+        };
     }
 
     private void LearnLag(double gridKw, bool isFresh, double noticeableKw)

@@ -27,7 +27,13 @@ internal sealed class Restlessness
     private readonly double[] bendsKw = new double[4];
     private double lastKw, lastChangeKw, meanBendKw;
 
+    // The mean starts from 0, and this is how far it has come.
+    private double filledShare;
+
     public double NoticeableKw { get; private set; } = MostKw;
+
+    /// <summary>What steady noise alone can put on a reading: about five standard deviations. A passing stir hardly raises it.</summary>
+    public double NoiseKw => filledShare > 0 ? StandsOutOfMean * meanBendKw / filledShare / 2 : 0;
 
     public void Observe(double gridKw)
     {
@@ -40,6 +46,7 @@ internal sealed class Restlessness
         foreach (double bendKw in bendsKw)
             leastBendKw = Math.Min(leastBendKw, bendKw);
         meanBendKw += (Math.Min(leastBendKw, MostKw / StandsOut) - meanBendKw) / MeanReadings;
+        filledShare += (1 - filledShare) / MeanReadings;
         NoticeableKw = Math.Clamp(Math.Max(StandsOut * leastBendKw, StandsOutOfMean * meanBendKw), KeptShare * NoticeableKw, MostKw);
     }
 }

@@ -97,7 +97,7 @@ internal sealed class MeterTrust
     }
 
     /// <summary>The budget and one step, or as far as a trial goes. This is what a lying meter can cost.</summary>
-    public Bounds OutermostKw => (BudgetKw + new Bounds(-StepKw, StepKw)).Including(BatteriesKw.Min).Including(BatteriesKw.Max);
+    public Bounds OutermostKw => (PlainBudgetKw + new Bounds(-StepKw, StepKw)).Including(BatteriesKw.Min).Including(BatteriesKw.Max);
 
     /// <inheritdoc cref="MeterTrial.PressedKw"/>
     public Bounds? PressedKw => trial.PressedKw;
@@ -105,13 +105,21 @@ internal sealed class MeterTrust
     /// <inheritdoc cref="MeterTrial.StepBackKw"/>
     public double StepBackKw => trial.StepBackKw;
 
-    private Bounds BudgetKw
+    private Bounds PlainBudgetKw
     {
         get
         {
             double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
             double budgetKw = Math.Max(share * ratedKw, leastBudgetKw);
-            Bounds rangeKw = Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw);
+            return Bounds.At(0).Including(shownKw) + new Bounds(-budgetKw, budgetKw);
+        }
+    }
+
+    private Bounds BudgetKw
+    {
+        get
+        {
+            Bounds rangeKw = PlainBudgetKw;
             if (accusedAtKw is { } atKw)
                 rangeKw = atKw > 0 ? rangeKw with { Max = atKw } : rangeKw with { Min = atKw };
             return rangeKw.Including(fallbackKw);

@@ -103,7 +103,7 @@ internal sealed class Guarded
     public Guarded Step(double loadKw = 0, double doubtKw = 0, double meterKw = 0)
     {
         Snapshot.Inputs[0].Reading = new() { PowerKw = meterKw };
-        Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoticeableKw = 10 };
+        Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoiseKw = 5 };
         Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, outermostKw, PressedKw, StepBackKw));
         return this;
     }

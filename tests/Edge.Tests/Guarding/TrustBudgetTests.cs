@@ -55,16 +55,15 @@ public sealed class TrustBudgetTests
     public void A_trial_takes_the_batteries_past_rest() =>
         Unlimited(A).Trusts(-20, -20).Wants(A, 10).Step().Sends(A, -20, Limit.MeterTrust);
 
-    // A move of 10 kW is noticeable, so the limit is broken once the excesses add up to 15 kW, at most 5 at a poll. A trial takes 129 s.
+    // Noise can put 5 kW on a reading, so the limit is broken once the meter is further past it than that. A trial here takes 129 s.
     [Theory]
     [InlineData(190, 206, 3, 129, 20, 0)]
     [InlineData(190, 206, 3, 130, 0, 0)]
     [InlineData(190, 300, 2, 0, 0, 0)]
-    [InlineData(190, 201, 14, 0, 0, 0)]
-    [InlineData(190, 201, 15, 0, 20, 0)]
+    [InlineData(190, 205, 15, 0, 0, 0)]
     [InlineData(190, -56, 3, 0, 0, 0)]
     [InlineData(150, 206, 3, 0, 10, 0)]
-    [InlineData(190, 206, 15, 0, 0, 6)]
+    [InlineData(190, 211, 15, 0, 0, 6)]
     [InlineData(190, 212, 3, 0, 20, 6)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
         double loadKw, double meterKw, int polls, int agoS, double sentKw, double stepBackKw)
@@ -78,7 +77,7 @@ public sealed class TrustBudgetTests
     }
 
     [Fact]
-    public void Noise_on_both_sides_of_a_limit_does_not_add_up()
+    public void Readings_past_a_limit_count_only_in_a_row()
     {
         Guarded site = Limited(A);
         for (int poll = 0; poll < 20; poll++)

@@ -63,6 +63,18 @@ public sealed class MeterHabitTests
         Assert.InRange(leastKw, 5, 10);
     }
 
+    [Theory]
+    [InlineData(50)]
+    [InlineData(2000)]
+    public void Noise_is_put_at_about_five_deviations_from_the_start_and_whatever_steps_the_load_makes(int polls)
+    {
+        var random = new Random(1);
+        var restlessness = new Restlessness();
+        for (int poll = 0; poll < polls; poll++)
+            restlessness.Observe(random.NextGaussian() + (poll / 20 % 2 * 300));
+        Assert.InRange(restlessness.NoiseKw, 3, 8);
+    }
+
     private static double NoticeableKw(int polls, Func<int, double> gridKw)
     {
         var restlessness = new Restlessness();

@@ -81,6 +81,8 @@ public sealed class CampaignTests
     [InlineData(108527, "a battery past its ceiling settles a little short of its setpoint")]
     [InlineData(110012, "a derated battery's retry hides that the limit is beyond keeping")]
     [InlineData(117793, "a ramp makes a meter without noise change at every poll, before it freezes")]
+    [InlineData(124942, "an excess within the meter's noise must not free a trial to break the limit")]
+    [InlineData(125201, "a reversed meter is accused while the batteries are a step out")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
