@@ -27,7 +27,7 @@ internal sealed class Guard
 
     // SOC limits yield to a need that is there now, and not to one that a slow device or a coming limit may bring.
     private double socNeedKw;
-    
+
     // The side whose limit all the resources together cannot keep.
     private Side? shortOfRoomAt;
 

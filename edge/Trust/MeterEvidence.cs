@@ -31,7 +31,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>The part of that which took them away from rest.</summary>
     public double ShownOutwardKw { get; private set; }
 
-    /// <summary>Whether the meter has gone as far against a move of the batteries. A change of the load can make a sound one do so.</summary>
+    /// <summary>Whether the meter has gone as far against a move of the batteries. A change of the load can make it seem so.</summary>
     public bool LooksMirrored { get; private set; }
 
     public static int DelayPolls(SiteConfig site) => site.Control.PollsIn(site.Meter.LongestDelay) + ControlSettings.JitterPolls;
