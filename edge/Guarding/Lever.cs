@@ -106,6 +106,10 @@ internal abstract class Lever(int slot)
 
 internal static class Sides
 {
+    public static ReadOnlySpan<Side> Both => [Side.Import, Side.Export];
+
+    public static Limit OwnLimit(this Side side) => side == Side.Import ? Limit.ImportLimit : Limit.ExportLimit;
+
     /// <summary>How far a draw is past another, toward this side.</summary>
     public static double Past(this Side side, double drawKw, double otherKw) => (int)side * (drawKw - otherKw);
 
