@@ -100,11 +100,23 @@ public sealed class BatteryLimitTests
         site.Step().Sends(Small, sentKw, Limit.SocCeiling);
     }
 
+    // A point of SOC is 10 kWh, so it must draw 10 kW for the hour. That is half of the room under a load of 180 kW.
+    [Theory]
+    [InlineData(170, false)]
+    [InlineData(180, true)]
+    public void It_turns_back_to_a_coming_floor_by_the_room_that_the_connection_leaves(double loadKw, bool isReturning)
+    {
+        BatteryEntry battery = A with { SocLimits = [new(Story.Start.AddHours(1), Story.Start.AddHours(2), 50, null)] };
+        Guarded site = Limited(battery).Wants(battery, new Wish(0) { LooksAhead = true }).Step(loadKw).Soc(battery, 49).Step(loadKw);
+        Assert.Equal(isReturning ? 10 : 0, site[battery].SentKw!.Value, precision: 1);
+    }
+
     // Its dead band is 5 kW, and its floor and ceiling are 10 and 90 %.
     [Theory]
     [InlineData(10, -4, 1, 0, Limit.SocFloor)]
     [InlineData(90, 4, -1, 0, Limit.SocCeiling)]
     [InlineData(10, -4, 2, 2, Limit.None)]
+    [InlineData(90, 4, -2, -2, Limit.None)]
     [InlineData(10, 0, 1, 1, Limit.None)]
     [InlineData(50, -4, 1, 1, Limit.None)]
     internal void A_battery_that_would_not_heed_a_small_turn_at_its_SOC_limit_is_told_to_rest(

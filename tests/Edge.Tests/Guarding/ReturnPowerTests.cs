@@ -15,6 +15,12 @@ public sealed class ReturnPowerTests
     public void Several_share_it_by_capacity() =>
         Assert.Equal(new(-17.5, 45), Power(Sites.Of(A, B with { CapacityKwh = 3000 })).NowKw);
 
+    [Theory]
+    [InlineData(-40, 55)]
+    [InlineData(40, 45)]
+    public void PV_adds_to_the_room_and_flexible_loads_take_none(double othersKw, double mostKw) =>
+        Assert.Equal(mostKw, Power(Sites.Of(A, B with { CapacityKwh = 3000 }), othersKw).NowKw.Max);
+
     [Fact]
     public void A_timed_limit_counts_for_as_long_as_it_will_hold()
     {
@@ -24,10 +30,11 @@ public sealed class ReturnPowerTests
         Assert.Equal((new Bounds(-70, 100), new Bounds(-60, 85)), (power.NowKw, power.MeanKw(Story.Start.AddHours(4))));
     }
 
-    private static ReturnPower Power(SiteConfig site)
+    private static ReturnPower Power(SiteConfig site, double othersKw = 0)
     {
         var power = new ReturnPower(site with { GridKw = new(-50, 200) }, A);
-        power.Update(new Snapshot(slots: 0) { Time = Story.Start, Load = new() { Kw = 20 } }, new(-100, 100));
+        var snapshot = new Snapshot(slots: 0) { Time = Story.Start, Load = new() { Kw = 20 }, Totals = new() { DrawKw = othersKw } };
+        power.Update(snapshot, new(-100, 100));
         return power;
     }
 }

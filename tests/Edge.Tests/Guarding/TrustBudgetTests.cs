@@ -150,6 +150,13 @@ public sealed class TrustBudgetTests
     }
 
     [Fact]
+    public void A_battery_that_is_behind_is_not_asked_beyond_the_budget_for_the_connection()
+    {
+        Guarded site = Limited(A).Trusts(-40, 30, stepKw: 5).Answers(A, response => response with { IsBehind = true }).Step(loadKw: 300);
+        Assert.True(site.Sends(A, -40).Guard.IsTrustSpent);
+    }
+
+    [Fact]
     public void The_whole_budget_goes_to_the_battery_that_covers_for_a_dead_one() =>
         Limited(A, B).Trusts(-40, 30).Answers(A, response => response with { AbleKw = Bounds.At(0) })
             .Step(loadKw: 300).Sends(A, 0).Sends(B, -40);
