@@ -23,6 +23,12 @@ internal sealed class Balance(Bounds standingKw, Lever[] levers)
     /// <summary>Whether the meter is past a limit by more than this and its noise.</summary>
     public bool IsBroken(Side side, double byKw) => side.Past(meterKw, side.EdgeOf(gridKw)) > byKw + load.NoiseKw + Guard.NothingKw;
 
+    /// <summary>
+    /// Whether it is clearly past one that has begun. A resource that waits takes any room that noise shows, so it may come to stand the
+    /// noise past the limit, and a reading as much again.
+    /// </summary>
+    public bool IsClearlyBroken(Side side) => side.Past(meterKw, side.EdgeOf(begunKw)) > (2 * load.NoiseKw) + Guard.NothingKw;
+
     /// <summary>What the resources may draw together, wherever in its range the load is.</summary>
     public double SureLimitKw(Side side) => side.EdgeOf(gridKw) - side.EdgeOf(load.RangeKw);
 

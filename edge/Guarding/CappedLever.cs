@@ -90,7 +90,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         return side == Side && Response.IsHeld ? Kw : Side.Other().Nearer(Kw, NowKw);
     }
 
-    public override double PresentKw(Side side) => side.Nearer(NowKw, LikelyKw(side));
+    public override double PresentKw(Side side) => NowKw;
 
     public override double? Farthest(Side side, Sacrifice sacrifice)
     {
@@ -106,7 +106,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
     public override void WaitAt(double drawKw, Side side, Limit limit)
     {
-        bool mustKeepDrawing = side != Side && drawKw > 0;
+        bool mustKeepDrawing = side != Side && drawKw > Guard.NothingKw;
         // It may take less than its cap, which is no reason to lower that.
         if (side.Past(Kw, drawKw) <= 0 && !(mustKeepDrawing && WillPause))
             return;

@@ -123,7 +123,7 @@ internal sealed class Guard
             return;
         Relieve(Side.Import, balance.SureExcessKw(Side.Import), Counting.AsSure, upTo: Sacrifice.Cut);
         WaitForRoom(Side.Export);
-        if (balance.LikelyExcessKw(Side.Import) < NothingKw || !balance.IsBroken(Side.Import, byKw: 0))
+        if (balance.LikelyExcessKw(Side.Import) < NothingKw || !balance.IsClearlyBroken(Side.Import))
             return;
         foreach (CappedLever lever in capped)
             lever.StopWaiting();

@@ -134,6 +134,10 @@ public sealed class ConnectionTests
         Limited(A).Wants(A, 0, nowKw: -37).Soc(A, 5).Answers(A, response => response with { OffsetKw = 3 }).Step(loadKw: 240).Sends(A, -43);
 
     [Fact]
+    public void It_does_not_pass_its_ceiling_only_to_let_a_load_stop() =>
+        Limited(A, Car).Soc(A, 95).Wants(Car, 0, nowKw: 30).Step(loadKw: -70).Sends(A, 0).Sends(Car, 20, Limit.Waiting);
+
+    [Fact]
     public void What_it_already_gives_past_its_floor_does_not_hide_the_need_for_it() =>
         Limited(A).Wants(A, 0, nowKw: -30).Soc(A, 5).Step(loadKw: 240).Sends(A, -40);
 

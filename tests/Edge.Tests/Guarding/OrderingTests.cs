@@ -72,9 +72,9 @@ public sealed class OrderingTests
         Limited(A, FussyCar).Wants(FussyCar, 20).Step(loadKw: -80, doubtKw: 245).Sends(A, 30).Sends(FussyCar, 0, Limit.Minimum);
 
     [Theory]
-    [InlineData(5, 206, 0, Limit.Minimum)]
-    [InlineData(0, 206, 0, Limit.ImportLimit)]
-    [InlineData(0, 205, 10, Limit.Waiting)]
+    [InlineData(5, 211, 0, Limit.Minimum)]
+    [InlineData(0, 211, 0, Limit.ImportLimit)]
+    [InlineData(0, 210, 10, Limit.Waiting)]
     [InlineData(0, -56, 10, Limit.Waiting)]
     internal void A_charger_that_must_pause_stops_waiting_once_the_import_limit_is_broken(
         double wishKw, double meterKw, double sentKw, Limit boundBy) =>
@@ -82,7 +82,19 @@ public sealed class OrderingTests
 
     [Fact]
     public void It_goes_on_waiting_if_the_meter_alone_says_so() =>
-        Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10).Step(loadKw: 185, doubtKw: 240, meterKw: 206).Sends(FussyCar, 10);
+        Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10).Step(loadKw: 185, doubtKw: 240, meterKw: 211).Sends(FussyCar, 10);
+
+    [Fact]
+    public void Or_if_the_import_limit_has_yet_to_begin()
+    {
+        Guarded site = Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10);
+        site.Snapshot.Moving = LimitsInForce.None with { GridKw = Bounds.All with { Max = 100 } };
+        site.Step(loadKw: 150, doubtKw: 205, meterKw: 160).Sends(FussyCar, 10);
+    }
+
+    [Fact]
+    public void Room_that_lacks_only_by_rounding_lets_it_stop() =>
+        Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10).Step(loadKw: -50, doubtKw: 1e-9).Sends(FussyCar, 0);
 
     [Fact]
     public void A_battery_covers_for_a_charger_that_must_wait()

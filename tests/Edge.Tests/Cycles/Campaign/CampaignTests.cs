@@ -83,6 +83,9 @@ public sealed class CampaignTests
     [InlineData(117793, "a ramp makes a meter without noise change at every poll, before it freezes")]
     [InlineData(124942, "an excess within the meter's noise must not free a trial to break the limit")]
     [InlineData(125201, "a reversed meter is accused while the batteries are a step out")]
+    [InlineData(208667, "noise takes a site past its import limit while a charger waits to pause")]
+    [InlineData(209894, "a battery could pass its ceiling to let a charger stop")]
+    [InlineData(226189, "a charger must pause for an import limit that has yet to begin")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
