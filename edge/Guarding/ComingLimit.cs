@@ -39,14 +39,8 @@ internal sealed class ComingLimit(BatteryEntry entry)
             Change last = Recall(at);
             Bounds owedPct = entry.SocAt(at).Including(last.OwedPct.Clamp(socPct));
             double neededKj = 3600 * entry.KwhFor(-owedPct.Excess(socPct));
-            TimeSpan left = at - now - delay - TurnTime;
-            double mostKw = Math.Abs(Along(neededKj, power.NowKw));
-            // Time in which the connection leaves it less power counts for less.
-            if (neededKj != 0 && mostKw > 0)
-                left *= Math.Min(1, Math.Abs(Along(neededKj, power.MeanKw(at))) / mostKw);
-            double neededKw = neededKj / Math.Max(left.TotalSeconds, QuickestS(neededKj, delay.TotalSeconds));
-            bool isDue = left <= delay || Math.Abs(neededKw) >= (last.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
-            bool isReturning = neededKw != 0 && isDue;
+            double neededKw = neededKj == 0 ? 0 : DueKw(neededKj, now, last, power, delay);
+            bool isReturning = neededKw != 0;
             changes[i] = new(at, owedPct, isReturning);
             if (isReturning)
                 inTimeKw = (neededKw > 0 ? Bounds.All with { Min = neededKw } : Bounds.All with { Max = neededKw }).Within(inTimeKw);
@@ -54,10 +48,21 @@ internal sealed class ComingLimit(BatteryEntry entry)
         return inTimeKw;
     }
 
-    private static double Along(double energyKj, Bounds rangeKw) => energyKj > 0 ? rangeKw.Max : rangeKw.Min;
-
-    /// <summary>At a power that would take less time than this, it could not stop at the limit.</summary>
-    private double QuickestS(double energyKj, double delayS) => Braking.Seconds(Math.Abs(energyKj), delayS, rampKwPerS);
+    /// <summary>The power that brings this energy before a change. It is 0 while the return can still wait.</summary>
+    private double DueKw(double neededKj, DateTime now, Change change, IReturnPower power, TimeSpan delay)
+    {
+        Side side = neededKj > 0 ? Side.Import : Side.Export;
+        double mostKw = Math.Abs(side.EdgeOf(power.NowKw));
+        TimeSpan left = change.At - now - delay - TurnTime;
+        // Time in which the connection leaves it less power counts for less.
+        if (mostKw > 0)
+            left *= Math.Min(1, Math.Abs(side.EdgeOf(power.MeanKw(change.At))) / mostKw);
+        // At a power that would take less time than this, it could not stop at the limit.
+        double quickestS = Braking.Seconds(Math.Abs(neededKj), delay.TotalSeconds, rampKwPerS);
+        double neededKw = neededKj / Math.Max(left.TotalSeconds, quickestS);
+        bool isDue = left <= delay || Math.Abs(neededKw) >= (change.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+        return isDue ? neededKw : 0;
+    }
 
     private Change Recall(DateTime at)
     {

@@ -56,7 +56,9 @@ internal sealed class SiteObserver(SiteConfig site)
             UnsettledKw = unsettledKw,
         };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
-        snapshot.Begun = site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
+        snapshot.Begun = snapshot.Moving == LimitsInForce.None
+            ? LimitsInForce.None
+            : site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
     }
 

@@ -62,7 +62,8 @@ internal sealed class FreezeWatch(SiteConfig site)
             unreportedPolls--;
             othersKw = othersKw.Including(own.OthersKw);
             double fromKw = batteriesKw.Clamp(own.BatteryKw);
-            Bounds orderedKw = Bounds.At(0).Including(IsQuiet ? 0 : sentKw - sentThenKw).Within(Bounds.At(0).Including(sentKw - fromKw));
+            double orderedSinceKw = IsQuiet ? 0 : sentKw - sentThenKw;
+            Bounds orderedKw = Bounds.At(0).Including(orderedSinceKw).Within(Bounds.At(0).Including(sentKw - fromKw));
             batteriesKw = batteriesKw.Including(own.BatteryKw - orderedKw.Clamp(own.BatteryKw - fromKw));
         }
         // A meter that repeats itself on a still site is sound. So is one that a move and its return have both passed by.
