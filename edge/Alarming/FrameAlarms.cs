@@ -3,6 +3,7 @@ using Edge.Cycles;
 using Edge.Mqtt;
 using Edge.Observing;
 using Edge.Resources;
+using Edge.Responding;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;

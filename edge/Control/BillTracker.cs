@@ -2,6 +2,7 @@ using Edge.Billing;
 using Edge.Hardware.Devices;
 using Edge.Observing;
 using Edge.Resources;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver.Billing;

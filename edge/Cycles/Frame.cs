@@ -3,7 +3,7 @@ using Edge.Control;
 using Edge.Guarding;
 using Edge.Hardware.Devices;
 using Edge.Mqtt;
-using Edge.Observing;
+using Edge.Responding;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;

@@ -49,8 +49,6 @@ internal sealed class Balance(Bounds standingKw, Lever[] levers)
 
     public double LikelyExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.LikelyKw(side));
 
-    public double AbleExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.AbleKw(side));
-
     public double SureExcessKw(Side side) => ExcessKw(side, static (lever, side) => lever.SureKw(side));
 
     private double ExcessKw(Side side, Func<Lever, Side, double> drawKw)

@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
@@ -19,12 +20,22 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     private readonly BatteryRanges? ranges = entry is BatteryEntry battery ? new(site, battery) : null;
     private readonly double kwPerTick = entry.RampKwPerS * site.Control.Tick.TotalSeconds ?? double.PositiveInfinity;
 
-    // The part of the equipment's range that keeps the SOC limits, and the part of that which gets back to a coming one.
-    private Bounds socKw, onCourseKw;
+    // What it may be asked for, a retry included. The part of that which keeps the SOC limits, and which gets back to a coming one.
+    private Bounds askableKw, socKw, onCourseKw;
+
+    // What its proposal or a limit would have of it, if it were not derated.
+    private (double Kw, Limit By) wanted;
 
     /// <summary>How much more it could be counted on to charge within a tick.</summary>
     public double SpareKw =>
-        IsMovable && !Response.IsBehind ? Math.Clamp(Response.AbleKw.Clamp(onCourseKw.Max) - Kw, 0, kwPerTick) : 0;
+        IsMovable && !Response.IsBehind ? Math.Clamp(EquipmentKw.Clamp(onCourseKw.Max) - Kw, 0, kwPerTick) : 0;
+
+    /// <summary>How much more toward a side a derated battery is wanted to give, if it is already set to all that it gives.</summary>
+    public double RetryKw(Side side)
+    {
+        bool isAtItsBest = IsMovable && side.Past(Kw, side.EdgeOf(Response.AbleKw)) > -Guard.NothingKw;
+        return isAtItsBest ? Math.Max(0, side.Past(wanted.Kw, Kw)) : 0;
+    }
 
     /// <summary>Whether it must stop for its SOC, and a setpoint the other way is within its dead band. Rest is always heeded.</summary>
     private bool WouldRunOnUnheeding => socKw.Excess(NowKw) != 0 && Kw * NowKw < 0 && Math.Abs(Kw - NowKw) <= entry.DeadBandKw;
@@ -56,9 +67,36 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         if (input.Reading.AsksForCharge)
             Narrow(new(RequestedChargeShare * ratedKw, ratedKw), Limit.Bms);
         Narrow(Response.AbleKw + new Bounds(-retryKw, retryKw), Limit.Derated);
-        socKw = (ranges?.SocKw ?? Bounds.All).Within(EquipmentKw);
+        askableKw = EquipmentKw;
+        socKw = (ranges?.SocKw ?? Bounds.All).Within(askableKw);
         onCourseKw = (ranges?.ReturnKw ?? Bounds.All).Within(socKw);
         MoveTo(onCourseKw.Clamp(Kw), Kw > onCourseKw.Max ? Limit.SocCeiling : Limit.SocFloor);
+        wanted = (Kw, BoundBy);
+        Narrow(Response.AbleKw, Limit.Derated);
+    }
+
+    /// <summary>Notes that a limit wants this much of a sacrifice, whether or not it is able to give that.</summary>
+    public void NoteNeed(Side side, Sacrifice sacrifice, double wantedKw, Limit limit)
+    {
+        double? farthestKw = sacrifice == Sacrifice.SocLimits ? side.Other().EdgeOf(askableKw) : Farthest(side, sacrifice);
+        if (!IsMovable || farthestKw is null)
+            return;
+        double neededKw = side.Nearer(Kw - ((int)side * wantedKw), farthestKw.Value);
+        if (side.Past(wanted.Kw, neededKw) > 0)
+            wanted = (neededKw, limit);
+    }
+
+    /// <summary>Asks it for its retry, or as much of that as fits this room. Returns how much that is.</summary>
+    public double Retry(Side side, double roomKw)
+    {
+        double retryKw = RetryKw(side);
+        if (retryKw == 0 || roomKw <= 0)
+            return 0;
+        if (retryKw <= roomKw)
+            MoveTo(wanted.Kw, wanted.By);
+        else
+            MoveTo(Kw + ((int)side * roomKw), Limit.Derated);
+        return Math.Min(retryKw, roomKw);
     }
 
     /// <summary>Whether its last setpoint eased a side by more than its SOC limits now allow, and it is not needed for that.</summary>
@@ -72,7 +110,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     public double PastSocKw(Side side) =>
         IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side) + side.Nearer(OffsetKw, 0))) : 0;
 
-    public override double LikelyKw(Side side) => IsMovable ? Kw : side.EdgeOf(Response.PendingKw);
+    public override double LikelyKw(Side side) =>
+        IsMovable ? side.Nearer(Kw, Response.AbleKw.Clamp(Kw)) : side.EdgeOf(Response.PendingKw);
 
     public override double PresentKw(Side side)
     {
@@ -84,7 +123,6 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     public override double? Farthest(Side side, Sacrifice sacrifice) => sacrifice switch
     {
         Sacrifice.Growth => side.Nearer(side.EdgeOf(Response.HeadingKw), onCourseKw.Clamp(0)),
-        Sacrifice.Retry => Response.AbleKw.Clamp(Kw),
         Sacrifice.OwnPush => onCourseKw.Clamp(0),
         Sacrifice.BatteryPower => side.Other().EdgeOf(onCourseKw),
         Sacrifice.Return => side.Other().EdgeOf(socKw),

@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
@@ -47,7 +48,9 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         TimeSpan lookAhead = isPlanned ? delay + site.Lease + coming.TurnTime : UnplannedLookAhead;
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + lookAhead);
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
-        returnPower.Update(snapshot, response.AbleKw.Within(entry.PowerBoundsKw(input.Reading)));
+        // What derates it on the way out, as the cold does, is likely to on the way back.
+        double ableKw = Math.Min(-response.AbleKw.Min, response.AbleKw.Max);
+        returnPower.Update(snapshot, new Bounds(-ableKw, ableKw).Within(entry.PowerBoundsKw(input.Reading)));
         Bounds returnKw = coming.Update(snapshot.Time, socPct, returnPower, delay + site.Lease);
         ReturnKw = isPlanned ? returnKw : Bounds.All;
     }

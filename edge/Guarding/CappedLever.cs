@@ -1,5 +1,6 @@
 using Edge.Hardware.Devices;
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
@@ -24,7 +25,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     private double? sentKw;
 
     // The cap that a load would have had, if the export limit did not keep it drawing.
-    private double? unwaitedKw;
+    private double? wantedCapKw;
     private TimeSpan pausedUntil;
     private bool mayBeFreed;
 
@@ -37,7 +38,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
     /// <summary>Whether it has been left too little to be offered, and has yet to be dropped.</summary>
     public bool MustBeDropped => IsUnderMinimum && !IsDropped;
 
-    public bool IsKeptDrawing => unwaitedKw is not null;
+    public bool IsKeptDrawing => wantedCapKw is not null;
 
     private bool IsDropped { get; set; }
 
@@ -64,7 +65,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
             mayBeFreed = !isGuarded;
         }
 
-        unwaitedKw = null;
+        wantedCapKw = null;
         StartFrom(sign * (wish.Kw ?? freeKw));
         EquipmentKw = Bounds.All;
         Narrow(UpTo(freeKw), Limit.Rating);
@@ -110,15 +111,20 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         // It may take less than its cap, which is no reason to lower that.
         if (side.Past(Kw, drawKw) <= 0 && !(mustKeepDrawing && WillPause))
             return;
+        // Too little is left for it however long it waits, and the others must not go on making room for that.
+        if (side == Side && MustBeDropped)
+            return;
         if (mustKeepDrawing)
-            unwaitedKw ??= Kw;
+            wantedCapKw ??= Kw;
         base.WaitAt(mustKeepDrawing ? Math.Max(drawKw, minimumKw) : drawKw, side, limit);
+        if (IsUnderMinimum)
+            MoveTo(0, Limit.Minimum);
     }
 
     /// <summary>Gives a load that is kept drawing the cap that it would have had.</summary>
     public void StopWaiting()
     {
-        if (unwaitedKw is { } capKw)
+        if (wantedCapKw is { } capKw)
             MoveTo(capKw, IsDropped ? Limit.Minimum : Limit.ImportLimit);
     }
 

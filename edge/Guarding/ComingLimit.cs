@@ -4,7 +4,7 @@ using Edge.Site;
 namespace Edge.Guarding;
 
 /// <summary>
-/// Brings a battery back in time for the SOC limits to come. A plan may lead it away from one, counting on a forecast to bring it back.
+/// Brings a battery back in time for the SOC limits to come. A plan may lead it away from one, among on a forecast to bring it back.
 /// If the forecast is wrong, this does so instead.
 /// </summary>
 internal sealed class ComingLimit(BatteryEntry entry)

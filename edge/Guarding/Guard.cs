@@ -67,9 +67,6 @@ internal sealed class Guard
             spending.Begin(budget);
             foreach (Side side in sides)
                 KeepWithinLimit(side);
-            // A derated battery's retry may come to nothing, so it must not take room that the others need for the other limit.
-            foreach (Side side in sides)
-                levers.GiveUp(side, Sacrifice.Retry, balance.LikelyExcessKw(side), Counting.AsAsked, side.OwnLimit());
             foreach (Side side in sides)
                 FitAllowances(side);
         }
@@ -82,6 +79,8 @@ internal sealed class Guard
         CoverForWaitingLoads();
         StepBackIfOver(snapshot.Uptime, budget.StepBackKw);
         spending.Finish();
+        foreach (Side side in Sides.Both)
+            RetryDerated(side, isGuarded: sides.Contains(side));
         foreach (Lever lever in levers)
             Decisions[lever.Slot] = lever.Finish(snapshot, wishes[lever.Slot]);
     }
@@ -121,7 +120,7 @@ internal sealed class Guard
     {
         if (!Array.Exists(capped, static lever => lever.IsKeptDrawing))
             return;
-        Relieve(Side.Import, balance.SureExcessKw(Side.Import), Counting.AsSure, upTo: Sacrifice.Cut);
+        Relieve(Side.Import, balance.SureExcessKw(Side.Import), Among.ThoseKeepingUp, upTo: Sacrifice.Cut);
         WaitForRoom(Side.Export);
         if (balance.LikelyExcessKw(Side.Import) < NothingKw || !balance.IsClearlyBroken(Side.Import))
             return;
@@ -130,21 +129,20 @@ internal sealed class Guard
     }
 
     /// <summary>
-    /// First every resource takes its part, as if all would obey. Then those that are keeping up cover for those that are derated, and
-    /// for those that are behind, unless waiting for them is enough.
+    /// First every resource takes its part, as far as it is able. Then those that are keeping up cover for those that are behind,
+    /// unless waiting for them is enough.
     /// </summary>
     private void KeepWithinLimit(Side side)
     {
         socNeedKw = balance.PresentExcessKw(side);
         if (side == Side.Import)
             UncapPv(balance.SureExcessKw(side));
-        Relieve(side, balance.LikelyExcessKw(side), Counting.AsAsked);
+        Relieve(side, balance.LikelyExcessKw(side), Among.All);
         MakeRoomToStop(side);
-        Relieve(side, balance.AbleExcessKw(side), Counting.AsSure);
-        if (balance.AbleExcessKw(side) > NothingKw)
+        if (balance.LikelyExcessKw(side) > NothingKw)
             shortOfRoomAt ??= side;
         WaitForRoom(side);
-        Relieve(side, balance.SureExcessKw(side), Counting.AsSure);
+        Relieve(side, balance.SureExcessKw(side), Among.ThoseKeepingUp);
     }
 
     /// <summary>A battery that must stop for its SOC waits for room that is sure, so the others make that.</summary>
@@ -154,7 +152,7 @@ internal sealed class Guard
         foreach (BatteryLever battery in batteries)
             isOneStopping |= battery.IsStopping(side);
         if (isOneStopping)
-            Relieve(side, balance.LikelyExcessKw(side) + balance.DoubtKw(side), Counting.AsAsked, upTo: Sacrifice.Cut);
+            Relieve(side, balance.LikelyExcessKw(side) + balance.DoubtKw(side), Among.All, upTo: Sacrifice.Cut);
     }
 
     private void UncapPv(double excessKw)
@@ -165,16 +163,16 @@ internal sealed class Guard
             lever.OfferMore(excessKw, Limit.ImportLimit);
     }
 
-    private void Relieve(Side side, double excessKw, Counting counting, Sacrifice upTo = Sacrifice.SocLimits)
+    private void Relieve(Side side, double excessKw, Among among, Sacrifice upTo = Sacrifice.SocLimits)
     {
-        for (Sacrifice sacrifice = Sacrifice.Retry; sacrifice <= upTo && excessKw >= NothingKw; sacrifice++)
+        for (Sacrifice sacrifice = Sacrifice.Spare; sacrifice <= upTo && excessKw >= NothingKw; sacrifice++)
         {
             // The last comes in helpings.
             double givenKw;
             do
             {
                 double wantedKw = sacrifice > Sacrifice.Cut ? Math.Min(excessKw, socNeedKw - PastSocKw(side)) : excessKw;
-                givenKw = spending.GiveUp(side, sacrifice, wantedKw, counting);
+                givenKw = spending.GiveUp(side, sacrifice, wantedKw, among);
                 excessKw -= givenKw;
             }
             while (sacrifice == Sacrifice.SocLimits && givenKw > 0);
@@ -196,6 +194,7 @@ internal sealed class Guard
     private void FitAllowances(Side side)
     {
         double roomKw = side == Side.Import ? balance.SureImportRoomKw() : SoonExportRoomKw();
+        roomKw = Math.Max(0, roomKw - RetriesKw(side));
         double unusedKw = 0;
         foreach (CappedLever lever in capped)
             unusedKw += lever.Side == side ? lever.UnusedKw : 0;
@@ -214,6 +213,26 @@ internal sealed class Guard
         foreach (BatteryLever battery in batteries)
             spareKw += battery.SpareKw;
         return Math.Max(0, -balance.LikelyExcessKw(Side.Export)) + Math.Min(spareKw, spending.LeftKw(Side.Export));
+    }
+
+    /// <summary>A retry may come to nothing, so nothing counts on it, and it gets only the room that all other moves leave.</summary>
+    private void RetryDerated(Side side, bool isGuarded)
+    {
+        if (RetriesKw(side) == 0)
+            return;
+        double roomKw = spending.RetryRoomKw(side);
+        if (isGuarded)
+            roomKw = Math.Min(roomKw, Ordering.RoomLeftKw(side, levers, balance.SureLimitKw(side)));
+        foreach (BatteryLever battery in batteries)
+            roomKw -= battery.Retry(side, roomKw);
+    }
+
+    private double RetriesKw(Side side)
+    {
+        double totalKw = 0;
+        foreach (BatteryLever battery in batteries)
+            totalKw += battery.RetryKw(side);
+        return totalKw;
     }
 
     /// <summary>One at a time and the last first, since what it gives up may be enough for the others.</summary>

@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 
 namespace Edge.Guarding;
@@ -11,9 +12,6 @@ internal enum Sacrifice
 {
     /// <summary>Only for the budget of trust: what a battery is asked beyond its last setpoint. Shares that shift blur a trial.</summary>
     Growth,
-
-    /// <summary>What a derated battery is asked for beyond what it gives.</summary>
-    Retry,
 
     /// <summary>What a load takes beyond its deadline's need, and what PV is not yet giving.</summary>
     Spare,
@@ -37,6 +35,9 @@ internal enum Sacrifice
 /// <summary>One resource as the guard moves it. Its powers are draws, so PV's are negative.</summary>
 internal abstract class Lever(int slot)
 {
+    // The furthest either way that it would have gone at this poll, if it had not had to wait.
+    private Bounds? unwaitedKw;
+
     public int Slot => slot;
 
     /// <summary>The setpoint so far.</summary>
@@ -73,14 +74,18 @@ internal abstract class Lever(int slot)
 
     public abstract Decision Finish(Snapshot snapshot, in Wish wish);
 
-    /// <summary>The same as <see cref="LikelyKw"/>, but counting on no more than it is able to give.</summary>
-    public double AbleKw(Side side) => side.Nearer(LikelyKw(side), Response.AbleKw.Clamp(LikelyKw(side)));
+    /// <summary>The same as <see cref="LikelyKw"/>, but counting on no move from one that is behind.</summary>
+    public double SureKw(Side side) => Response.IsBehind ? side.Nearer(LikelyKw(side), NowKw) : LikelyKw(side);
 
-    /// <summary>The same, and counting on no move from one that is behind.</summary>
-    public double SureKw(Side side) => Response.IsBehind ? side.Nearer(LikelyKw(side), NowKw) : AbleKw(side);
+    /// <summary>The same as <see cref="LikelyKw"/>, but with any move toward that side that is still waiting for room.</summary>
+    public double GoalKw(Side side) => unwaitedKw is { } rangeKw ? side.Nearer(LikelyKw(side), side.EdgeOf(rangeKw)) : LikelyKw(side);
 
     /// <summary>Holds it back from a side, at this draw or the nearest that it can take.</summary>
-    public virtual void WaitAt(double drawKw, Side side, Limit limit) => MoveTo(EquipmentKw.Clamp(drawKw), limit);
+    public virtual void WaitAt(double drawKw, Side side, Limit limit)
+    {
+        unwaitedKw = unwaitedKw?.Including(LikelyKw(side)) ?? Bounds.At(LikelyKw(side));
+        MoveTo(EquipmentKw.Clamp(drawKw), limit);
+    }
 
     public void MoveTo(double drawKw, Limit limit)
     {
@@ -94,6 +99,7 @@ internal abstract class Lever(int slot)
     {
         Kw = drawKw;
         BoundBy = Limit.None;
+        unwaitedKw = null;
     }
 
     /// <summary>Narrows what the equipment allows, and keeps the setpoint inside. An earlier range outranks a later one.</summary>

@@ -32,4 +32,18 @@ internal static class Ordering
         }
         return isWaiting;
     }
+
+    /// <summary>What is left for the retries of derated batteries. A move that waits counts as made, so that they hold none up.</summary>
+    /// <param name="limitKw">What these levers may draw together.</param>
+    public static double RoomLeftKw(Side side, ReadOnlySpan<Lever> levers, double limitKw)
+    {
+        double worstKw = 0;
+        foreach (Lever lever in levers)
+        {
+            double goalKw = lever.GoalKw(side);
+            bool isRetried = lever is BatteryLever battery && battery.RetryKw(side) > 0;
+            worstKw += isRetried ? goalKw : side.Nearer(goalKw, side.EdgeOf(lever.Response.PendingKw));
+        }
+        return side.Past(limitKw, worstKw);
+    }
 }

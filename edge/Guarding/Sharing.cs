@@ -1,31 +1,27 @@
 namespace Edge.Guarding;
 
-/// <summary>How much the resources are counted on to give.</summary>
-internal enum Counting
+/// <summary>Which resources make a sacrifice.</summary>
+internal enum Among
 {
-    /// <summary>All that they may be asked for, a derated battery's retry included.</summary>
-    AsAsked,
+    All,
 
-    /// <summary>What each is able to give.</summary>
-    AsAble,
-
-    /// <summary>The same, and nothing from one that is behind. This is how they cover for others that fall short.</summary>
-    AsSure,
+    /// <summary>Not those that are behind. This is how the others cover for them.</summary>
+    ThoseKeepingUp,
 }
 
 /// <summary>Shares one sacrifice among the resources that can make it.</summary>
 internal static class Sharing
 {
     /// <summary>Each gives the same share of what it can. Returns what they gave together.</summary>
-    public static double GiveUp(this Lever[] levers, Side side, Sacrifice sacrifice, double wantedKw, Counting counting, Limit limit)
+    public static double GiveUp(this Lever[] levers, Side side, Sacrifice sacrifice, double wantedKw, Among among, Limit limit)
     {
-        double reachKw = levers.ReachKw(side, sacrifice, counting);
+        double reachKw = levers.ReachKw(side, sacrifice, among);
         if (reachKw < Guard.NothingKw || wantedKw < Guard.NothingKw)
             return 0;
         double share = Math.Min(1, wantedKw / reachKw);
         foreach (Lever lever in levers)
         {
-            double ownReachKw = ReachKw(lever, side, sacrifice, counting);
+            double ownReachKw = ReachKw(lever, side, sacrifice, among);
             if (ownReachKw > 0)
                 lever.MoveTo(lever.EquipmentKw.Clamp(lever.LikelyKw(side) - ((int)side * share * ownReachKw)), limit);
         }
@@ -33,21 +29,19 @@ internal static class Sharing
     }
 
     /// <summary>What they could give together.</summary>
-    public static double ReachKw(this Lever[] levers, Side side, Sacrifice sacrifice, Counting counting)
+    public static double ReachKw(this Lever[] levers, Side side, Sacrifice sacrifice, Among among)
     {
         double reachKw = 0;
         foreach (Lever lever in levers)
-            reachKw += ReachKw(lever, side, sacrifice, counting);
+            reachKw += ReachKw(lever, side, sacrifice, among);
         return reachKw;
     }
 
-    private static double ReachKw(Lever lever, Side side, Sacrifice sacrifice, Counting counting)
+    private static double ReachKw(Lever lever, Side side, Sacrifice sacrifice, Among among)
     {
-        bool isLeftOut = !lever.IsMovable || (counting == Counting.AsSure && lever.Response.IsBehind);
+        bool isLeftOut = !lever.IsMovable || (among == Among.ThoseKeepingUp && lever.Response.IsBehind);
         if (isLeftOut || lever.Farthest(side, sacrifice) is not { } farthestKw)
             return 0;
-        if (counting != Counting.AsAsked)
-            farthestKw = lever.Response.AbleKw.Clamp(farthestKw);
-        return Math.Max(0, side.Past(lever.LikelyKw(side), farthestKw));
+        return Math.Max(0, side.Past(lever.LikelyKw(side), lever.EquipmentKw.Clamp(farthestKw)));
     }
 }

@@ -5,7 +5,7 @@ internal sealed class Spending(Lever[] levers, BatteryLever[] batteries)
 {
     private Budget budget;
 
-    /// <summary>The batteries' setpoints together, without the retry of any that is derated. This is what the budget counts.</summary>
+    /// <summary>What the batteries are able to give of their setpoints together. This is what the budget counts.</summary>
     public double TotalKw
     {
         get
@@ -35,7 +35,7 @@ internal sealed class Spending(Lever[] levers, BatteryLever[] batteries)
             return;
         Side side = pressedKw.Min + pressedKw.Max > 0 ? Side.Import : Side.Export;
         double leftKw = side.Past(side.EdgeOf(pressedKw), TotalKw);
-        levers.GiveUp(side.Other(), Sacrifice.BatteryPower, leftKw, Counting.AsAble, Limit.MeterTrust);
+        levers.GiveUp(side.Other(), Sacrifice.BatteryPower, leftKw, Among.All, Limit.MeterTrust);
     }
 
     /// <summary>Takes the batteries toward rest until their total is trusted. Only a trial of the meter takes them further.</summary>
@@ -47,23 +47,24 @@ internal sealed class Spending(Lever[] levers, BatteryLever[] batteries)
         IsSpent = true;
         Side side = excessKw > 0 ? Side.Import : Side.Export;
         double leftKw = Math.Abs(excessKw);
-        levers.GiveUp(side, Sacrifice.Retry, double.PositiveInfinity, Counting.AsAsked, Limit.MeterTrust);
-        leftKw -= levers.GiveUp(side, Sacrifice.Growth, leftKw, Counting.AsAsked, Limit.MeterTrust);
-        leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, Counting.AsAsked, Limit.MeterTrust);
-        levers.GiveUp(side, Sacrifice.Return, leftKw, Counting.AsAsked, Limit.MeterTrust);
+        leftKw -= levers.GiveUp(side, Sacrifice.Growth, leftKw, Among.All, Limit.MeterTrust);
+        leftKw -= levers.GiveUp(side, Sacrifice.OwnPush, leftKw, Among.All, Limit.MeterTrust);
+        NoteNeed(side, Sacrifice.Return, leftKw, Limit.MeterTrust);
+        levers.GiveUp(side, Sacrifice.Return, leftKw, Among.All, Limit.MeterTrust);
     }
 
     /// <summary>Trust outranks the connection, since it is the meter that says what the connection needs.</summary>
-    public double GiveUp(Side side, Sacrifice sacrifice, double wantedKw, Counting counting)
+    public double GiveUp(Side side, Sacrifice sacrifice, double wantedKw, Among among)
     {
         if (wantedKw < Guard.NothingKw)
             return 0;
         bool movesBatteries = sacrifice is not (Sacrifice.Spare or Sacrifice.Cut);
         double trustLeftKw = movesBatteries ? LeftKw(side) : double.PositiveInfinity;
-        double ableKw = levers.ReachKw(side, sacrifice, counting == Counting.AsAsked ? Counting.AsAble : counting);
+        double ableKw = levers.ReachKw(side, sacrifice, among);
         bool isTrustShort = Math.Min(wantedKw, ableKw) - trustLeftKw >= Guard.NothingKw;
         IsSpent |= isTrustShort;
-        return levers.GiveUp(side, sacrifice, isTrustShort ? trustLeftKw : wantedKw, counting, side.OwnLimit());
+        NoteNeed(side, sacrifice, wantedKw, side.OwnLimit());
+        return levers.GiveUp(side, sacrifice, isTrustShort ? trustLeftKw : wantedKw, among, side.OwnLimit());
     }
 
     public double LeftKw(Side side) => Math.Max(0, side.Past(TotalKw, side.Other().EdgeOf(budget.Kw)));
@@ -73,17 +74,16 @@ internal sealed class Spending(Lever[] levers, BatteryLever[] batteries)
     {
         // Something else may have held them further back since.
         IsSpent &= Math.Min(LeftKw(Side.Import), LeftKw(Side.Export)) < Guard.NothingKw;
+        // A battery takes over another's part only as that is given up.
         foreach (Side side in Sides.Both)
-            KeepWithinOutermost(side, side.EdgeOf(budget.OutermostKw));
+            IsSpent |= Ordering.WaitForRoom(side, batteries, side.EdgeOf(budget.OutermostKw), Limit.MeterTrust);
     }
 
-    /// <summary>Retries get what the others leave. A battery takes over another's part only as that is given up.</summary>
-    private void KeepWithinOutermost(Side side, double limitKw)
+    public double RetryRoomKw(Side side) => Ordering.RoomLeftKw(side, batteries, side.EdgeOf(budget.OutermostKw));
+
+    private void NoteNeed(Side side, Sacrifice sacrifice, double wantedKw, Limit limit)
     {
-        double askedKw = 0;
         foreach (BatteryLever battery in batteries)
-            askedKw += battery.IsMovable ? battery.Kw : 0;
-        levers.GiveUp(side, Sacrifice.Retry, side.Past(askedKw, limitKw), Counting.AsAsked, Limit.MeterTrust);
-        IsSpent |= Ordering.WaitForRoom(side, batteries, limitKw, Limit.MeterTrust);
+            battery.NoteNeed(side, sacrifice, wantedKw, limit);
     }
 }

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using Edge.Alarming;
 using Edge.Cycles;
-using Edge.Observing;
 using Edge.Reporting;
+using Edge.Responding;
 using Edge.Safety;
 using Edge.Site;
 

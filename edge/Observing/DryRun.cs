@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Responding;
 using Edge.Site;
 
 namespace Edge.Observing;

@@ -1,3 +1,4 @@
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 

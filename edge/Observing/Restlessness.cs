@@ -47,6 +47,6 @@ internal sealed class Restlessness
             leastBendKw = Math.Min(leastBendKw, bendKw);
         meanBendKw += (Math.Min(leastBendKw, MostKw / StandsOut) - meanBendKw) / MeanReadings;
         filledShare += (1 - filledShare) / MeanReadings;
-        NoticeableKw = Math.Clamp(Math.Max(StandsOut * leastBendKw, StandsOutOfMean * meanBendKw), KeptShare * NoticeableKw, MostKw);
+        NoticeableKw = Math.Clamp(Math.Max(StandsOut * leastBendKw, 2 * NoiseKw), KeptShare * NoticeableKw, MostKw);
     }
 }

@@ -1,4 +1,5 @@
 using Edge.Hardware.Devices;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
@@ -44,7 +45,7 @@ internal sealed class SiteObserver(SiteConfig site)
             if (resource.IsBattery)
             {
                 batteryKw += drawKw ?? 0;
-                unsettledKw += response.PendingKw.Within(response.AbleKw).Width;
+                unsettledKw += response.UnsettledKw;
                 batteriesRatedKw += response.RatedKw;
             }
         }

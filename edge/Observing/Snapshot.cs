@@ -1,31 +1,8 @@
-using Edge.Hardware.Devices;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
 namespace Edge.Observing;
-
-/// <summary>A device's latest usable reading, or why there is none.</summary>
-internal struct Input
-{
-    /// <summary>Empty whenever there is a fault.</summary>
-    public Reading Reading;
-
-    /// <summary>The power that it reports, even if it has an alarm or takes no commands.</summary>
-    public double? ReportedKw;
-
-    /// <summary>The uptime at which it was true.</summary>
-    public TimeSpan At;
-
-    public string? Fault;
-
-    /// <summary>Whether it is another reading than at the poll before.</summary>
-    public bool IsFresh;
-
-    /// <summary>Whether the last setpoint failed to reach it.</summary>
-    public bool IsUnheard;
-
-    public readonly bool IsGood => Fault is null;
-}
 
 /// <summary>Sums over the resources that can be read.</summary>
 /// <param name="DrawKw">What they all draw, with PV negative.</param>

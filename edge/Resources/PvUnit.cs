@@ -1,4 +1,5 @@
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 using Edge.Solver;

@@ -1,7 +1,7 @@
 using Edge.Hardware.Lines;
 using Edge.Hardware.Links;
 using Edge.Hardware.SunSpec;
-using Edge.Observing;
+using Edge.Responding;
 using Edge.Site;
 using Edge.StateFiles;
 

@@ -1,7 +1,7 @@
 using Edge.Commissioning;
 using Edge.Cycles;
 using Edge.Hardware.Devices;
-using Edge.Observing;
+using Edge.Responding;
 using Edge.Safety;
 using Edge.Series;
 using Edge.Site;

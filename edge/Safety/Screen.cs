@@ -1,5 +1,6 @@
 using Edge.Hardware.Devices;
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Site;
 
 namespace Edge.Safety;

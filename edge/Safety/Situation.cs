@@ -1,6 +1,7 @@
 using Edge.Control;
 using Edge.Hardware.Devices;
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Site;
 using Edge.Trust;
 

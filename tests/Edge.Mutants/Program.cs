@@ -5,8 +5,7 @@ using Microsoft.CodeAnalysis;
 const double LeastKilledShare = 0.9;
 string[] targets =
 [
-    "edge/Guarding/",
-    "edge/Observing/ResponseModel.cs", "edge/Observing/SeenDelays.cs", "edge/Observing/StepTimer.cs",
+    "edge/Guarding/", "edge/Responding/",
     "edge/Safety/Proposals.cs", "edge/Safety/Situation.cs", "edge/Safety/StateTable.cs", "edge/Safety/Supervisor.cs",
 ];
 

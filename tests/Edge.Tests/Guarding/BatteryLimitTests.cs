@@ -111,6 +111,17 @@ public sealed class BatteryLimitTests
         Assert.Equal(isReturning ? 10 : 0, site[battery].SentKw!.Value, precision: 1);
     }
 
+    [Theory]
+    [InlineData(-21, 0)]
+    [InlineData(-20, 10)]
+    public void One_that_is_derated_on_its_way_out_counts_on_no_more_for_its_way_back(double ableKw, double sentKw)
+    {
+        BatteryEntry battery = A with { SocLimits = [new(Story.Start.AddHours(1), Story.Start.AddHours(2), 50, null)] };
+        Guarded site = Unlimited(battery).Wants(battery, new Wish(0) { LooksAhead = true }).Step().Soc(battery, 49)
+            .Answers(battery, response => response with { AbleKw = Bounds.All with { Min = ableKw } }).Step();
+        Assert.Equal(sentKw, site[battery].SentKw!.Value, precision: 1);
+    }
+
     // Its dead band is 5 kW, and its floor and ceiling are 10 and 90 %.
     [Theory]
     [InlineData(10, -4, 1, 0, Limit.SocFloor)]

@@ -162,10 +162,6 @@ public sealed class ConnectionTests
             .Step(loadKw: 208).Sends(Roof, 8, Limit.ImportLimit);
 
     [Fact]
-    public void A_derated_battery_is_tried_for_more_but_counted_at_what_it_gives() =>
-        Limited(A, B).Answers(A, response => response with { AbleKw = new(-10, 100) }).Step(loadKw: 290).Sends(A, -15).Sends(B, -80);
-
-    [Fact]
     public void A_battery_that_must_rest_is_left_at_rest_and_counted_at_what_it_may_still_draw()
     {
         Guarded site = Limited(A, B).Wants(A, new Wish(0) { MustRest = true })

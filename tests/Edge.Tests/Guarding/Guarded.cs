@@ -1,5 +1,6 @@
 using Edge.Guarding;
 using Edge.Observing;
+using Edge.Responding;
 
 namespace Edge.Tests.Guarding;
 

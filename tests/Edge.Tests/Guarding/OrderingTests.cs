@@ -48,6 +48,13 @@ public sealed class OrderingTests
     public void A_charger_does_not_start_until_there_is_room_for_its_minimum() =>
         Limited(A, FussyCar).Wants(A, 0, nowKw: 45).Wants(FussyCar, 20).Step(loadKw: 150).Sends(FussyCar, 0, Limit.Minimum);
 
+    [Theory]
+    [InlineData(-100, -12)]
+    [InlineData(-9, 0)]
+    public void A_battery_makes_room_for_a_chargers_minimum_only_if_it_can_make_enough(double trustedKw, double sentKw) =>
+        Limited(A, FussyCar).Trusts(trustedKw, 100).Wants(A, 0, nowKw: -3).Wants(FussyCar, new Wish(12) { DueKw = 12 })
+            .Step(loadKw: 200).Sends(A, sentKw).Sends(FussyCar, 0, Limit.Minimum);
+
     [Fact]
     public void PV_is_cut_only_as_a_load_makes_room() =>
         Limited(Roof, Car).Wants(Roof, 0, nowKw: 60).Wants(Car, 0, nowKw: 50).Step(loadKw: 190).Sends(Roof, 40, Limit.Waiting);
@@ -57,11 +64,11 @@ public sealed class OrderingTests
         Limited(A, B, Car).Wants(A, 0, nowKw: 50).Answers(A, response => response with { IsBehind = true })
             .Wants(Car, new Wish(20) { DueKw = 20 }).Step(loadKw: 140).Sends(Car, 10, Limit.Waiting).Sends(B, 0, Limit.None);
 
-    // Of the 22 kW that the car lacks, the derated battery is tried for 2.
+    // The car lacks 22 kW, and the derated battery is tried for a tenth of its rating.
     [Fact]
     public void A_derated_battery_is_covered_for_at_once_since_waiting_for_it_would_not_end() =>
         Limited(A, B, Car).Answers(A, response => response with { AbleKw = new(0, 100) }).Wants(Car, new Wish(32) { DueKw = 32 })
-            .Step(loadKw: 190).Sends(A, -2).Sends(B, -22).Sends(Car, 10, Limit.Waiting);
+            .Step(loadKw: 190).Sends(A, -10).Sends(B, -22).Sends(Car, 10, Limit.Waiting);
 
     [Fact]
     public void A_move_for_the_export_limit_waits_for_room_at_the_import_limit() =>

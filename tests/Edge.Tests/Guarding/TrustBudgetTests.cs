@@ -1,5 +1,5 @@
 using Edge.Guarding;
-using Edge.Observing;
+using Edge.Responding;
 using static Edge.Tests.Guarding.Guarded;
 
 namespace Edge.Tests.Guarding;

@@ -1,4 +1,4 @@
-using Edge.Observing;
+using Edge.Responding;
 using Edge.Safety;
 using Edge.Trust;
 using static Edge.Tests.Guarding.Guarded;

@@ -1,6 +1,6 @@
 using Edge.Cycles;
 using Edge.Guarding;
-using Edge.Observing;
+using Edge.Responding;
 using Edge.Safety;
 
 namespace Edge.Tests.Support;

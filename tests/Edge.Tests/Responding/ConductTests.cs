@@ -1,6 +1,6 @@
-using Edge.Observing;
+using Edge.Responding;
 
-namespace Edge.Tests.Observing;
+namespace Edge.Tests.Responding;
 
 /// <summary>
 /// Sound, derated or astray. The devices have 100 kW and a delay of 3 s, so with two polls of jitter an old setpoint leaves the band at
@@ -53,6 +53,29 @@ public sealed class ConductTests
     [Fact]
     public void A_battery_that_runs_against_its_setpoint_is_astray() =>
         Assert.Equal(5, new Modelled(Battery).Settled(0).PollsUntil(Conduct.Astray, 50, -20));
+
+    // With 1 kWh and no losses, 3.6 kW moves the SOC by two points in 20 s. Five polls then decide.
+    [Theory]
+    [InlineData(0, 3.6, 1, 25)]
+    [InlineData(0, -3.6, 1, 25)]
+    [InlineData(-1, 3.6, 0.8, 25)]
+    [InlineData(0, 3.6, 0.7, null)]
+    [InlineData(0, 3.6, -1, null)]
+    [InlineData(1, 3.6, 1, null)]
+    [InlineData(0, 0.5, 1, null)]
+    public void A_small_power_that_nobody_asked_for_is_astray_once_the_SOC_bears_it_out(
+        double toldKw, double readKw, double storedShare, int? polls)
+    {
+        Modelled battery = new Modelled(Battery with { CapacityKwh = 0.999, Efficiency = 1 }).Settled(toldKw, 0);
+        int? foundAt = null;
+        for (int poll = 1; poll < 300 && foundAt is null; poll++)
+        {
+            var reading = new Reading { PowerKw = readKw, SocPct = 50 + (storedShare * readKw * poll / 36) };
+            battery.Poll(toldKw, new Input { Reading = reading, At = TimeSpan.FromSeconds(poll), IsFresh = true });
+            foundAt = battery.Response.Conduct == Conduct.Astray ? poll : null;
+        }
+        Assert.Equal(polls, foundAt);
+    }
 
     [Fact]
     public void One_poll_inside_the_band_starts_the_count_again() =>

@@ -1,6 +1,6 @@
-using Edge.Observing;
+using Edge.Responding;
 
-namespace Edge.Tests.Observing;
+namespace Edge.Tests.Responding;
 
 /// <summary>Steps from 20 kW, with a dead band of 1 kW, that may take five polls.</summary>
 [Trait("Kind", "Direct")]

@@ -1,4 +1,4 @@
-namespace Edge.Observing;
+namespace Edge.Responding;
 
 /// <summary>Times how long a resource takes to answer a clear step of its setpoint.</summary>
 /// <param name="rampKwPerPoll">Its declared ramp, whose time is no part of the delay.</param>

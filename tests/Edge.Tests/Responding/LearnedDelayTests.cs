@@ -1,6 +1,6 @@
-using Edge.Observing;
+using Edge.Responding;
 
-namespace Edge.Tests.Observing;
+namespace Edge.Tests.Responding;
 
 /// <summary>Devices of 100 kW that declare no delay, so that the default of 20 s and the jitter are 22 polls.</summary>
 [Trait("Kind", "Direct")]
@@ -119,17 +119,45 @@ public sealed class LearnedDelayTests
     public void A_miss_of_a_steady_setpoint_is_not_lateness() =>
         Assert.Equal(Bounds.At(1), new Modelled(Battery).Settled(0, 0.25).Poll(1, 1, times: 2).Response.PossibleKw);
 
-    // Its cap was 55 kW a while ago, and it followed every cap at once, by steps too small to time. Its dead band is 2 kW.
     [Theory]
-    [InlineData(true, 55)]
-    [InlineData(false, 52)]
-    public void An_untimed_load_may_still_follow_any_cap_of_the_default_delay_and_PV_those_in_its_dead_band(bool isLoad, double mostKw)
+    [InlineData(true)]
+    [InlineData(false)]
+    public void One_that_is_where_it_was_may_still_follow_any_cap_of_the_default_delay(bool isLoad)
     {
         Entry entry = isLoad ? new LoadEntry("car", new(0, 100), 100, new(8, 0), new(17, 0)) : Roof;
-        var device = new Modelled(entry);
-        Bounds pendingKw = device.Poll(50, 50, times: 100).Poll(55, 55).Poll(50, 50, times: 10).Response.PendingKw;
-        Assert.Equal(isLoad ? new(50, mostKw) : new Bounds(-mostKw, -50), pendingKw);
+        Bounds pendingKw = new Modelled(entry).Settled(50).Poll(55, 55).Poll(50, 50, times: 10).Response.PendingKw;
+        Assert.Equal(isLoad ? new(50, 55) : new Bounds(-55, -50), pendingKw);
     }
+
+    // Its dead band is 0.5 kW.
+    [Theory]
+    [InlineData(0.5, 0)]
+    [InlineData(0.6, 0.6)]
+    public void One_that_has_clearly_left_a_setpoint_behind_does_not_go_back_to_it(double kw, double leastKw) =>
+        Assert.Equal(new(leastKw, kw), new Modelled(Battery).Settled(0).Poll(kw, kw, times: 3).Response.PendingKw);
+
+    // The setpoints wander, and return to earlier values, so that a late answer to one often looks like a prompt answer to another.
+    [Theory]
+    [InlineData(0, 100)]
+    [InlineData(3, 100)]
+    [InlineData(11, 100)]
+    [InlineData(20, 100)]
+    [InlineData(7, 4)]
+    public void Whatever_its_delay_it_goes_nowhere_but_where_it_was_said_that_it_might(int latePolls, double rampKw) =>
+        Assert.All(Enumerable.Range(0, 10), seed =>
+        {
+            var random = new Random(seed);
+            Modelled battery = new Modelled(Battery).Settled(0);
+            List<double> toldKw = [.. new double[latePolls + 1]];
+            double powerKw = 0;
+            for (int poll = 0; poll < 300; poll++)
+            {
+                toldKw.Add(random.Next(8) == 0 ? 10 * random.Next(-3, 4) : toldKw[^1]);
+                powerKw = Math.Clamp(toldKw[^(latePolls + 1)], powerKw - rampKw, powerKw + rampKw);
+                Bounds pendingKw = battery.Poll(toldKw[^1], powerKw).Response.PendingKw;
+                Assert.All(toldKw[^(latePolls + 1)..], kw => Assert.Equal(0, pendingKw.Excess(kw)));
+            }
+        });
 
     [Theory]
     [InlineData(80.0, -80)]

@@ -1,6 +1,6 @@
 using Edge.Series;
 
-namespace Edge.Observing;
+namespace Edge.Responding;
 
 internal enum Conduct
 {
@@ -30,6 +30,9 @@ internal readonly record struct Response
 
     /// <summary>Where it may really be now, since its reading can be late.</summary>
     public Bounds PossibleKw { get; init; }
+
+    /// <summary>How far its reading may still move, if it is no later than it has been.</summary>
+    public double UnsettledKw { get; init; }
 
     /// <summary>How far its reading has just moved without being told to, as under a cloud or when it derates.</summary>
     public double UnbiddenKw { get; init; }

@@ -1,6 +1,6 @@
 using Edge.Series;
 
-namespace Edge.Observing;
+namespace Edge.Responding;
 
 /// <summary>The last three delays that were timed, so that one that was a coincidence decides nothing.</summary>
 internal sealed class SeenDelays

@@ -1,6 +1,6 @@
-using Edge.Observing;
+using Edge.Responding;
 
-namespace Edge.Tests.Observing;
+namespace Edge.Tests.Responding;
 
 /// <summary>Where a device of 100 kW may be, and may yet go. Its delay of 3 s and the jitter are five polls.</summary>
 [Trait("Kind", "Direct")]

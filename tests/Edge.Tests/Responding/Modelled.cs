@@ -1,6 +1,6 @@
-using Edge.Observing;
+using Edge.Responding;
 
-namespace Edge.Tests.Observing;
+namespace Edge.Tests.Responding;
 
 /// <summary>A response model, to which a test tells what was sent and what was read.</summary>
 internal sealed class Modelled(Entry entry, ControlSettings? control = null)
