@@ -52,7 +52,7 @@ internal sealed class Controller
         units = [.. LocalUnits(site, deliveries ?? []), .. site.Agents.Select(entry => agents!.UnitFor(entry))];
         stores = [.. units.OfType<IStore>()];
         plants = [.. units.OfType<IPlant>()];
-        outlook = new(control);
+        outlook = new(control, site.GridKw);
         coordinator = new(site, stores, plants, stopwatch, solveBudget, agents);
         tracker = new(stores, plants);
         bill = site.Tariff is { } tariff ? new(site, tariff, stores, plants, stopwatch, agents, billSoFar) : null;

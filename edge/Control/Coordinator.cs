@@ -18,6 +18,9 @@ internal sealed class Coordinator
     // An older answer is no better a start than none.
     private const int WarmStartIntervals = 2;
 
+    // Without a forecast, an excess at a standing limit is a guess. The plan is given up for this much of it, and no more.
+    private static readonly TimeSpan GuessedExcess = TimeSpan.FromHours(1);
+
     private readonly ControlSettings control;
     private readonly TimeProvider stopwatch;
     private readonly IAgents? agents;
@@ -26,6 +29,7 @@ internal sealed class Coordinator
     private readonly CoordinationProblem problem;
     private readonly AdmmSolver solver;
     private readonly LoadShares loadShares;
+    private readonly Lending lending;
     private readonly Transfers transfers;
     private readonly Hedge? hedge;
     private readonly SiteConfig site;
@@ -64,6 +68,7 @@ internal sealed class Coordinator
         roomKw = new Bounds[longest];
         batteryRoomKw = new Bounds[longest];
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
+        lending = new([.. stores.OfType<BatteryUnit>()], longest);
         transfers = new(stores);
         hedge = site.CurtailsUnderDoubt ? new(site) : null;
     }
@@ -225,8 +230,8 @@ internal sealed class Coordinator
         load.SubtractFrom(problem.TargetKw, horizon, schedule, pvKw);
         for (int j = 0; j < horizon.Count; j++)
             problem.TargetKw[j] += fixedKw[j];
-        KeepToConnection(horizon);
-        ShareRoom(horizon, schedule);
+        KeepToConnection(horizon, load);
+        ShareRoom(horizon);
 
         double sizes = 0;
         foreach (IStore store in stores)
@@ -240,7 +245,7 @@ internal sealed class Coordinator
     }
 
     /// <summary>Holds the plan within the connection's limits, and notes the room that those leave to the stores.</summary>
-    private void KeepToConnection(Horizon horizon)
+    private void KeepToConnection(Horizon horizon, LoadOutlook load)
     {
         for (int j = 0; j < horizon.Count; j++)
         {
@@ -249,30 +254,27 @@ internal sealed class Coordinator
                 site.GridKwAhead(horizon.Start, horizon.StartOf(j), horizon.StartOf(j + 1), fixedDrawKw - limitableKw[j], Contacts);
             roomKw[j] = new(gridKw.Min - fixedDrawKw, gridKw.Max - fixedDrawKw + limitableKw[j]);
             problem.TargetKw[j] -= gridKw.Excess(plannedKw[j]);
+            bool isExcessLikely = gridKw != site.GridKw || j * horizon.Interval < GuessedExcess;
+            batteryRoomKw[j] = PreparedRoomKw(roomKw[j], load.UnfadedKw(j), isExcessLikely);
         }
     }
 
-    private void ShareRoom(Horizon horizon, Schedule schedule)
+    /// <summary>The room for which the batteries prepare. Without a forecast, it allows for the load staying as far off plan as it is.</summary>
+    private static Bounds PreparedRoomKw(Bounds expectedKw, double? unfadedKw, bool isExcessLikely)
     {
-        double usableKwh = 0, dischargeKw = 0;
-        foreach (IStore store in stores)
-        {
-            if (store is not BatteryUnit battery)
-                continue;
-            usableKwh += battery.UsableKwh(horizon.Start, horizon.StartOf(horizon.Count));
-            dischargeKw += battery.DischargeKw;
-        }
-        loadShares.Share(horizon, roomKw, usableKwh, dischargeKw);
+        if (unfadedKw is not { } moreLoadKw)
+            return expectedKw;
+        return isExcessLikely ? (expectedKw - moreLoadKw).Within(expectedKw) : expectedKw.Including(0);
+    }
 
-        int hint = -1;
+    private void ShareRoom(Horizon horizon)
+    {
+        lending.Observe(horizon, problem.TargetKw, limitableKw);
+        loadShares.Share(horizon, roomKw, lending);
         for (int j = 0; j < horizon.Count; j++)
         {
-            // Without a forecast, an excess ahead is only a guess, for which the plan is not given up.
-            bool isForecast = schedule.LoadKw.Mean(horizon.StartOf(j), horizon.StartOf(j + 1), ref hint) is not null;
-            Bounds leftKw = isForecast ? roomKw[j] : roomKw[j].Including(0);
-            double lentKw = loadShares.LentKw[j];
-            double mostKw = lentKw > 0 ? Math.Min(0, leftKw.Max) - lentKw : leftKw.Max;
-            batteryRoomKw[j] = new(Math.Min(leftKw.Min, mostKw), mostKw);
+            double mostKw = batteryRoomKw[j].Max - loadShares.NeededKw(j);
+            batteryRoomKw[j] = new(Math.Min(batteryRoomKw[j].Min, mostKw), mostKw);
         }
     }
 }

@@ -60,13 +60,13 @@ internal sealed class LoadPacer
         double owedKwh = load.IsPresent ? load.OwedKwh : 0;
         double openH = load.OpenHours(now, DateTime.MaxValue);
         double leastKw = openH > 0 ? Math.Min(load.PowerKw.Min, owedKwh / openH) : 0;
-        double laterKw = Math.Max(leastKw, LaterShare * load.PowerKw.Max);
+        double laterKw = Math.Max(leastKw, LaterShare * load.MostKw);
         for (int j = 0; j < Steps; j++)
         {
             DateTime until = outlook.Horizon.StartOf(j);
             double openShare = owedKwh > 0 ? load.OpenHours(until - Tariff.Quarter, until) / solver.Steps[j].Hours : 0;
             double dueKwh = owedKwh - (laterKw * load.OpenHours(until, DateTime.MaxValue));
-            store.Steps[j] = new(openShare * leastKw, openShare * load.PowerKw.Max, Math.Clamp(dueKwh, 0, owedKwh), owedKwh);
+            store.Steps[j] = new(openShare * leastKw, openShare * load.MostKw, Math.Clamp(dueKwh, 0, owedKwh), owedKwh);
         }
     }
 

@@ -60,11 +60,19 @@ internal sealed class BatteryUnit : IStore
     /// <summary>Above an empty pack.</summary>
     public double StoredKwh => socPct * entry.CapacityKwh / 100;
 
-    public double DischargeKw => -powerKw.Min;
+    /// <summary>What it may take of the plan to get inside its SOC limits.</summary>
+    public double RecoveryKw => entry.RecoveryKw;
 
-    /// <summary>What it can give before it reaches its highest floor between two times.</summary>
-    public double UsableKwh(DateTime from, DateTime to) =>
-        IsPresent ? Math.Max(0, -entry.KwhFor(entry.SocDuring(from, to).Min - socPct)) : 0;
+    /// <summary>The share of a kWh charged that it gives back.</summary>
+    public double RoundTrip => entry.Efficiency * entry.Efficiency;
+
+    /// <summary>What it can give before it reaches its highest floor between two times: from its SOC now, and from its ceiling.</summary>
+    public Bounds UsableKwh(DateTime from, DateTime to)
+    {
+        Bounds limitsPct = entry.SocDuring(from, to);
+        double FromKwh(double pct) => IsPresent ? Math.Max(0, -entry.KwhFor(limitsPct.Min - pct)) : 0;
+        return new(FromKwh(socPct), FromKwh(Math.Max(socPct, limitsPct.Max)));
+    }
 
     public void Observe(Snapshot snapshot, double? sentKw)
     {

@@ -17,6 +17,9 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     // A smaller share of its energy is lost in its meter's rounding and its own delay, and is not worth a warning.
     private const double LackShare = 0.005;
 
+    // A charger that draws less than this share of its power has no vehicle, which says nothing of the one to come.
+    private const double IdleShare = 0.02;
+
     private readonly FlexibleLoad resource = new(site.Control.LongestHorizon);
     private Response response;
     private (DateTime From, DateTime Until) window;
@@ -51,6 +54,9 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
 
     public Bounds PowerKw => entry.PowerKw;
 
+    /// <summary>The most that it is counted on to take: its own power, until a vehicle has taken less than it was offered.</summary>
+    public double MostKw { get; private set; } = entry.PowerKw.Max;
+
     /// <summary>What it has yet to get in the window that is open, or else in the next.</summary>
     public double OwedKwh => Math.Max(0, entry.EnergyKwh - deliveredKwh);
 
@@ -66,6 +72,9 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         observedTime = snapshot.Time;
         if (snapshot.Time >= window.Until || snapshot.Time < window.From.AddDays(-1))
             MoveWindow(snapshot.Time);
+        bool hasVehicle = snapshot.Time > window.From && DrawKw > IdleShare * entry.PowerKw.Max;
+        bool takesLess = hasVehicle && response.Conduct == Conduct.Derated;
+        MostKw = entry.PowerKw.Clamp(takesLess ? response.AbleKw.Max : Math.Max(MostKw, DrawKw));
 
         DateTime end = snapshot.Time.Floor(site.Control.Interval) + site.Control.Interval;
         double neededKw = snapshot.Time < window.From ? 0 : NeededKw(snapshot.Time, end);
@@ -86,7 +95,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     }
 
     /// <summary>What it could take from a time until its deadline, if only its own power limited it.</summary>
-    public double MostKwhAfter(DateTime time) => entry.PowerKw.Max * OpenHours(time, window.Until);
+    public double MostKwhAfter(DateTime time) => MostKw * OpenHours(time, window.Until);
 
     /// <summary>Takes what it may count on after the interval that ends at <paramref name="end"/>, and what it will still lack.</summary>
     public void Grant(DateTime end, double laterKwh, double lackKwh) => granted = (end, laterKwh, lackKwh);
@@ -155,6 +164,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
             closed = new(entry.Name, window.Until, deliveredKwh);
         window = entry.WindowAt(time, site);
         deliveredKwh = 0;
+        MostKw = entry.PowerKw.Max;
         granted = default;
         // Only the recalled window's end is stored, but none is longer than a day.
         if (unclaimed is { } earlier && earlier.Due > window.From && earlier.Due.AddDays(-1) < window.Until)

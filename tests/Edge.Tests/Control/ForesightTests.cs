@@ -59,7 +59,7 @@ public sealed class ForesightTests
         Assert.Equal(loads.Sum(load => load.EnergyKwh), FlexibleKwh(result), 1.5);
         Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
         Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Text.Contains("will lack"));
+        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -69,7 +69,70 @@ public sealed class ForesightTests
         ReplayResult result = Depot([vans], _ => 180, socPct: 50).Run();
         Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
         Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Text.Contains("will lack"));
+        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void An_empty_battery_is_charged_ahead_for_a_load_that_will_have_no_room(int seed)
+    {
+        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(40, 70), new(2, 0), new(4, 0));
+        ReplayResult result = Depot([vans], second => second < 2 * Hour ? 100 : 195, socPct: 10).Run();
+        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Time < Story.Start.AddHours(3) && IsLack(notice.Text));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_does_not_count_on_a_loads_room_to_get_back_to_a_coming_floor(int seed)
+    {
+        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(160, 190), new(2, 0), new(4, 0));
+        BatteryEntry battery = Story.Bess with { SocLimits = [new(Story.Start.AddHours(4), Story.Start.AddDays(1), 50, null)] };
+        Story story = Depot([vans], _ => 100, socPct: 50).With(battery);
+        var plan = new TimeSeries([new(Story.Start, Story.Start.AddHours(2), 50), new(Story.Start.AddHours(2), Story.Start.AddHours(5), 200)]);
+        Schedule schedule = story.Schedule with { Plan = plan };
+        ReplayResult result = story.Run(scheduleAt: _ => schedule);
+        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Records[^1].SocPct!.Value, 49.5, 100);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_vehicle_that_takes_less_than_it_is_offered_is_named_with_all_that_it_will_lack(int seed)
+    {
+        int takenKw = new Random(seed).Next(30, 45);
+        Story story = Depot([new("vans", new(0, 100), 200, new(0, 0), new(4, 0))], _ => 0, socPct: 90) with { PlanKw = 200 };
+        SimulationSettings plant = story.Site.Simulation with { Loads = new() { ReachPct = takenKw } };
+        ReplayResult result = (story with { Site = story.Site with { Simulation = plant } }).Run();
+        (DateTime time, string text) = Assert.Single(result.Statistics.Notices, notice => IsLack(notice.Text));
+        Assert.InRange(time, Story.Start, Story.Start.AddMinutes(1));
+        Assert.Equal(200 - (4 * takenKw), double.Parse(text.Split(' ')[3]), 0.5);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Without_a_forecast_a_battery_keeps_energy_or_room_for_an_excess_that_has_begun(int seed)
+    {
+        int sign = seed % 2 == 0 ? 1 : -1;
+        int loadKw = sign * new Random(seed).Next(230, 260);
+        var story = new Story { Site = new() { GridKw = new(-200, 200) }, PlanKw = sign * 100, LoadKw = _ => loadKw };
+        Assert.InRange(story.With(Story.Bess, socPct: 50 - (sign * 25)).Run().Statistics.SocViolationPct, 0, 0.3);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Without_a_forecast_a_battery_keeps_energy_for_a_timed_limit_that_the_present_load_would_break(int seed)
+    {
+        int loadKw = new Random(seed).Next(200, 260);
+        var limit = new MovingLimit("evening", new(-200, 150)) { From = Story.Start.AddHours(3), Until = Story.Start.AddHours(4) };
+        var story = new Story { Site = new() { Limits = new([limit], TimeZoneInfo.Utc) }, Hours = 4, LoadKw = _ => loadKw };
+        Assert.InRange(story.With(Story.Bess).Run().Statistics.SocViolationPct, 0, 0.3);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Without_a_forecast_a_full_battery_is_not_emptied_for_a_surplus_that_will_set_with_the_sun(int seed)
+    {
+        double sunKw = new Random(seed).Next(80, 200);
+        Story story = new Story { Hours = 2, PlanKw = 0, LoadKw = _ => 20 }.WithPv(300, _ => sunKw).With(new("bess", 60, 30), socPct: 90);
+        var allDay = new TimeSeries([new(Story.Start, Story.Start.AddDays(1), 0)]);
+        ReplayResult result = story.Run(scheduleAt: _ => Schedule.Empty with { Plan = allDay });
+        Assert.All(result.Records, record => Assert.InRange(record.SocPct!.Value, 89, 90.01));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -139,6 +202,8 @@ public sealed class ForesightTests
         Foreseen = true,
         LoadKw = loadKw,
     }.With(Story.Bess, socPct);
+
+    private static bool IsLack(string notice) => notice.Contains("will lack");
 
     private static double FlexibleKwh(ReplayResult result) => result.Records.Sum(record => record.FlexibleKw!.Value) / 12;
 }

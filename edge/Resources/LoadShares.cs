@@ -1,7 +1,6 @@
-using Edge.Resources;
 using Edge.Series;
 
-namespace Edge.Control;
+namespace Edge.Resources;
 
 /// <summary>Shares each interval's room under the import limit among the flexible loads, so that each meets its deadline.</summary>
 internal sealed class LoadShares(LoadUnit[] loads, int longest)
@@ -19,28 +18,31 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
     private const double MostWeightFactor = 4;
 
     private readonly Claim[] claims = [.. loads.Select(load => new Claim(load, longest))];
-    private readonly double[] lentKw = new double[longest];
 
-    /// <summary>What the batteries must give the loads in each interval, on top of the room.</summary>
-    public ReadOnlySpan<double> LentKw => lentKw;
+    /// <summary>What the loads need of their shares in an interval. The batteries must leave them that, or give it.</summary>
+    public double NeededKw(int interval)
+    {
+        double totalKw = 0;
+        foreach (Claim claim in claims)
+            totalKw += claim.ShareKw[interval].Max / Math.Max(1, claim.Satisfaction);
+        return totalKw;
+    }
 
     /// <summary>The power that a load may count on in each interval.</summary>
     public ReadOnlySpan<Bounds> Of(LoadUnit load) => claims[Array.IndexOf(loads, load)].ShareKw;
 
     /// <param name="horizon">The intervals to share.</param>
     /// <param name="roomKw">What the stores may draw together.</param>
-    /// <param name="usableKwh">What the batteries hold above their floors.</param>
-    /// <param name="dischargeKw">The most that the batteries can give.</param>
-    public void Share(Horizon horizon, ReadOnlySpan<Bounds> roomKw, double usableKwh, double dischargeKw)
+    public void Share(Horizon horizon, ReadOnlySpan<Bounds> roomKw, Lending lending)
     {
-        Array.Clear(lentKw);
         foreach (Claim claim in claims)
             claim.Begin(horizon);
         bool isEnough = Balance(horizon, roomKw, CautiousShare);
         foreach (Claim claim in claims)
             claim.IsPressed = !claim.IsServed;
-        if (!isEnough && !Balance(horizon, roomKw, laterShare: 1))
-            Borrow(horizon, roomKw, usableKwh, dischargeKw);
+        isEnough = isEnough || Balance(horizon, roomKw, laterShare: 1) || Borrow(horizon, roomKw, CautiousShare, lending);
+        if (!isEnough)
+            Borrow(horizon, roomKw, laterShare: 1, lending);
         foreach (Claim claim in claims)
             claim.Grant(horizon);
     }
@@ -56,7 +58,7 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
             foreach (Claim claim in claims)
                 claim.GotKwh = 0;
             for (int j = 0; j < horizon.Count; j++)
-                ShareInterval(j, Math.Max(0, roomKw[j].Max) * (j == 0 ? 1 : laterShare));
+                ShareInterval(j, CountedKw(roomKw, j, laterShare));
             if (Array.TrueForAll(claims, claim => claim.IsServed))
                 return true;
             foreach (Claim claim in claims)
@@ -64,6 +66,9 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
         }
         return false;
     }
+
+    private static double CountedKw(ReadOnlySpan<Bounds> roomKw, int j, double laterShare) =>
+        Math.Max(0, roomKw[j].Max) * (j == 0 ? 1 : laterShare);
 
     private void ShareInterval(int j, double roomKw)
     {
@@ -111,22 +116,23 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
         return best;
     }
 
-    /// <summary>Makes up from the batteries what the room cannot give, as early as it can. The connection has first call on them.</summary>
-    private void Borrow(Horizon horizon, ReadOnlySpan<Bounds> roomKw, double usableKwh, double dischargeKw)
+    /// <summary>Makes up from the batteries what the room cannot give, as early as it can. Returns whether all are then served.</summary>
+    private bool Borrow(Horizon horizon, ReadOnlySpan<Bounds> roomKw, double laterShare, Lending lending)
     {
-        for (int j = 0; j < horizon.Count; j++)
-            usableKwh -= Math.Max(0, -roomKw[j].Max) * horizon.IntervalH;
+        Balance(horizon, roomKw, laterShare);
+        lending.Restart(horizon, roomKw);
         for (int j = 0; j < horizon.Count; j++)
         {
             // Room is left over where it is under a load's min_kw.
-            double unusedKw = Math.Max(0, roomKw[j].Max);
+            double unusedKw = CountedKw(roomKw, j, laterShare);
             foreach (Claim claim in claims)
                 unusedKw -= claim.ShareKw[j].Max;
+            double leftKw = lending.DischargeKw + Math.Min(0, roomKw[j].Max);
             foreach (Claim claim in claims)
             {
-                if (claim.IsServed || claim.OpenH[j] == 0 || usableKwh <= 0)
+                if (claim.IsServed || claim.OpenH[j] == 0 || lending.LeftKwh <= 0)
                     continue;
-                double spareKw = Math.Min(dischargeKw + Math.Min(0, roomKw[j].Max) - lentKw[j], usableKwh / claim.OpenH[j]);
+                double spareKw = Math.Min(leftKw, lending.LeftKwh / claim.OpenH[j]);
                 double toStartKw = claim.Load.PowerKw.Min - claim.ShareKw[j].Max;
                 double wantedKw = Math.Max(toStartKw, (claim.WantedKwh - claim.GotKwh) / claim.OpenH[j]);
                 if (spareKw <= 0 || unusedKw + spareKw < toStartKw)
@@ -135,10 +141,12 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
                 double borrowedKw = Math.Max(0, addedKw - unusedKw);
                 claim.GotKwh += addedKw * claim.OpenH[j];
                 unusedKw -= addedKw - borrowedKw;
-                lentKw[j] += borrowedKw;
-                usableKwh -= borrowedKw * claim.OpenH[j];
+                leftKw -= borrowedKw;
+                lending.Lend(borrowedKw * claim.OpenH[j]);
             }
+            lending.Refill(j, unusedKw, horizon.IntervalH);
         }
+        return Array.TrueForAll(claims, claim => claim.IsServed);
     }
 
     /// <summary>One load's part in the sharing.</summary>
@@ -175,19 +183,19 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
             for (int j = 0; j < horizon.Count; j++)
             {
                 OpenH[j] = isAsking ? load.OpenHours(horizon.StartOf(j), horizon.StartOf(j + 1)) : 0;
-                mostKwh += OpenH[j] * load.PowerKw.Max;
+                mostKwh += OpenH[j] * load.MostKw;
             }
             beyondHorizonKwh = load.MostKwhAfter(horizon.StartOf(horizon.Count));
             WantedKwh = Math.Clamp(load.OwedKwh - beyondHorizonKwh, 0, mostKwh);
         }
 
-        public bool CanTakeMore(int j) => TakesPart && ShareKw[j].Max < load.PowerKw.Max;
+        public bool CanTakeMore(int j) => TakesPart && ShareKw[j].Max < load.MostKw;
 
         /// <summary>Adds to its share as much of an offer as it can take, and returns that.</summary>
         public double Raise(int j, double offeredKw)
         {
             double beforeKw = ShareKw[j].Max;
-            ShareKw[j] = new(0, Math.Min(load.PowerKw.Max, beforeKw + offeredKw));
+            ShareKw[j] = new(0, Math.Min(load.MostKw, beforeKw + offeredKw));
             return ShareKw[j].Max - beforeKw;
         }
 

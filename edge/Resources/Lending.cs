@@ -1,0 +1,51 @@
+using Edge.Series;
+
+namespace Edge.Resources;
+
+/// <summary>What the batteries together can lend to flexible loads, for which the connection has too little room.</summary>
+internal sealed class Lending(BatteryUnit[] batteries, int longest)
+{
+    private readonly double[] chargeKw = new double[longest];
+    private Bounds usableKwh;
+    private double fullKwh, roundTrip;
+
+    /// <summary>What they hold above their floors, and have not yet promised.</summary>
+    public double LeftKwh { get; private set; }
+
+    public double DischargeKw { get; private set; }
+
+    /// <param name="targetKw">What the plan leaves to the stores, without any sun.</param>
+    public void Observe(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw)
+    {
+        Bounds powerKw = default;
+        double recoveryKw = 0;
+        usableKwh = default;
+        roundTrip = 1;
+        foreach (BatteryUnit battery in batteries)
+        {
+            usableKwh += battery.UsableKwh(horizon.Start, horizon.StartOf(horizon.Count));
+            powerKw += battery.PowerKw;
+            recoveryKw += battery.IsPresent ? battery.RecoveryKw : 0;
+            roundTrip = Math.Min(roundTrip, battery.RoundTrip);
+        }
+        DischargeKw = -powerKw.Min;
+        for (int j = 0; j < horizon.Count; j++)
+            chargeKw[j] = Math.Max(0, Math.Min(powerKw.Max, targetKw[j] + pvKw[j] + recoveryKw));
+    }
+
+    /// <summary>Takes back all that was lent. The connection has first call on them, wherever its room is negative.</summary>
+    public void Restart(Horizon horizon, ReadOnlySpan<Bounds> roomKw)
+    {
+        double reservedKwh = 0;
+        for (int j = 0; j < horizon.Count; j++)
+            reservedKwh += Math.Max(0, -roomKw[j].Max) * horizon.IntervalH;
+        LeftKwh = usableKwh.Min - reservedKwh;
+        fullKwh = usableKwh.Max - reservedKwh;
+    }
+
+    public void Lend(double energyKwh) => LeftKwh -= energyKwh;
+
+    /// <summary>Counts what they can charge in room that no load needs, at a cost to the plan of <c>recovery_kw</c> at most.</summary>
+    public void Refill(int interval, double roomKw, double hours) =>
+        LeftKwh = Math.Min(fullKwh, LeftKwh + (roundTrip * Math.Min(roomKw, chargeKw[interval]) * hours));
+}
