@@ -111,7 +111,7 @@ internal sealed class Procedure
             double ratedKw = site.Batteries.Sum(battery => battery.PowerKw);
             bool hasEarned = Findings.Any(each => each.Meter is { Ratio: Ratio.Right, Gain: > 0 });
             double share = hasEarned ? site.Safety.TrustShare.Earned : site.Safety.TrustShare.AtFirst;
-            mostKw = Math.Min(mostKw, MeterTrust.BudgetKwAt(share, ratedKw, snapshot.Load.NoticeableKw));
+            mostKw = Math.Min(mostKw, TrustBudget.FromRestKw(share, ratedKw, snapshot.Load.NoticeableKw));
             Site.TrustedKw = mostKw;
         }
         Levels? levels = Levels.Choose(findings, snapshot, RoomKw(snapshot.Meter.Reading.PowerKw ?? 0), mostKw);

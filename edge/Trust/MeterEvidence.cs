@@ -7,6 +7,15 @@ namespace Edge.Trust;
 /// <summary>What a meter made of a move of ours.</summary>
 internal enum Showing { Unclear, Shown, Unshown, Mirrored }
 
+/// <summary>A move that the meter has shown.</summary>
+/// <param name="MovedKw">How far the batteries moved in it.</param>
+/// <param name="OutwardKw">The part of that which took them away from rest.</param>
+internal readonly record struct Proof(double MovedKw, double OutwardKw)
+{
+    /// <summary>That of a trial, which vouches for all that the batteries give.</summary>
+    public static Proof Whole => new(double.PositiveInfinity, double.PositiveInfinity);
+}
+
 /// <summary>
 /// Compares how far the meter and our own draw have moved since each of the last polls. That needs no knowledge of who is late, or by
 /// how much: from before a move until after both have shown it, they agree.
@@ -25,11 +34,8 @@ internal sealed class MeterEvidence(SiteConfig site)
     private readonly Moment[] past = new Moment[(3 * DelayPolls(site)) + ResourcePolls(site) + 1];
     private int known, unspent;
 
-    /// <summary>How far the batteries moved in the largest move that the meter has shown. Null if it has shown none.</summary>
-    public double? ShownBatteryKw { get; private set; }
-
-    /// <summary>The part of that which took them away from rest.</summary>
-    public double ShownOutwardKw { get; private set; }
+    /// <summary>The largest move that the meter has shown at this poll, if any.</summary>
+    public Proof? Proof { get; private set; }
 
     /// <summary>Whether the meter has gone as far against a move of the batteries. A change of the load can make it seem so.</summary>
     public bool LooksMirrored { get; private set; }
@@ -67,8 +73,7 @@ internal sealed class MeterEvidence(SiteConfig site)
         known = Math.Min(known + 1, past.Length);
         unspent = Math.Min(unspent + 1, comparedPolls + 1);
 
-        ShownBatteryKw = null;
-        ShownOutwardKw = 0;
+        Proof = null;
         double shownKw = 0, mirroredKw = 0;
         int shownPolls = 0, mirroredPolls = 0;
         for (int age = 1; age < unspent; age++)
@@ -91,18 +96,25 @@ internal sealed class MeterEvidence(SiteConfig site)
             if (Math.Abs(gridMoveKw) < visibleKw || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, lagPolls)))
                 continue;
             shownPolls = age;
-            ShownBatteryKw = Math.Max(ShownBatteryKw ?? 0, Math.Abs(own.BatteryKw - then.BatteryKw));
-            ShownOutwardKw = Math.Max(ShownOutwardKw, Math.Abs(Bounds.At(0).Including(then.BatteryKw).Excess(own.BatteryKw)));
+            Prove(then.BatteryKw, own.BatteryKw);
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         bool isMirrored = shownKw < (1 - MatchShare) * mirroredKw;
         LooksMirrored = isMirrored && Math.Abs(own.BatteryKw - past[mirroredPolls].BatteryKw) >= MatchShare * mirroredKw;
         // What passes for another resource's move may be that of a battery that has yet to report it, so the proof waits for that.
-        bool isEarly = ShownBatteryKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
+        bool isEarly = Proof?.MovedKw < MatchShare * visibleKw && Math.Abs(sentKw - own.BatteryKw) >= visibleKw;
         if (isMirrored || isEarly)
-            ShownBatteryKw = null;
-        if (ShownBatteryKw is not null)
+            Proof = null;
+        if (Proof is not null)
             StrikeOut(shownPolls);
+    }
+
+    private void Prove(double fromKw, double toKw)
+    {
+        (double movedKw, double outwardKw) = Proof ?? default;
+        movedKw = Math.Max(movedKw, Math.Abs(toKw - fromKw));
+        outwardKw = Math.Max(outwardKw, Math.Abs(Bounds.At(0).Including(fromKw).Excess(toKw)));
+        Proof = new(movedKw, outwardKw);
     }
 
     /// <summary>

@@ -24,7 +24,7 @@ public sealed class MeterEvidenceTests
         {
             double ownKw = batteryKw[poll / 5];
             evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 10);
-            sumKw += evidence.ShownBatteryKw is null ? 0 : evidence.ShownOutwardKw;
+            sumKw += evidence.Proof?.OutwardKw ?? 0;
         }
         Assert.True((earnedKw, looksMirrored) == (sumKw, evidence.LooksMirrored), $"{story}: {sumKw}, {evidence.LooksMirrored}");
     }
@@ -43,7 +43,7 @@ public sealed class MeterEvidenceTests
         {
             double ownKw = RampKw(poll);
             evidence.Observe(RampKw(poll - latePolls), new(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 4);
-            sumKw += evidence.ShownBatteryKw is null ? 0 : evidence.ShownOutwardKw;
+            sumKw += evidence.Proof?.OutwardKw ?? 0;
         }
         Assert.Equal(90, sumKw);
     }
