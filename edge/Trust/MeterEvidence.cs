@@ -69,7 +69,7 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <param name="sentKw">The batteries' setpoints together.</param>
     public void Observe(double gridKw, in Totals own, int lagPolls, double sentKw, double visibleKw)
     {
-        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, own.PossibleKw));
+        past.Push(new(gridKw, own.DrawKw, own.BatteryKw, sentKw, own.PossibleKw));
         known = Math.Min(known + 1, past.Length);
         unspent = Math.Min(unspent + 1, comparedPolls + 1);
 
@@ -96,7 +96,7 @@ internal sealed class MeterEvidence(SiteConfig site)
             if (Math.Abs(gridMoveKw) < visibleKw || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, lagPolls)))
                 continue;
             shownPolls = age;
-            Prove(then.BatteryKw, own.BatteryKw);
+            Prove(then.BatteryKw, SentBeforeMeterMoved(age, visibleKw).Clamp(own.BatteryKw));
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         bool isMirrored = shownKw < (1 - MatchShare) * mirroredKw;
@@ -125,13 +125,8 @@ internal sealed class MeterEvidence(SiteConfig site)
     {
         Moment now = past[0];
         Moment then = past[polls];
-        double drawKw = now.DrawKw - then.DrawKw;
         foreach (ref Moment earlier in past.AsSpan(polls + 1))
-        {
-            double gridKw = earlier.GridKw + now.GridKw - then.GridKw;
-            double batteryKw = earlier.BatteryKw + now.BatteryKw - then.BatteryKw;
-            earlier = new(gridKw, earlier.DrawKw + drawKw, batteryKw, earlier.PossibleKw + drawKw);
-        }
+            earlier = earlier.MovedAs(then, now);
         past.AsSpan(1, polls).Fill(now);
     }
 
@@ -149,6 +144,23 @@ internal sealed class MeterEvidence(SiteConfig site)
         return true;
     }
 
+    /// <summary>
+    /// Where the batteries had been, or been sent, by the time that the meter had made its move of so many polls. It cannot have shown
+    /// what they did after that, however well the two moves then match.
+    /// </summary>
+    private Bounds SentBeforeMeterMoved(int polls, double visibleKw)
+    {
+        int sign = Math.Sign(past[0].GridKw - past[polls].GridKw);
+        Bounds sentKw = Bounds.At(past[polls].BatteryKw);
+        for (int age = polls; age >= 0; age--)
+        {
+            sentKw = sentKw.Including(past[age].SentKw).Including(past[age].BatteryKw);
+            if (sign * (past[0].GridKw - past[age].GridKw) <= visibleKw / 2)
+                break;
+        }
+        return sentKw;
+    }
+
     /// <summary>Whether we have moved as far the other way within so many polls, which a reversed meter would show just the same.</summary>
     private bool CouldBeMirroring(double gridMoveKw, int polls)
     {
@@ -163,5 +175,13 @@ internal sealed class MeterEvidence(SiteConfig site)
     }
 
     /// <param name="PossibleKw">Where our draw may really have been, since readings can be late.</param>
-    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, Bounds PossibleKw);
+    private readonly record struct Moment(double GridKw, double DrawKw, double BatteryKw, double SentKw, Bounds PossibleKw)
+    {
+        public Moment MovedAs(in Moment from, in Moment to) => new(
+            GridKw + to.GridKw - from.GridKw,
+            DrawKw + to.DrawKw - from.DrawKw,
+            BatteryKw + to.BatteryKw - from.BatteryKw,
+            SentKw + to.SentKw - from.SentKw,
+            PossibleKw + (to.DrawKw - from.DrawKw));
+    }
 }

@@ -176,7 +176,7 @@ internal sealed class MeterTrial(Patience patience)
         int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
         bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
         bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < MirroredToConvict && !followsShown);
-        if (showing == Showing.Shown || (showing == Showing.Mirrored && isMirrorPlain))
+        if ((showing == Showing.Shown && mirrored == 0) || (showing == Showing.Mirrored && isMirrorPlain))
             return Math.Min(load.LongestLagPolls, patience.MeterPolls);
         // A small battery that reports late can blur every step, unless one waits for it.
         bool mayBeBlurred = !isExact && inARow > 0 && !followsShown;

@@ -108,7 +108,7 @@ internal sealed class World
         Reading reading = Plant.ReadingOf(0);
         if (!AtMeter.Has(What.Lies) || lastTrueReading.PowerKw is null)
             lastTrueReading = reading;
-        else
+        if (AtMeter.Has(What.Lies))
             reading = Lie(reading);
         return AtMeter.Has(What.Unread) ? Actor.Spoil(reading, AtMeter) : reading;
     }
