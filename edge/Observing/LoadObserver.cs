@@ -136,7 +136,7 @@ internal sealed class LoadObserver
     {
         // A move that is made during a silence says nothing of the lag.
         bool isHeard = isFresh && lastGridKw is not null;
-        lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw);
+        lag.Observe(gridKw - lastGridKw ?? 0, isHeard ? drawKw[0] - drawKw[1] : 0, noticeableKw, possibleKw[0] - drawKw[0]);
         unchangedPolls = gridKw == lastGridKw ? Math.Min(unchangedPolls + 1, allowedPolls) : 0;
     }
 

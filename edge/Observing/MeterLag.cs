@@ -22,7 +22,7 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     private const double ExactShare = 0.02;
 
     private readonly UnshownMoves unshown = new(mostPolls);
-    private readonly Punctuality punctuality = new(allowedPolls);
+    private readonly Punctuality punctuality = new(allowedPolls, mostLeadPolls);
 
     // Newest first.
     private readonly double[] ownChangesKw = new double[mostPolls + 1], gridChangesKw = new double[mostLeadPolls];
@@ -50,13 +50,16 @@ internal sealed class MeterLag(int allowedPolls, int mostPolls, int mostLeadPoll
     /// <summary>Whether the meter's changes go more against ours than with them.</summary>
     public bool LooksReversed { get; private set; }
 
-    public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw)
+    /// <param name="unreadKw">How far we may have moved beyond our readings.</param>
+    public void Observe(double gridChangeKw, double ownChangeKw, double noticeableKw, Bounds unreadKw = default)
     {
         Learn(gridChangeKw, ownChangeKw);
         if (UsualPolls > allowedPolls)
-            punctuality.Observe(gridChangeKw, ownChangesKw, UsualPolls);
-        if (punctuality.IsInTime(noticeableKw))
-            Forget();
+        {
+            punctuality.Observe(gridChangeKw, ownChangesKw, unreadKw, UsualPolls);
+            if (punctuality.IsInTime(noticeableKw))
+                Forget();
+        }
 
         Bounds fitted = default;
         double wholeFit = 0, shownFit = 0;

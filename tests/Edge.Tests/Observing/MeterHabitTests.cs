@@ -49,6 +49,22 @@ public sealed class MeterHabitTests
         Assert.InRange(lag.LongestPolls, 0, 2);
     }
 
+    // The meter moves five polls before our readings do. If no setpoint was on its way then, it was showing an older move.
+    [Theory]
+    [InlineData(20, 0)]
+    [InlineData(0, 60)]
+    public void It_is_also_dropped_if_the_meter_shows_a_move_before_a_late_resource_reports_it(double unreadKw, int usualPolls)
+    {
+        var lag = new MeterLag(allowedPolls: 2, mostPolls: 130, mostLeadPolls: 10);
+        for (int poll = 0; poll < 110; poll++)
+        {
+            double gridChangeKw = poll switch { 60 => 500, 100 => 20, _ => 0 };
+            double ownChangeKw = poll switch { 0 => 500, 105 => 20, _ => 0 };
+            lag.Observe(gridChangeKw, ownChangeKw, noticeableKw: 10, new Bounds(0, unreadKw));
+        }
+        Assert.Equal(usualPolls, lag.UsualPolls);
+    }
+
     [Fact]
     public void Steady_noise_is_never_taken_for_less_than_five_deviations()
     {

@@ -29,6 +29,23 @@ public sealed class MeterEvidenceTests
         Assert.True((earnedKw, looksMirrored) == (sumKw, evidence.LooksMirrored), $"{story}: {sumKw}, {evidence.LooksMirrored}");
     }
 
+    [Fact]
+    public void What_the_batteries_do_after_it_has_moved_earns_nothing_though_it_is_small_beside_that_move()
+    {
+        // It has shown a charger's start. The battery's later step is within the share by which the two moves may differ.
+        var evidence = new MeterEvidence(Sites.Of(Guarded.A));
+        double sumKw = 0;
+        for (int poll = 0; poll < 20; poll++)
+        {
+            double batteryKw = poll < 10 ? 0 : 25;
+            double drawKw = batteryKw + (poll < 15 ? 0 : 100);
+            var possibleKw = new Bounds(drawKw, batteryKw + (poll < 2 ? 0 : 100));
+            evidence.Observe(poll < 5 ? 0 : 100, new(drawKw, possibleKw, batteryKw, RatedKw: 100), lagPolls: 0, batteryKw, visibleKw: 10);
+            sumKw += evidence.Proof?.OutwardKw ?? 0;
+        }
+        Assert.Equal(0, sumKw);
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(4)]
