@@ -37,6 +37,10 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         return isAtItsBest ? Math.Max(0, side.Past(wanted.Kw, Kw)) : 0;
     }
 
+    /// <summary>One that waits to slow down is past its SOC limit only once that leaves it nothing.</summary>
+    private bool IsPastSocLimit => onCourseKw.Excess(Kw) != 0
+        && (BoundBy is Limit.ImportLimit or Limit.ExportLimit || (BoundBy == Limit.Waiting && socKw.Clamp(Kw) == 0));
+
     /// <summary>Whether it must stop for its SOC, and a setpoint the other way is within its dead band. Rest is always heeded.</summary>
     private bool WouldRunOnUnheeding => socKw.Excess(NowKw) != 0 && Kw * NowKw < 0 && Math.Abs(Kw - NowKw) <= entry.DeadBandKw;
 
@@ -143,7 +147,6 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
             return new(wish.Kw, wish.Kw);
         if (WouldRunOnUnheeding)
             MoveTo(EquipmentKw.Clamp(0), NowKw > 0 ? Limit.SocCeiling : Limit.SocFloor);
-        bool isPastSocLimit = onCourseKw.Excess(Kw) != 0 && BoundBy is Limit.ImportLimit or Limit.ExportLimit;
-        return new(wish.Kw, Kw, BoundBy, isPastSocLimit);
+        return new(wish.Kw, Kw, BoundBy, IsPastSocLimit);
     }
 }

@@ -18,16 +18,10 @@ internal readonly record struct Blame(string? Device = null, string? Detail = nu
 /// <summary>The facts of one poll, and the questions that the <see cref="StateTable"/> asks of them.</summary>
 internal sealed class Situation
 {
-    // Inverters sleep at night. One that was last giving less than this share of its peak has not been lost.
-    private const double AsleepShare = 0.05;
-
-    // The same for an agent's, whose peak is not known here.
-    private const double AgentAsleepKw = 0.5;
-
     private readonly SiteConfig site;
     private readonly bool isAgent, needsClock;
     private readonly (int Slot, Entry Entry)[] resources;
-    private readonly double[] lastSunKw;
+    private readonly Sleep sleep;
 
     public Situation(SiteConfig site)
     {
@@ -35,7 +29,7 @@ internal sealed class Situation
         isAgent = site.IsAgent;
         needsClock = !isAgent || site.Loads.Count > 0 || site.Batteries.Any(battery => battery.SocLimits.Length > 0);
         resources = [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0)];
-        lastSunKw = new double[site.Entries.Count];
+        sleep = new(site);
         Snapshot = new(site.Entries.Count);
         Proposal = new(site.Entries.Count);
     }
@@ -67,11 +61,7 @@ internal sealed class Situation
         Proposal = proposal;
         Conditions = conditions;
         foreach ((int slot, _) in resources)
-        {
-            // One that is held at a cap has more sun than it shows.
-            if (snapshot.Inputs[slot].Reading.PowerKw is { } powerKw)
-                lastSunKw[slot] = snapshot.Responses[slot].IsHeld ? Math.Max(powerKw, proposal.State.PvAvailableKw ?? 0) : powerKw;
-        }
+            sleep.Observe(snapshot, slot, proposal.State.PvAvailableKw ?? 0);
     }
 
     /// <summary>An agent's battery is watched by the agent, which also has its enable line.</summary>
@@ -120,7 +110,7 @@ internal sealed class Situation
     {
         foreach ((int slot, Entry entry) in resources)
         {
-            if (Snapshot.Inputs[slot].Fault is { } fault && !IsAsleep(slot, entry, fault))
+            if (Snapshot.Inputs[slot].Fault is { } fault && !sleep.Explains(Snapshot, slot, entry))
                 return new(entry.Name, fault);
         }
         return null;
@@ -139,12 +129,4 @@ internal sealed class Situation
         }
         return Proposal.State.NotFollowing is { } name ? new(name, "it does not deliver what it is told") : null;
     }
-
-    // Agents themselves do not sleep, so one that is silent is lost.
-    private bool IsAsleep(int slot, Entry entry, string fault) => entry switch
-    {
-        PvEntry plant => lastSunKw[slot] <= AsleepShare * plant.PeakKw,
-        AgentEntry { Role: Role.Pv } => lastSunKw[slot] <= AgentAsleepKw && fault == Screen.AgentNotReady,
-        _ => false,
-    };
 }

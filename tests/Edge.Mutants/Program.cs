@@ -6,7 +6,8 @@ const double LeastKilledShare = 0.9;
 string[] targets =
 [
     "edge/Guarding/", "edge/Responding/",
-    "edge/Safety/Proposals.cs", "edge/Safety/Situation.cs", "edge/Safety/StateTable.cs", "edge/Safety/Supervisor.cs",
+    "edge/Safety/Proposals.cs", "edge/Safety/Situation.cs", "edge/Safety/Sleep.cs", "edge/Safety/StateTable.cs",
+    "edge/Safety/Supervisor.cs",
 ];
 
 if (targets.FirstOrDefault(target => !Path.Exists(target)) is { } missing)

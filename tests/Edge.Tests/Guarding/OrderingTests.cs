@@ -17,6 +17,15 @@ public sealed class OrderingTests
     public void A_battery_stops_charging_only_as_PV_comes_down() =>
         Limited(A, Roof).Wants(A, 0, nowKw: 80).Wants(Roof, 0, nowKw: 100).Step().Sends(A, 50, Limit.Waiting);
 
+    [Theory]
+    [InlineData(89.5, false)]
+    [InlineData(90, true)]
+    public void One_that_waits_to_stop_says_so_once_it_is_past_its_ceiling(double socPct, bool isPast)
+    {
+        Guarded site = Limited(Small, Roof).Wants(Small, 0, nowKw: 90).Soc(Small, socPct).Wants(Roof, 0, nowKw: 140).Step();
+        Assert.Equal(isPast, site.Sends(Small, 90, Limit.Waiting)[Small].IsPastSocLimit);
+    }
+
     [Fact]
     public void The_room_is_given_out_once() =>
         Limited(A, B, Car).Wants(A, 6).Wants(B, 30).Wants(Car, 0, nowKw: 50).Step(loadKw: 140)

@@ -158,6 +158,34 @@ public sealed class StateTableTests
     }
 
     [Theory]
+    [InlineData(10, State.Automatic)]
+    [InlineData(11, State.Degraded)]
+    internal void PV_whose_writes_began_to_fail_at_night_is_lost_once_it_reports_sun(double reportedKw, State state)
+    {
+        Facts facts = Facts.Of(Roof).Loses(Roof, "writes fail");
+        facts.Judge();
+        facts.Snapshot.Inputs[1].ReportedKw = reportedKw;
+        Assert.Equal(state, facts.Judge().State);
+    }
+
+    // At the equator the sun is 15 degrees up at 07:13 on this day.
+    [Theory]
+    [InlineData(true, 7, State.Automatic)]
+    [InlineData(true, 7.5, State.Degraded)]
+    [InlineData(true, 23, State.Automatic)]
+    [InlineData(false, 19, State.Automatic)]
+    [InlineData(false, 19.1, State.Degraded)]
+    internal void Silent_PV_is_lost_once_the_sun_is_up_or_any_night_would_be_over(bool hasPlace, double hours, State state)
+    {
+        Facts facts = new Facts(Guarding.Sites.Of(Roof) with { Place = hasPlace ? new(0, 0) : null }).Loses(Roof);
+        facts.Judge();
+        facts.Snapshot.Time = Story.Start.AddHours(hours);
+        facts.Snapshot.Uptime = TimeSpan.FromHours(hours);
+        facts.Proposal.MadeAt = facts.Snapshot.Uptime;
+        Assert.Equal(state, facts.Judge().State);
+    }
+
+    [Theory]
     [InlineData(0.5, Screen.AgentNotReady, State.Automatic)]
     [InlineData(0.6, Screen.AgentNotReady, State.Degraded)]
     [InlineData(0, "no answer", State.Degraded)]
