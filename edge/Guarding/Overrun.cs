@@ -8,8 +8,8 @@ internal sealed class Overrun(SiteConfig site)
     // A trial makes this many steps, and each takes the meter's delay and a resource's.
     private const int TrialRounds = 3;
 
-    // One reading past a limit can be a glitch.
-    private const int LeastPolls = 3;
+    // Noise can put a few readings in a row clearly past a limit at which the site stands.
+    private const int LeastPolls = 5;
 
     private readonly TimeSpan trialTime = TrialRounds * (site.Meter.LongestDelay + site.LongestResourceDelay + site.Lease);
     private TimeSpan? lastAt;

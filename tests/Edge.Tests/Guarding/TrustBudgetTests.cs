@@ -57,14 +57,14 @@ public sealed class TrustBudgetTests
 
     // Noise can put 5 kW on a reading, so the limit is broken once the meter is further past it than that. A trial here takes 129 s.
     [Theory]
-    [InlineData(190, 206, 3, 129, 20, 0)]
-    [InlineData(190, 206, 3, 130, 0, 0)]
-    [InlineData(190, 300, 2, 0, 0, 0)]
+    [InlineData(190, 206, 5, 129, 20, 0)]
+    [InlineData(190, 206, 5, 130, 0, 0)]
+    [InlineData(190, 300, 4, 0, 0, 0)]
     [InlineData(190, 205, 15, 0, 0, 0)]
-    [InlineData(190, -56, 3, 0, 0, 0)]
-    [InlineData(150, 206, 3, 0, 10, 0)]
+    [InlineData(190, -56, 5, 0, 0, 0)]
+    [InlineData(150, 206, 5, 0, 10, 0)]
     [InlineData(190, 211, 15, 0, 0, 6)]
-    [InlineData(190, 212, 3, 0, 20, 6)]
+    [InlineData(190, 212, 5, 0, 20, 6)]
     public void A_trial_waits_for_room_unless_none_can_be_made_and_a_limit_has_just_been_broken(
         double loadKw, double meterKw, int polls, int agoS, double sentKw, double stepBackKw)
     {
@@ -81,7 +81,7 @@ public sealed class TrustBudgetTests
     {
         Guarded site = Limited(A);
         for (int poll = 0; poll < 20; poll++)
-            site.Step(loadKw: 400, meterKw: poll % 3 == 0 ? 199 : 206);
+            site.Step(loadKw: 400, meterKw: poll % 5 == 0 ? 199 : 206);
         site.Trusts(20, 20).Step(loadKw: 190, doubtKw: 40).Sends(A, 0);
     }
 
