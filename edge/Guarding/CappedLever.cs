@@ -121,11 +121,13 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
             MoveTo(0, Limit.Minimum);
     }
 
-    /// <summary>Gives a load that is kept drawing the cap that it would have had.</summary>
-    public void StopWaiting()
+    /// <summary>Takes a load that is kept drawing down by an excess, but no further than to the cap that it would have had.</summary>
+    public void StopWaiting(double excessKw)
     {
-        if (wantedCapKw is { } capKw)
-            MoveTo(capKw, IsDropped ? Limit.Minimum : Limit.ImportLimit);
+        if (wantedCapKw is not { } capKw || excessKw < Guard.NothingKw)
+            return;
+        double lowerKw = Kw - excessKw;
+        MoveTo(lowerKw < minimumKw ? capKw : Math.Max(capKw, lowerKw), IsDropped ? Limit.Minimum : Limit.ImportLimit);
     }
 
     /// <summary>Allows PV this much more. It is counted on only once it gives it.</summary>

@@ -122,10 +122,10 @@ internal sealed class Guard
             return;
         Relieve(Side.Import, balance.SureExcessKw(Side.Import), Among.ThoseKeepingUp, upTo: Sacrifice.Cut);
         WaitForRoom(Side.Export);
-        if (balance.LikelyExcessKw(Side.Import) < NothingKw || !balance.IsClearlyBroken(Side.Import))
+        if (!balance.IsClearlyBroken(Side.Import))
             return;
         foreach (CappedLever lever in capped)
-            lever.StopWaiting();
+            lever.StopWaiting(balance.LikelyExcessKw(Side.Import));
     }
 
     /// <summary>

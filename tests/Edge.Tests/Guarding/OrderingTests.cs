@@ -96,6 +96,12 @@ public sealed class OrderingTests
         double wishKw, double meterKw, double sentKw, Limit boundBy) =>
         Limited(FussyCar).Wants(FussyCar, wishKw, nowKw: 10).Step(loadKw: 196, doubtKw: 250, meterKw).Sends(FussyCar, sentKw, boundBy);
 
+    [Theory]
+    [InlineData(165, 35)]
+    [InlineData(195, 0)]
+    public void It_then_gives_up_only_what_that_limit_needs(double loadKw, double sentKw) =>
+        Limited(FussyCar).Wants(FussyCar, 0, nowKw: 40).Step(loadKw, doubtKw: 300, meterKw: 240).Sends(FussyCar, sentKw);
+
     [Fact]
     public void It_goes_on_waiting_if_the_meter_alone_says_so() =>
         Limited(FussyCar).Wants(FussyCar, 0, nowKw: 10).Step(loadKw: 185, doubtKw: 240, meterKw: 211).Sends(FussyCar, 10);
