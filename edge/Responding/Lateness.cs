@@ -8,7 +8,8 @@ namespace Edge.Responding;
 /// what its readings prove, and the load's estimate by what they make likely.
 /// </summary>
 /// <param name="sentKw">The setpoints of the whole delay, newest first.</param>
-internal sealed class Lateness(Bounds[] sentKw)
+/// <param name="rampKwPerPoll">Its declared ramp.</param>
+internal sealed class Lateness(Bounds[] sentKw, double rampKwPerPoll)
 {
     // A reading is late if it misses the newer setpoints by this share of how far the setpoints have ranged.
     private const double LateShare = 0.25;
@@ -20,15 +21,46 @@ internal sealed class Lateness(Bounds[] sentKw)
 
     // Newest first.
     private readonly Bounds[] readKw = new Bounds[sentKw.Length];
-    private int latePolls, lateForPolls;
+    private int latePolls, lateForPolls, arrivedPolls;
 
-    public void Note(double powerKw) => readKw.Push(Bounds.At(powerKw));
+    /// <param name="isFirst">Whether there was no reading before, so that nothing is known of its way here.</param>
+    public void Note(double powerKw, bool isFirst)
+    {
+        if (isFirst)
+            Array.Fill(readKw, Bounds.At(powerKw));
+        readKw.Push(Bounds.At(powerKw));
+        arrivedPolls = isFirst ? mostPolls : Math.Min(mostPolls, arrivedPolls + 1);
+    }
 
     /// <summary>
     /// The age of the oldest setpoint that it may still act on. It takes them in turn, so it has passed those that were sent before
-    /// the first that could have brought it to where it is.
+    /// one at which it has come to rest, or before the first that could have brought it to where it is.
     /// </summary>
     public int ProvenPolls(in Reach reach, double deadBandKw)
+    {
+        arrivedPolls = Math.Min(arrivedPolls, ArrivedAtPolls(reach, deadBandKw));
+        return Math.Min(arrivedPolls, FirstToExplainPolls(reach, deadBandKw));
+    }
+
+    /// <summary>A setpoint that was sent when it was already there proves nothing.</summary>
+    private int ArrivedAtPolls(in Reach reach, double deadBandKw)
+    {
+        int stillPolls = 0;
+        while (stillPolls < mostPolls && Math.Abs(readKw[stillPolls].Excess(reach.PowerKw)) <= deadBandKw)
+            stillPolls++;
+        double passingPolls = ControlSettings.JitterPolls + (2 * deadBandKw / rampKwPerPoll);
+        if (stillPolls <= passingPolls)
+            return mostPolls;
+        for (int polls = mostPolls; polls >= stillPolls; polls--)
+        {
+            Bounds setKw = reach.Under(sentKw[polls - 1]);
+            if (Math.Min(Math.Abs(setKw.Min - reach.PowerKw), Math.Abs(setKw.Max - reach.PowerKw)) <= deadBandKw)
+                return polls;
+        }
+        return mostPolls;
+    }
+
+    private int FirstToExplainPolls(in Reach reach, double deadBandKw)
     {
         Bounds wayKw = readKw[^1];
         for (int polls = mostPolls; polls > 0; polls--)

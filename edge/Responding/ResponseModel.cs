@@ -45,7 +45,7 @@ internal sealed class ResponseModel
         watch = new(entry, control, delayPolls);
         bandKw = Bounds.At(UntoldKw);
         sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
-        lateness = entry.Delay is null ? new(sentKw) : null;
+        lateness = entry.Delay is null ? new(sentKw, rampKwPerPoll) : null;
     }
 
     /// <summary>What it goes by when it has been told nothing.</summary>
@@ -76,7 +76,7 @@ internal sealed class ResponseModel
         Bounds inForceKw = isSure ? Bounds.At(toldKw) : Unsure(toldKw);
         // A battery that has just been found may have been told anything.
         sentKw.Push(isBattery && lastPowerKw is null ? inForceKw.Including(powerKw) : inForceKw);
-        lateness?.Note(powerKw);
+        lateness?.Note(powerKw, isFirst: lastPowerKw is null);
         double fromKw = lastPowerKw ?? powerKw;
         lastPowerKw = powerKw;
 

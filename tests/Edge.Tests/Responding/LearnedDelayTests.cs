@@ -136,6 +136,32 @@ public sealed class LearnedDelayTests
     public void One_that_has_clearly_left_a_setpoint_behind_does_not_go_back_to_it(double kw, double leastKw) =>
         Assert.Equal(new(leastKw, kw), new Modelled(Battery).Settled(0).Poll(kw, kw, times: 3).Response.PendingKw);
 
+    // The first cap after it is found may not have arrived, which alone would explain any power up to its peak.
+    [Theory]
+    [InlineData(2, -100)]
+    [InlineData(3, -40)]
+    public void One_that_has_come_to_rest_at_a_cap_has_passed_those_before_it(int stillPolls, double mostKw) =>
+        Assert.Equal(mostKw, new Modelled(Roof).Poll(20, 90).Poll(40, 40, stillPolls).Response.PendingKw.Min);
+
+    [Fact]
+    public void That_still_holds_once_it_moves_on() =>
+        Assert.Equal(-60, new Modelled(Roof).Poll(20, 90).Poll(40, 40, times: 3).Poll(60, 60).Response.PendingKw.Min);
+
+    [Fact]
+    public void It_holds_no_longer_after_a_silence() => Assert.Equal(-100,
+        new Modelled(Roof).Poll(20, 90).Poll(40, 40, times: 3).Poll(40, new Input()).Poll(40, 40, times: 5).Response.PendingKw.Min);
+
+    [Fact]
+    public void A_cap_that_is_sent_to_where_it_already_stands_proves_nothing() =>
+        Assert.Equal(-100, new Modelled(Roof).Poll(20, 90).Poll(20, 40).Poll(40, 40, times: 5).Response.PendingKw.Min);
+
+    // Its dead band is 2 kW, which a ramp of 1 kW/s crosses in four polls.
+    [Theory]
+    [InlineData(6, -100)]
+    [InlineData(7, -40)]
+    public void One_with_a_slow_ramp_must_rest_for_longer_than_it_takes_to_pass_by(int stillPolls, double mostKw) =>
+        Assert.Equal(mostKw, new Modelled(Roof with { RampKwPerS = 1 }).Poll(20, 90).Poll(40, 40, stillPolls).Response.PendingKw.Min);
+
     // The setpoints wander, and return to earlier values, so that a late answer to one often looks like a prompt answer to another.
     [Theory]
     [InlineData(0, 100)]

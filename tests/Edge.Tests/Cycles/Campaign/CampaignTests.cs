@@ -86,6 +86,10 @@ public sealed class CampaignTests
     [InlineData(208667, "noise takes a site past its import limit while a charger waits to pause")]
     [InlineData(209894, "a battery could pass its ceiling to let a charger stop")]
     [InlineData(226189, "a charger must pause for an import limit that has yet to begin")]
+    [InlineData(93947, "a lag that a lie taught outlasts the lie")]
+    [InlineData(301829, "one of several batteries dies unseen at the import limit")]
+    [InlineData(312992, "a lying meter moves just before we do")]
+    [InlineData(334185, "a charger that waits to pause is needed in part for the import limit")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
