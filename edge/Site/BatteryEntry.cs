@@ -89,8 +89,22 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 
     public override double? RestKw => FallbackKw is null ? null : 0;
 
-    /// <summary>The strictest limits from one moment to another, both included.</summary>
+    /// <summary>The strictest limits from one moment to another, both included. An earlier one outranks a later one.</summary>
     public Bounds SocDuring(DateTime from, DateTime to)
+    {
+        Bounds strictestPct = Strictest(from, to);
+        if (strictestPct.Width > 0)
+            return strictestPct;
+        Bounds keptPct = SocAt(from);
+        for (DateTime? at = NextLimitChangeAfter(from); at <= to && keptPct.Width > 0; at = NextLimitChangeAfter(at.Value))
+            keptPct = SocAt(at.Value).Within(keptPct);
+        return keptPct;
+    }
+
+    public Bounds SocAt(DateTime time) => Strictest(time, time);
+
+    /// <summary>The highest floor and the lowest ceiling. If they cross, the ceiling holds.</summary>
+    private Bounds Strictest(DateTime from, DateTime to)
     {
         double min = double.NaN, max = double.NaN;
         bool minThroughout = false, maxThroughout = false;
@@ -119,8 +133,6 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
             min = double.MaxNumber(min, SocPct.Min);
         return new(Math.Min(min, max), max);
     }
-
-    public Bounds SocAt(DateTime time) => SocDuring(time, time);
 
     /// <summary>The rating, narrowed by the limits that the device or its BMS gives at present.</summary>
     public Bounds PowerBoundsKw(in Reading reading) =>

@@ -150,6 +150,19 @@ public sealed class BatteryLimitTests
             .Answers(battery, response => response with { SafeDelay = TimeSpan.FromSeconds(2) }).Step().Sends(battery, sentKw);
     }
 
+    [Theory]
+    [InlineData(0, 50, 0)]
+    [InlineData(3600, 50, 0)]
+    [InlineData(0, 51, -60)]
+    [InlineData(9000, 50, -60)]
+    public void A_floor_yields_to_a_lower_ceiling_only_if_that_comes_first(int floorInS, double socPct, double sentKw)
+    {
+        SocLimit floor = Coming(floorInS, minPct: 50) with { Until = Story.Start.AddSeconds(floorInS + 600) };
+        SocLimit ceiling = Coming(inS: 7200, maxPct: 30) with { Until = Story.Start.AddSeconds(7800) };
+        BatteryEntry battery = A with { SocLimits = [floor, ceiling] };
+        Unlimited(battery).Wants(battery, -60).Soc(battery, socPct).Step().Sends(battery, sentKw);
+    }
+
     // It has fallen 100 kWh under the floor, and has two hours after its lease.
     [Theory]
     [InlineData(true, 50)]
