@@ -76,9 +76,11 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         double minKw = keys.Number("min_kw", 0, maxKw) ?? 0;
         double energyKwh = keys.Number("energy_kwh", 0.001, 1e7) ?? throw keys.Missing("energy_kwh", "60");
         TimeOnly from = WindowKeys.TimeOfDay(keys, "from"), until = WindowKeys.TimeOfDay(keys, "until");
+        double? fallbackKw = Fallback(keys, 0, maxKw, byDefault: null);
         var load = new LoadEntry(name, new(minKw, maxKw), energyKwh, from, until)
         {
-            FallbackKw = Fallback(keys, 0, maxKw, byDefault: null),
+            // A charger that is offered less than its minimum may draw the minimum.
+            FallbackKw = fallbackKw < minKw ? 0 : fallbackKw,
             HasStatedFallback = keys.Has("fallback_kw"),
         };
         double hours = load.From == load.Until ? TimeSpan.HoursPerDay : (load.Until - load.From).TotalHours;

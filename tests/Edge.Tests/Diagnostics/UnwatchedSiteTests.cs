@@ -50,6 +50,12 @@ public sealed class UnwatchedSiteTests : Scratch
         Assert.Equal("", outcome.Error);
     }
 
+    [Theory]
+    [InlineData(4, 0)]
+    [InlineData(5, 5)]
+    public void A_charger_falls_back_to_nothing_rather_than_to_less_than_its_minimum(int fallbackKw, int capKw) =>
+        Assert.Contains($"cars is capped at {capKw} kW", Check(Limits, "", "", $"min_kw = 5\nfallback_kw = {fallbackKw}").Out);
+
     [Fact]
     public void A_profile_that_cannot_store_its_cap_is_named()
     {
