@@ -53,6 +53,7 @@ internal sealed class Cycle
             supervisor.Latched = new(State.Stopped, cause, memory.LatchedDevice);
         if (memory.Held || memory.HeldByFailsafe)
             supervisor.Hold(memory.Held ? Cause.Operator : Cause.Failsafe);
+        supervisor.Recall(memory.Caps ?? []);
     }
 
     /// <summary>Where the devices' readings go before a step.</summary>
@@ -148,6 +149,7 @@ internal sealed class Cycle
         LatchedDevice = supervisor.Latched?.Device,
         Held = supervisor.HeldBy == Cause.Operator,
         HeldByFailsafe = supervisor.HeldBy == Cause.Failsafe,
+        Caps = supervisor.KeptCaps,
         Time = clockCheck.Latest?.Floor(StoredTimeStep),
         // Until the controller has answered, what was recalled is all that is known.
         Mark = Proposal.MadeAt is null ? recalled.Mark : Proposal.State.Mark,

@@ -8,6 +8,9 @@ namespace Edge.Safety;
 /// <summary>Who proposes the setpoints. That is all that the state chooses: every proposal then passes the same guard.</summary>
 internal enum Proposer { Tracker, Operator, Fallback, Rest }
 
+/// <summary>The cap that PV or a load had before a hold or a stop.</summary>
+internal sealed record KeptCap(string Name, double Kw);
+
 /// <summary>Each resource's proposal, from whoever proposes.</summary>
 internal sealed class Proposals(SiteConfig site)
 {
@@ -34,6 +37,26 @@ internal sealed class Proposals(SiteConfig site)
     {
         if (ProposerIn(verdict.State) != Proposer.Rest)
             sentKw.CopyTo(beforeRestKw);
+    }
+
+    /// <summary>The caps that must outlive a reload or a restart in this state. Null if it keeps none.</summary>
+    public KeptCap[]? KeptCaps(State state)
+    {
+        if (ProposerIn(state) != Proposer.Rest)
+            return null;
+        List<KeptCap> caps = [];
+        for (int slot = 1; slot < entries.Length; slot++)
+        {
+            if (entries[slot].Role != Role.Battery && beforeRestKw[slot] is { } capKw)
+                caps.Add(new(entries[slot].Name, capKw));
+        }
+        return [.. caps];
+    }
+
+    public void Recall(KeptCap[] caps)
+    {
+        for (int slot = 1; slot < entries.Length; slot++)
+            beforeRestKw[slot] = Array.Find(caps, cap => cap.Name == entries[slot].Name)?.Kw ?? beforeRestKw[slot];
     }
 
     /// <summary>By slot.</summary>
@@ -99,7 +122,7 @@ internal sealed class Proposals(SiteConfig site)
         {
             Proposer.Tracker => new(now.Proposal.Kw[slot]) { DueKw = dueKw },
             // This leaves the devices as edge failsafe would with no controller.
-            Proposer.Rest when cause == Cause.Failsafe => new(entry.RestKw),
+            Proposer.Rest when cause == Cause.Failsafe => new(hasMeter ? entry.RestKw : fallbackKw),
             Proposer.Rest => new(fallbackKw) { AtMostKw = beforeRestKw[slot], KeptBy = Limit.Stop },
             _ => new(fallbackKw) { DueKw = dueKw },
         };

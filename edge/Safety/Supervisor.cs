@@ -39,6 +39,9 @@ internal sealed class Supervisor(SiteConfig site)
     /// <summary>Who holds the site at rest, if anyone.</summary>
     public Cause? HeldBy { get; private set; }
 
+    /// <inheritdoc cref="Proposals.KeptCaps"/>
+    public KeptCap[]? KeptCaps => proposals.KeptCaps(Verdict.State);
+
     public Standing MeterStanding => trust.Standing;
 
     public TimeSpan? ManualUntil => manual?.Until;
@@ -55,6 +58,8 @@ internal sealed class Supervisor(SiteConfig site)
             return (hasMeter && now.Snapshot.GridKw(site.GridKw) != Bounds.All) || now.IsMeterTried || IsABatteryRunning();
         }
     }
+
+    public void Recall(KeptCap[] caps) => proposals.Recall(caps);
 
     public void Automatic()
     {

@@ -44,8 +44,10 @@ internal sealed class MemoryFile(string path)
 
     private bool Holds(Memory memory, bool withEnergies)
     {
-        BillAccount? bill = withEnergies || memory.Bill?.PeakKw != saved?.Bill?.PeakKw ? memory.Bill : saved?.Bill;
-        if (saved is null || saved != memory with { Deliveries = saved.Deliveries, HeldByFailsafe = saved.HeldByFailsafe, Bill = bill })
+        if (saved is null || !(saved.Caps ?? []).SequenceEqual(memory.Caps ?? []))
+            return false;
+        BillAccount? bill = withEnergies || memory.Bill?.PeakKw != saved.Bill?.PeakKw ? memory.Bill : saved.Bill;
+        if (saved != memory with { Deliveries = saved.Deliveries, Caps = saved.Caps, HeldByFailsafe = saved.HeldByFailsafe, Bill = bill })
             return false;
         return (saved.Deliveries ?? []).Select(Compared).SequenceEqual((memory.Deliveries ?? []).Select(Compared));
 

@@ -112,7 +112,23 @@ public sealed class ProposalTests
     {
         facts.Snapshot.Moving = new(Bounds.All with { Max = 12 }, double.PositiveInfinity, null);
         Assert.Equal(12, WishOf(Car, State.Fallback, hasMeter: false).Kw);
+        Assert.Equal(12, WishOf(Car, State.Hold, Cause.Failsafe, hasMeter: false).Kw);
         Assert.Equal(45, WishOf(Roof, State.Fallback, hasMeter: false).Kw);
+    }
+
+    [Fact]
+    public void Only_a_hold_or_a_stop_has_caps_to_keep()
+    {
+        NoteSent(State.Automatic, 8);
+        Assert.Null(proposals.KeptCaps(State.Manual));
+        Assert.Equal([new(Roof.Name, 8), new(Car.Name, 8)], proposals.KeptCaps(State.Stopped)!);
+    }
+
+    [Fact]
+    public void Caps_are_recalled_by_name()
+    {
+        proposals.Recall([new("sold", 1), new(Car.Name, 8)]);
+        Assert.Equal((45, 8), (WishOf(Roof, State.Stopped).AtMostKw, WishOf(Car, State.Stopped).AtMostKw));
     }
 
     [Fact]

@@ -13,12 +13,12 @@ internal sealed class Rig
     private Controller controller;
 
     /// <summary>The supervisor and its screen may be told another site than the real one, which is how they are sabotaged.</summary>
-    public Rig(SiteConfig site, SiteConfig? supervised = null)
+    public Rig(SiteConfig site, SiteConfig? supervised = null, Memory? memory = null)
     {
         Site = site;
         Plant = new(site, TimeSpan.FromSeconds(1));
         controller = new(site, TimeProvider.System);
-        Cycle = new(supervised ?? site, Propose, new Memory(), earliest: Story.Start.AddDays(-100));
+        Cycle = new(supervised ?? site, Propose, memory ?? new(), earliest: Story.Start.AddDays(-100));
         int slots = site.Entries.Count;
         proposal = new(slots);
         HeldKw = new double?[slots];
