@@ -259,7 +259,7 @@ internal sealed class Coordinator
         }
     }
 
-    /// <summary>The room for which the batteries prepare. Without a forecast, it allows for the load staying as far off plan as it is.</summary>
+    /// <summary>The room for which the batteries prepare. Without a forecast, the load may stay as far off plan as it is.</summary>
     private static Bounds PreparedRoomKw(Bounds expectedKw, double? unfadedKw, bool isExcessLikely)
     {
         if (unfadedKw is not { } moreLoadKw)

@@ -2,7 +2,7 @@ using Edge.Series;
 
 namespace Edge.Trust;
 
-/// <summary>Remembers that the meter has gone against the batteries. If that looks like its habit, they go no further until it is tried.</summary>
+/// <summary>Remembers that the meter has gone against the batteries. If that is its habit, they wait until it is tried.</summary>
 internal sealed class Accusation
 {
     /// <summary>Whether it has gone against a move that took the batteries to where they are.</summary>
@@ -18,7 +18,7 @@ internal sealed class Accusation
         _ => budgetKw with { Min = AtKw.Value },
     };
 
-    /// <param name="isAtStake">Whether the batteries are away from rest, or in a trial. If not, there is nothing to hold against it.</param>
+    /// <param name="isAtStake">Whether the batteries are away from rest, or in a trial. If not, nothing is held against it.</param>
     public void Observe(bool looksMirrored, bool isAtStake) => HasMirrored = isAtStake && (HasMirrored || looksMirrored);
 
     public void Raise(double sentKw) => AtKw ??= sentKw;

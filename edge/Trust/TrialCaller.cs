@@ -4,7 +4,7 @@ using Edge.Site;
 
 namespace Edge.Trust;
 
-/// <summary>Says when the meter is tried, where the steps go, and so what the batteries are allowed before, during and after a trial.</summary>
+/// <summary>Says when the meter is tried, where the steps go, and so what the batteries are allowed around a trial.</summary>
 internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTrial trial, Patience patience)
 {
     // A move is over once the batteries have been still for this long.
@@ -117,7 +117,7 @@ internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTria
             trial.End();
     }
 
-    /// <summary>Once the batteries have gone as far as they may, and the meter has had its time to show it or has gone against it.</summary>
+    /// <summary>Once the batteries have gone as far as they may, and the meter has had its time, or has gone against them.</summary>
     public void BeginTrialIfDue(double gridKw, in Totals own, bool looksReversed)
     {
         if (!IsHeldBack || trial.Standing == Standing.Reversed || still.Polls <= PollsToStandStill(own))

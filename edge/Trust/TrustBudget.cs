@@ -4,7 +4,7 @@ using Edge.Site;
 
 namespace Edge.Trust;
 
-/// <summary>The batteries may go only so far beyond the power that the meter has shown. No fault of the meter can then wind them up.</summary>
+/// <summary>The batteries may go only so far beyond the power that the meter has shown, so no fault of it winds them up.</summary>
 internal sealed class TrustBudget(SafetySettings safety)
 {
     // Of the batteries' rating: a smaller move is no evidence, however still the load.

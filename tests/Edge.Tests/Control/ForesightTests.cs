@@ -88,7 +88,8 @@ public sealed class ForesightTests
         var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(160, 190), new(2, 0), new(4, 0));
         BatteryEntry battery = Story.Bess with { SocLimits = [new(Story.Start.AddHours(4), Story.Start.AddDays(1), 50, null)] };
         Story story = Depot([vans], _ => 100, socPct: 50).With(battery);
-        var plan = new TimeSeries([new(Story.Start, Story.Start.AddHours(2), 50), new(Story.Start.AddHours(2), Story.Start.AddHours(5), 200)]);
+        DateTime rise = Story.Start.AddHours(2);
+        var plan = new TimeSeries([new(Story.Start, rise, 50), new(rise, Story.Start.AddHours(5), 200)]);
         Schedule schedule = story.Schedule with { Plan = plan };
         ReplayResult result = story.Run(scheduleAt: _ => schedule);
         Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
