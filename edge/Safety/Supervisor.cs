@@ -21,7 +21,7 @@ internal sealed class Supervisor(SiteConfig site)
     private readonly int localBatteries = site.Batteries.Count;
     private (double PowerKw, TimeSpan Until)? manual;
     private TimeSpan? faultAt;
-    private bool hasControlled, hasMeter;
+    private bool hasControlled, hasMeter, wasToldToRest;
 
     public Verdict Verdict { get; private set; } = new(State.Fallback, Cause.Meter, "meter", Screen.NotYetRead);
 
@@ -97,7 +97,10 @@ internal sealed class Supervisor(SiteConfig site)
 
     public void Decide(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
     {
-        if (snapshot.Uptime >= manual?.Until || Latched is not null)
+        // A coordinator's hold or stop ends a manual power on its agent, as it does its own.
+        bool isNewlyToldToRest = proposal.MustRest && !wasToldToRest;
+        wasToldToRest = proposal.MustRest;
+        if (snapshot.Uptime >= manual?.Until || Latched is not null || isNewlyToldToRest)
             manual = null;
         now.Update(snapshot, proposal, conditions);
         now.MeterStanding = trust.Standing;
@@ -109,7 +112,9 @@ internal sealed class Supervisor(SiteConfig site)
             Latched = Verdict;
         hasControlled |= Verdict.InControl;
 
-        hasMeter = snapshot.Meter.IsGood && trust.Standing is Standing.Believed or Standing.OnTrial;
+        // The stop for a reversed meter outlives a restart, and the trust's own verdict does not.
+        bool isBelieved = trust.Standing is Standing.Believed or Standing.OnTrial && Verdict.Cause != Cause.MeterReversed;
+        hasMeter = snapshot.Meter.IsGood && isBelieved;
         Budget budget = snapshot.Meter.IsGood
             ? new(trust.BatteriesKw, trust.OutermostKw, trust.PressedKw, trust.StepBackKw)
             : Budget.Within(Bounds.All);

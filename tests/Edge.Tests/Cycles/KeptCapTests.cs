@@ -1,4 +1,5 @@
 using Edge.Cycles;
+using Edge.Safety;
 using Edge.StateFiles;
 
 namespace Edge.Tests.Cycles;
@@ -27,6 +28,15 @@ public sealed class KeptCapTests : Scratch
 
         Rig restarted = new Rig(Depot, memory: MemoryFile.Load(In("memory.json"))).Run(30);
         Assert.Equal((rig.Verdict.State, 0), (restarted.Verdict.State, restarted.HeldKw[Vans]));
+    }
+
+    [Fact]
+    public void A_meter_that_stopped_the_site_as_reversed_is_not_believed_after_a_restart()
+    {
+        SiteConfig site = (Depot with { GridKw = Bounds.All with { Max = 30 } }).WithUnwatchedCaps();
+        var rig = new Rig(site, memory: new(Latched: Cause.MeterReversed, Caps: [new("vans", 50)])) { LoadKw = 20 };
+        rig.Reads = (slot, reading) => slot == 0 ? reading with { PowerKw = -100 - reading.PowerKw } : reading;
+        Assert.Equal(30, rig.Run(60).HeldKw[Vans]);
     }
 
     [Fact]

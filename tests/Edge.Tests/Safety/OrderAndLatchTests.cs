@@ -9,6 +9,17 @@ namespace Edge.Tests.Safety;
 public sealed class OrderAndLatchTests
 {
     [Fact]
+    public void A_coordinators_hold_ends_a_manual_power_but_allows_a_new_one()
+    {
+        Supervised site = new Supervised().Run(5);
+        site.Supervisor.Manual(5, TimeSpan.FromHours(1));
+        site.Run().Proposal.MustRest = true;
+        Assert.Null(site.Run().Supervisor.ManualUntil);
+        site.Supervisor.Manual(5, TimeSpan.FromHours(1));
+        Assert.Equal(5, site.Run(5).SentKw);
+    }
+
+    [Fact]
     public void Before_the_first_poll_it_is_in_fallback_and_at_rest()
     {
         var site = new Supervised(fallbackKw: -20, isLimited: true);
