@@ -70,7 +70,7 @@ internal sealed class AgentController
                 setpoints.Deliveries[each.Unit.Slot] = each.Unit.Delivery;
                 setpoints.DueKw[each.Unit.Slot] = each.Unit.DueKw;
                 availableKw += (each.Unit as IPlant)?.AvailableKw ?? 0;
-                FollowAndReport(each, snapshot);
+                FollowAndReport(each, snapshot, sentKw[each.Unit.Slot]);
             }
             setpoints.MustRest = Array.Exists(served, each => each.Last?.Rest == true);
             setpoints.MadeAt = snapshot.Uptime;
@@ -79,17 +79,27 @@ internal sealed class AgentController
         }
     }
 
-    private void FollowAndReport(Served each, Snapshot snapshot)
+    /// <summary>
+    /// The coordinator's guard has found room for the power that it sent and no more, so a store does not overshoot to make up for its
+    /// delay.
+    /// </summary>
+    public static double Follow(IStore store, double orderedKw, double sentKw, DateTime time, DateTime end)
+    {
+        double allowedKw = store.Headroom(time, end).Limits.Clamp(orderedKw);
+        return store.Steer(allowedKw, Bounds.At(sentKw).Including(allowedKw), time, end);
+    }
+
+    private void FollowAndReport(Served each, Snapshot snapshot, double? sentKw)
     {
         // Intervals are the coordinator's, so its time is used while it is fresh.
         bool leased = each.Last is not null && snapshot.Uptime < each.LeaseEnd;
         DateTime time = leased ? each.Last!.Time + (snapshot.Uptime - each.ReceivedAt).Duration() : snapshot.Time;
         DateTime end = time.Floor(site.Control.Interval) + site.Control.Interval;
-        Steer(each, leased && each.Last!.Active, time, end);
+        Steer(each, leased && each.Last!.Active, sentKw ?? 0, time, end);
         connection.Publish(topics.From(each.Unit.Entry.Name, "state"), Wire.Write(StateOf(each.Unit, time)));
     }
 
-    private void Steer(Served each, bool active, DateTime time, DateTime end)
+    private void Steer(Served each, bool active, double sentKw, DateTime time, DateTime end)
     {
         int slot = each.Unit.Slot;
         setpoints.Unled[slot] = !active;
@@ -97,15 +107,9 @@ internal sealed class AgentController
         if (order is not null && order != each.Steered)
         {
             double? wantedKw = each.Last!.PowerKw;
-            if (each.Unit is IStore store)
-            {
-                double allowedKw = store.Headroom(time, end).Limits.Clamp(wantedKw ?? 0);
-                setpoints.Kw[slot] = store.Steer(allowedKw, Bounds.All, time, end);
-            }
-            else
-            {
-                setpoints.Kw[slot] = ((IPlant)each.Unit).Steer(wantedKw);
-            }
+            setpoints.Kw[slot] = each.Unit is IStore store
+                ? Follow(store, wantedKw ?? 0, sentKw, time, end)
+                : ((IPlant)each.Unit).Steer(wantedKw);
         }
         each.Steered = order;
     }
