@@ -21,7 +21,7 @@ internal sealed class Proposals(SiteConfig site)
     private readonly double curtailableKw = site.Plants.Sum(plant => plant.TakesSetpoint ? plant.RatedKw : 0);
     private readonly double uncurtailableKw = site.Plants.Sum(plant => plant.TakesSetpoint ? 0 : plant.RatedKw);
 
-    // By slot: the last setpoints outside a hold or a stop.
+    // By slot: the last setpoints outside an operator's hold or a stop.
     private readonly double?[] beforeRestKw = [.. site.Entries.Select(entry => entry.RestKw)];
 
     public static Proposer ProposerIn(State state) => state switch
@@ -35,7 +35,8 @@ internal sealed class Proposals(SiteConfig site)
     /// <summary>Notes what was sent, so that a later hold or stop frees nothing.</summary>
     public void NoteSent(Verdict verdict, ReadOnlySpan<double?> sentKw)
     {
-        if (ProposerIn(verdict.State) != Proposer.Rest)
+        // The hold of edge failsafe sets caps of its own.
+        if (ProposerIn(verdict.State) != Proposer.Rest || verdict.Cause == Cause.Failsafe)
             sentKw.CopyTo(beforeRestKw);
     }
 

@@ -117,6 +117,15 @@ public sealed class ProposalTests
     }
 
     [Fact]
+    public void A_stop_after_a_failsafe_keeps_the_failsafes_caps()
+    {
+        NoteSent(State.Automatic, 40);
+        NoteSent(State.Hold, 8, Cause.Failsafe);
+        NoteSent(State.Hold, 3, Cause.Operator);
+        Assert.Equal(8, WishOf(Car, State.Stopped).AtMostKw);
+    }
+
+    [Fact]
     public void Only_a_hold_or_a_stop_has_caps_to_keep()
     {
         NoteSent(State.Automatic, 8);
@@ -177,7 +186,8 @@ public sealed class ProposalTests
         Assert.Equal(capKw, wish.Kw);
     }
 
-    private void NoteSent(State state, double kw) => proposals.NoteSent(new(state, Cause.None), [.. facts.Site.Entries.Select(_ => kw)]);
+    private void NoteSent(State state, double kw, Cause cause = Cause.None) =>
+        proposals.NoteSent(new(state, cause), [.. facts.Site.Entries.Select(_ => kw)]);
 
     private Wish WishOf(Entry entry, State state, Cause cause = Cause.None, bool hasMeter = true) =>
         proposals.For(new(state, cause), facts.Now, hasMeter, manualKw: 80)[facts.Site.SlotOf(entry)];
