@@ -15,7 +15,7 @@ internal static class DryRun
         for (int slot = 1; slot < entries.Length; slot++)
         {
             ref Input input = ref snapshot.Inputs[slot];
-            input.ReportedKw = null;
+            input.Reported = null;
             if (input.Reading.PowerKw is not { } realKw || sentKw[slot] is not { } setpointKw)
                 continue;
             double pretendKw = entries[slot].Role == Role.Battery ? setpointKw : Math.Min(realKw, setpointKw);

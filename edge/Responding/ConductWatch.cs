@@ -49,14 +49,14 @@ internal sealed class ConductWatch
 
     private bool IsClosingIn => closingPolls > 0;
 
-    public void Observe(in Input input, double powerKw, double toldKw, Bounds bandKw, in Margins margins)
+    public void Observe(in Report report, double toldKw, Bounds bandKw, in Margins margins)
     {
-        NoteProgress(powerKw, toldKw, margins);
+        NoteProgress(report.PowerKw, toldKw, margins);
         // A reading that is held through a silence cannot show an answer.
-        if (!input.IsFresh)
+        if (!report.IsFresh)
             return;
-        JudgeExcess(input, powerKw, bandKw, margins);
-        JudgeLack(powerKw, bandKw, margins);
+        JudgeExcess(report, bandKw, margins);
+        JudgeLack(report.PowerKw, bandKw, margins);
     }
 
     /// <summary>One that is closing in on its setpoint is slow, not faulty.</summary>
@@ -74,11 +74,12 @@ internal sealed class ConductWatch
         progressFromKw = powerKw;
     }
 
-    private void JudgeExcess(in Input input, double powerKw, Bounds bandKw, in Margins margins)
+    private void JudgeExcess(in Report report, Bounds bandKw, in Margins margins)
     {
+        double powerKw = report.PowerKw;
         double beyondKw = bandKw.Including(0).Excess(powerKw);
         bool isUnasked = beyondKw == powerKw && Math.Abs(powerKw) > margins.DeadBandKw && !IsClosingIn;
-        creep?.Observe(isUnasked ? powerKw : 0, input);
+        creep?.Observe(isUnasked ? powerKw : 0, report);
         astrayPolls = Count(astrayPolls, Math.Abs(beyondKw) > margins.AstrayKw || creep is { IsFound: true });
     }
 

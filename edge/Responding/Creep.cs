@@ -20,23 +20,23 @@ internal sealed class Creep(BatteryEntry entry)
     public bool IsFound { get; private set; }
 
     /// <param name="unaskedKw">Its power, if no setpoint of its delay went that way. Otherwise 0.</param>
-    public void Observe(double unaskedKw, in Input input)
+    public void Observe(double unaskedKw, in Report report)
     {
-        if (unaskedKw == 0 || input.Reading.SocPct is not { } socPct)
+        if (unaskedKw == 0 || report.SocPct is not { } socPct)
         {
             from = null;
             expectedPct = 0;
             IsFound = false;
             return;
         }
-        (double fromPct, TimeSpan lastAt) = from ?? (socPct, input.At);
-        expectedPct += entry.PctFor(unaskedKw * (input.At - lastAt).TotalHours);
+        (double fromPct, TimeSpan lastAt) = from ?? (socPct, report.At);
+        expectedPct += entry.PctFor(unaskedKw * (report.At - lastAt).TotalHours);
         if (Math.Abs(expectedPct) >= StretchPct)
         {
             IsFound = (socPct - fromPct) / expectedPct >= FollowedShare;
             fromPct = socPct;
             expectedPct = 0;
         }
-        from = (fromPct, input.At);
+        from = (fromPct, report.At);
     }
 }

@@ -8,8 +8,8 @@ internal struct Input
     /// <summary>Empty whenever there is a fault.</summary>
     public Reading Reading;
 
-    /// <summary>The power that it reports, even if it has an alarm or takes no commands.</summary>
-    public double? ReportedKw;
+    /// <summary>What it reports despite a fault, for as long as its power is plausible and not stale.</summary>
+    public Report? Reported;
 
     /// <summary>The uptime at which it was true.</summary>
     public TimeSpan At;
@@ -23,4 +23,7 @@ internal struct Input
     public bool IsUnheard;
 
     public readonly bool IsGood => Fault is null;
+
+    /// <summary>What it is judged by. Null if its power is not known.</summary>
+    public readonly Report? Evidence => Reading.PowerKw is { } powerKw ? new(powerKw, Reading.SocPct, At, IsFresh) : Reported;
 }

@@ -57,7 +57,7 @@ internal sealed class ResponseModel
     public Response Observe(in Input input, double? setpointKw)
     {
         unheardPolls = input.IsUnheard ? Math.Min(unheardPolls + 1, revertPolls + 1) : 0;
-        if ((input.Reading.PowerKw ?? input.ReportedKw) is not { } powerKw)
+        if (input.Evidence is not { PowerKw: var powerKw } report)
         {
             sentKw.Push(Unsure(setpointKw ?? 0));
             lastPowerKw = null;
@@ -81,7 +81,7 @@ internal sealed class ResponseModel
         lastPowerKw = powerKw;
 
         MoveBand(powerKw);
-        watch.Observe(input, powerKw, toldKw, bandKw, Margins);
+        watch.Observe(report, toldKw, bandKw, Margins);
         return input.IsGood ? Describe(powerKw, fromKw) : Unusable(watch.Conduct);
     }
 

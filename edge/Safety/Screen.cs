@@ -27,6 +27,8 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
             slot.Alarm = reading.Alarm;
             slot.AlarmAt = uptime;
         }
+        if (slot.PowerObjection(reading.PowerKw) is null)
+            slot.Said = (reading.PowerKw, reading.SocPct, uptime - reading.Age);
         slot.Trouble = slot.Objection(reading);
         if (slot.Trouble is null)
         {
@@ -39,6 +41,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
     public void Withdraw(int index, string why)
     {
         slots[index].At = null;
+        slots[index].Said = null;
         slots[index].Trouble = why;
     }
 
@@ -72,11 +75,20 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
             input.IsUnheard = slot.WritesFailSince is not null;
             input.Fault = FaultOf(ref slot, snapshot);
             input.Reading = input.IsGood ? slot.Reading : default;
-            input.ReportedKw = uptime - slot.At <= safety.Stale ? slot.Reading.PowerKw : null;
+            input.Reported = ReportOf(slot, input.Reported?.At, uptime);
             if (slot.BmsSlot is { } bms)
                 JoinBms(ref input, snapshot.Inputs[bms]);
             input.IsFresh = input.At != lastAt;
         }
+    }
+
+    private Report? ReportOf(in Slot slot, TimeSpan? lastAt, TimeSpan uptime)
+    {
+        if (slot.Said is not ({ } powerKw, var socPct, var at) || uptime - at > safety.Stale)
+            return null;
+        if (slot.BmsSlot is { } bms && slots[bms].Said is { } ofBms && uptime - ofBms.At <= safety.Stale)
+            socPct = ofBms.SocPct ?? socPct;
+        return new(powerKw, socPct, at, IsFresh: at != lastAt);
     }
 
     private static int? BmsSlotOf(Entry entry, IReadOnlyList<Entry> entries)
@@ -119,6 +131,9 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
     private struct Slot(Entry entry, int? bmsSlot)
     {
         public Reading Reading;
+
+        // From the latest reading whose power was plausible, whatever else was wrong with it.
+        public (double? PowerKw, double? SocPct, TimeSpan At)? Said;
         public TimeSpan? At, AlarmAt, WritesFailSince;
         public string? Trouble = NotYetRead, Alarm, WriteFailure;
 
@@ -138,7 +153,7 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
         {
             if (entry.Role == Role.Sensor)
                 return reading.IrradianceWM2 is >= LeastIrradianceWM2 and <= MostIrradianceWM2 ? null : "gives no plausible irradiance";
-            if (entry.Role != Role.Bms && PowerObjection(reading.PowerKw) is { } objection)
+            if (PowerObjection(reading.PowerKw) is { } objection)
                 return objection;
             bool owesSoc = entry.Role is Role.Battery or Role.Bms && bmsSlot is null && entry is not AgentEntry;
             if (owesSoc && reading.SocPct is not (>= 0 and <= 100))
@@ -148,8 +163,10 @@ internal sealed class Screen(IReadOnlyList<Entry> entries, SafetySettings safety
             return null;
         }
 
-        private readonly string? PowerObjection(double? powerKw)
+        public readonly string? PowerObjection(double? powerKw)
         {
+            if (entry.Role == Role.Bms)
+                return null;
             if (powerKw is null)
                 return NoPower;
             if (Math.Abs(powerKw.Value) <= entry.PlausibleKw)

@@ -33,7 +33,7 @@ internal sealed class Sleep(SiteConfig site)
         // One that is held at a cap has more sun than it shows. One that takes no commands may still show what it gives.
         if (input.Reading.PowerKw is { } powerKw)
             lastSunKw[slot] = snapshot.Responses[slot].IsHeld ? Math.Max(powerKw, availableKw) : powerKw;
-        else if (input.ReportedKw is { } reportedKw)
+        else if (input.Reported is { PowerKw: var reportedKw })
             lastSunKw[slot] = Math.Max(lastSunKw[slot], reportedKw);
     }
 

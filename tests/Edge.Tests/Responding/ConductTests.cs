@@ -128,7 +128,7 @@ public sealed class ConductTests
     [Fact]
     public void A_battery_with_an_alarm_is_still_judged_by_the_power_that_it_reports()
     {
-        var alarmed = new Input { ReportedKw = 50, Fault = "too hot", IsFresh = true };
+        var alarmed = new Input { Reported = new(50, null, default, IsFresh: true), Fault = "too hot" };
         Response response = new Modelled(Battery).Settled(0).Poll(0, alarmed, times: 5).Response;
         Assert.Equal(new() { RatedKw = 100, Conduct = Conduct.Astray, AbleKw = Bounds.All, SafeDelay = Delay }, response);
     }
@@ -191,7 +191,7 @@ public sealed class ConductTests
     [InlineData(24, Conduct.Astray)]
     internal void A_battery_that_runs_on_unheard_is_astray_once_its_revert_timer_should_have_ended_that(int polls, Conduct conduct)
     {
-        var unheard = new Input { ReportedKw = 50, Fault = "writes fail", IsFresh = true, IsUnheard = true };
+        var unheard = new Input { Reported = new(50, null, default, IsFresh: true), Fault = "writes fail", IsUnheard = true };
         Assert.Equal(conduct, new Modelled(Battery).Settled(50).Poll(0, unheard, polls).Response.Conduct);
     }
 

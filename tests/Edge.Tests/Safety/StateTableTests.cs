@@ -164,7 +164,7 @@ public sealed class StateTableTests
     {
         Facts facts = Facts.Of(Roof).Loses(Roof, "writes fail");
         facts.Judge();
-        facts.Snapshot.Inputs[1].ReportedKw = reportedKw;
+        facts.Snapshot.Inputs[1].Reported = new(reportedKw, null, default, IsFresh: true);
         Assert.Equal(state, facts.Judge().State);
     }
 
