@@ -55,9 +55,10 @@ internal sealed class ProfileWriter(DeviceSettings settings, DeviceNotes notes, 
             DeviceCommand bound = command with { PowerKw = Reading.Stricter(command.PowerKw, foundKw) };
             double? restKw = Reading.Stricter(settings.RestKw, foundKw);
             var inputs = new Inputs(bound, latest, ratedKw, restKw, KeepsLimit: foundKw is not null, pvKw);
-            if (needsFlash && flash.IsSpent && command.PowerKw != settings.RestKw)
+            bool isLastRest = command.Lasting && command.PowerKw == settings.RestKw;
+            if (needsFlash && flash.IsSpent && !isLastRest)
             {
-                // The last setpoint must not simply stand, so the device goes to rest.
+                // The last setpoint must not simply stand, so the device goes to rest. Even that fails, or it would seem to recover.
                 Send(inputs with { Command = new(inputs.RestKw) });
                 throw new DeviceException(Failure.Unsuitable, $"its {settings.FlashWritesPerDay} flash writes for the day are used up");
             }

@@ -29,6 +29,17 @@ public sealed class ProfileDeviceTests : Scratch
     }
 
     [Fact]
+    public void A_device_that_is_out_of_flash_writes_does_not_seem_to_recover_when_it_is_told_to_rest()
+    {
+        Profile sma = FakeUnit.BuiltIn("sma-sunny-island"), inFlash = sma with { Setpoint = [sma.Setpoint[0] with { Flash = true }] };
+        IDevice battery = unit.Open(inFlash, change: spec => spec with { FlashWritesPerDay = 1 });
+        unit.WritesOf(battery, 1);
+        Assert.Contains("used up", Assert.Throws<DeviceException>(() => unit.WritesOf(battery, 0)).Message);
+        Assert.Equal(["3/16 40149: 0000 0000"], unit.Writes);
+        Assert.Null(Record.Exception(() => battery.Apply(new(0, Lasting: true), default)));
+    }
+
+    [Fact]
     public void Set_up_is_repeated_after_a_reconnect_a_silence_or_a_while()
     {
         IDevice battery = unit.Open(FakeUnit.BuiltIn("sungrow-sh"));
