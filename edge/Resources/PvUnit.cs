@@ -29,7 +29,7 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     private readonly double learningRate = Math.Min(1, site.Control.Poll.TotalSeconds / LearningS);
     private Calibration ofSensor, ofForecast;
     private double? limitKw, forecastKw;
-    private double outputKw, proposedKw = double.PositiveInfinity;
+    private double outputKw, doubtKw, proposedKw = double.PositiveInfinity;
     private bool isHeld;
 
     public Entry Entry => entry;
@@ -59,6 +59,8 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
         limitKw = sentKw;
         IsFollowing = snapshot.Responses[Slot].Conduct != Conduct.Astray;
         isHeld = snapshot.Responses[Slot].IsHeld;
+        // The guard gives a plant that it holds down only the room that is sure, so the batteries must make up the load's doubt too.
+        doubtKw = limitKw < proposedKw ? Math.Max(0, snapshot.Load.Kw - snapshot.Load.RangeKw.Min) : 0;
         if (isHeld)
         {
             double? guessKw = (sensedKw * ofSensor.Ratio(entry)) ?? (forecastKw * ofForecast.Ratio(entry));
@@ -102,7 +104,7 @@ internal sealed class PvUnit(SiteConfig site, PvEntry entry) : IPlant
     public double? Steer(double? wantedKw)
     {
         // What a limited plant could give is not known, so its limit rises in steps that the batteries can follow.
-        double stepKw = limitKw is { } heldKw && isHeld ? heldKw + (LiftPerTick * entry.PeakKw) : double.PositiveInfinity;
+        double stepKw = limitKw is { } heldKw && isHeld ? heldKw + doubtKw + (LiftPerTick * entry.PeakKw) : double.PositiveInfinity;
         double nextKw = Math.Max(0, Math.Min(wantedKw ?? double.PositiveInfinity, stepKw));
         proposedKw = nextKw;
         return CanLimit && nextKw < entry.PeakKw ? nextKw : null;

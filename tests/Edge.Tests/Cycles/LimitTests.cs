@@ -85,6 +85,22 @@ public sealed class LimitTests
         Assert.InRange(rig.Run(12).Plant.GridKw, 0, 100 + ToleranceKw);
     }
 
+    // No delay is declared, so the first cut of PV leaves the load in doubt for 20 s. A start may come at any second of an interval.
+    [Fact]
+    public void The_battery_makes_room_for_pv_within_three_ticks_while_the_load_is_in_doubt() =>
+        Assert.All(Enumerable.Range(0, 20), second =>
+        {
+            SiteConfig site = Limited with
+            {
+                Control = new() { Tick = TimeSpan.FromSeconds(2), Interval = TimeSpan.FromSeconds(20) },
+                Plants = [new("roof", 250) { UnwatchedKw = ExportKw }],
+            };
+            var rig = new Rig(site) { LoadKw = 50, SunKw = 220, ClockError = TimeSpan.FromSeconds(second) };
+            rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => -40) };
+            Assert.InRange(rig.Run(1).RunUntil(r => r.Plant.BatteryKw > 120), 1, 6);
+            AssertHeld(rig, 60);
+        });
+
     [Fact]
     public void A_stuck_converter_is_stopped_and_the_enable_line_drops()
     {
