@@ -21,7 +21,7 @@ internal sealed class MeterTrial(Patience patience)
     // Within this share of a step, no battery has yet to report its part.
     private const double ExactShare = 0.05;
 
-    // PV and loads may move by this share of a step meanwhile. More could be what a late meter shows.
+    // PV and loads may move by this share of a step, during it or just before. More could be what a late meter shows.
     private const double StirShare = 0.2;
 
     // Two steps that the meter shows by the same factor, within this share, tell of a wrong ratio and not of the load.
@@ -29,6 +29,9 @@ internal sealed class MeterTrial(Patience patience)
 
     private readonly Stillness still = new();
     private readonly StepSize size = new();
+
+    // Newest first, for as long as the meter may take to show them.
+    private readonly Bounds[] recentOthersKw = new Bounds[patience.MeterPolls + 1];
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
     private double homeKw, stepKw, fromKw, lastGridMoveKw, lastGain;
@@ -97,11 +100,14 @@ internal sealed class MeterTrial(Patience patience)
 
     public void End() => Standing = Standing.Believed;
 
+    /// <summary>Takes every poll, whether or not a trial runs.</summary>
+    public void FollowOthers(in Totals own) => recentOthersKw.Push(Bounds.At(own.OthersKw));
+
     /// <summary>Measures the step in hand from here.</summary>
     public void Restart(double gridKw, in Totals own)
     {
         before = (gridKw, own.DrawKw, own.BatteryKw);
-        othersKw = Bounds.At(own.OthersKw);
+        othersKw = recentOthersKw.Hull();
         lastGridMoveKw = 0;
         isWhole = false;
         still.Restart(own.BatteryKw);

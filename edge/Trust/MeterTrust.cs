@@ -97,6 +97,7 @@ internal sealed class MeterTrust
     {
         Totals own = snapshot.Totals;
         budget.Observe(own, snapshot.Load.NoticeableKw, sentKw, isSpent);
+        trial.FollowOthers(own);
         if (snapshot.Meter.Reading.PowerKw is not { } gridKw)
             return;
 

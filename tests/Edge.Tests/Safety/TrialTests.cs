@@ -1,4 +1,6 @@
+using Edge.Observing;
 using Edge.Safety;
+using Edge.Trust;
 
 namespace Edge.Tests.Safety;
 
@@ -44,6 +46,32 @@ public sealed class TrialTests
         var rig = new Rig(site with { Meter = site.Meter with { Delay = TimeSpan.FromSeconds(1) } }) { LoadKw = 700 };
         Assert.InRange(rig.Run(1800).Plant.GridKw, -100, 200.5);
     }
+
+    // The meter is 18 s late, and is taken to be less so. It shows PV's move during the first step, and that step during the second.
+    [Fact]
+    public void A_late_meter_that_shows_an_earlier_move_of_PV_is_not_suspected() =>
+        Assert.All(Enumerable.Range(1, 17), pvMovedAgoS =>
+        {
+            const int LagS = 18;
+            const double HomeKw = 100, StepKw = 30;
+            var load = new LoadEstimate { LongestLagPolls = 14 };
+            var trial = new MeterTrial(new(Limited(Prompt)));
+            var drawsKw = new List<double>();
+            for (int second = -40; second <= 0 || trial.Standing == Standing.OnTrial; second++)
+            {
+                Assert.InRange(second, -40, 300);
+                double batteryKw = trial.IsRunning ? trial.TargetKw : HomeKw;
+                double pvKw = second < -pvMovedAgoS ? 0 : StepKw;
+                var own = new Totals { DrawKw = batteryKw - pvKw, BatteryKw = batteryKw };
+                drawsKw.Add(own.DrawKw);
+                trial.FollowOthers(own);
+                if (second == 0)
+                    trial.Begin(HomeKw, StepKw, isAccused: false, drawsKw[^(1 + LagS)], own);
+                else if (second > 0)
+                    trial.Observe(drawsKw[^(1 + LagS)], own, load, StepKw / 2);
+            }
+            Assert.True(trial.WasAcquitted, $"{trial.Standing}");
+        });
 
     private static SiteConfig Limited(BatteryEntry battery) => new() { Batteries = [battery], GridKw = Bounds.All with { Max = 200 } };
 }
