@@ -35,6 +35,9 @@ internal sealed class Balance(Bounds standingKw, Lever[] levers)
     /// <summary>How much nearer to a side the load may be than its estimate.</summary>
     public double DoubtKw(Side side) => side.Past(side.EdgeOf(load.RangeKw), load.Kw);
 
+    /// <summary>The part of that doubt which no reading supports: a resource may have moved just as the load moved the other way.</summary>
+    public double SupposedKw(Side side) => side.Past(side.EdgeOf(load.RangeKw), side.EdgeOf(load.ReportedKw));
+
     /// <summary>The excess over the limits that have begun, if no battery were past its SOC limits.</summary>
     public double PresentExcessKw(Side side) =>
         side.Past(DrawKw(side, static (lever, side) => lever.PresentKw(side)), side.EdgeOf(begunKw));

@@ -110,6 +110,9 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
         return IsMovable && side.Past(farthestKw, side.EdgeOf(Response.HeadingKw)) > Guard.NothingKw && side.Past(Kw, farthestKw) >= 0;
     }
 
+    /// <summary>How far toward a side it must go to keep its SOC limits, but no further than this draw.</summary>
+    public double StoppedAtKw(Side side, double atMostKw) => side.Other().Nearer(atMostKw, side.Other().EdgeOf(socKw));
+
     /// <summary>How much it is counted on to ease a side beyond what its SOC limits allow.</summary>
     public double PastSocKw(Side side) =>
         IsMovable ? Math.Max(0, side.Past(side.Other().EdgeOf(onCourseKw), SureKw(side) + side.Nearer(OffsetKw, 0))) : 0;

@@ -98,7 +98,9 @@ internal sealed class Guard
         return longest;
     }
 
-    private void WaitForRoom(Side side) => Ordering.WaitForRoom(side, levers, balance.SureLimitKw(side), Limit.Waiting);
+    /// <summary>A doubt that is only supposed lasts as long as a cap keeps moving, so no battery runs past a SOC limit for it.</summary>
+    private void WaitForRoom(Side side) =>
+        Ordering.WaitForRoom(side, levers, balance.SureLimitKw(side), Limit.Waiting, stoppingRoomKw: balance.SupposedKw(side));
 
     /// <summary>
     /// A trial's step back does not wait for room that cannot be made if a limit has just been broken anyway: put off, it would break

@@ -8,8 +8,9 @@ internal static class Ordering
     /// are on their way turn out. Where those could already break it, none is repeated.
     /// </summary>
     /// <param name="limitKw">What these levers may draw together.</param>
+    /// <param name="stoppingRoomKw">How much more room a battery has, to come back within its SOC limits and no further.</param>
     /// <returns>Whether any must wait.</returns>
-    public static bool WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit)
+    public static bool WaitForRoom(Side side, ReadOnlySpan<Lever> levers, double limitKw, Limit limit, double stoppingRoomKw = 0)
     {
         double worstKw = 0;
         foreach (Lever lever in levers)
@@ -22,7 +23,10 @@ internal static class Ordering
             if (!lever.IsMovable)
                 continue;
             double pendingKw = side.EdgeOf(lever.Response.PendingKw);
-            double allowedKw = side.Nearer(pendingKw + ((int)side * roomKw), side.EdgeOf(lever.Response.HeadingKw));
+            double fittingKw = pendingKw + ((int)side * roomKw);
+            double allowedKw = side.Nearer(fittingKw, side.EdgeOf(lever.Response.HeadingKw));
+            if (lever is BatteryLever battery)
+                allowedKw = side.Nearer(allowedKw, battery.StoppedAtKw(side, fittingKw + ((int)side * stoppingRoomKw)));
             if (side.Past(lever.LikelyKw(side), allowedKw) > Guard.NothingKw)
             {
                 lever.WaitAt(allowedKw, side, limit);

@@ -14,6 +14,9 @@ namespace Edge.Observing;
 internal readonly record struct LoadEstimate(
     double Kw, Bounds RangeKw, double SampleKw, TimeSpan Lag, int LongestLagPolls, double NoticeableKw)
 {
+    /// <summary>The part of <see cref="RangeKw"/> that is left if no resource has made a move that it has yet to report.</summary>
+    public Bounds ReportedKw { get; init; }
+
     /// <summary>Whether the meter has of late gone more against our moves than with them.</summary>
     public bool LooksReversed { get; init; }
 
@@ -52,7 +55,7 @@ internal sealed class LoadObserver
     private readonly double[] pastLoadKw;
     private readonly MeterLag lag;
     private double loadKw, sampleKw;
-    private Bounds rangeKw;
+    private Bounds rangeKw, reportedKw;
     private double? lastGridKw;
     private int unchangedPolls, excessPolls;
 
@@ -91,6 +94,7 @@ internal sealed class LoadObserver
             pastLoadKw[age] -= passedKw;
         loadKw -= passedKw;
         rangeKw += -passedKw;
+        reportedKw += -passedKw;
         sampleKw -= passedKw;
     }
 
@@ -127,6 +131,7 @@ internal sealed class LoadObserver
         pastLoadKw.Push(loadKw);
         return new(loadKw, rangeKw, sampleKw, lag.UsualPolls * poll, LongestLagPolls, noticeableKw)
         {
+            ReportedKw = reportedKw.Including(loadKw).Within(rangeKw),
             LooksReversed = lag.LooksReversed,
             NoiseKw = Math.Min(ofMeter.NoiseKw, ofLoad.NoiseKw),
         };
@@ -161,9 +166,19 @@ internal sealed class LoadObserver
         {
             return false;
         }
-        FollowRange(Fitting(gridKw, possibleKw.Hull(Math.Max(allowedPolls, LongestLagPolls) + 1) + unreportedKw));
+        int unshownPolls = Math.Max(allowedPolls, LongestLagPolls) + 1;
+        FollowRange(Fitting(gridKw, possibleKw.Hull(unshownPolls) + unreportedKw));
+        reportedKw = Fitting(gridKw, ReportedDrawKw(unshownPolls));
         loadKw = Fitting(gridKw, possibleKw.Hull(LongestLagPolls + 1)).Clamp(loadKw);
         return true;
+    }
+
+    private Bounds ReportedDrawKw(int polls)
+    {
+        Bounds hullKw = Bounds.At(drawKw[0]);
+        foreach (double pastKw in drawKw.AsSpan(0, Math.Min(polls, drawKw.Length)))
+            hullKw = hullKw.Including(pastKw);
+        return hullKw;
     }
 
     /// <summary>

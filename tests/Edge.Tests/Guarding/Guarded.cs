@@ -101,10 +101,13 @@ internal sealed class Guarded
     }
 
     /// <param name="doubtKw">How far either way the load may be from its estimate.</param>
-    public Guarded Step(double loadKw = 0, double doubtKw = 0, double meterKw = 0)
+    /// <param name="supposedKw">How much further it may be, if a resource has made a move that it has yet to report.</param>
+    public Guarded Step(double loadKw = 0, double doubtKw = 0, double meterKw = 0, double supposedKw = 0)
     {
         Snapshot.Inputs[0].Reading = new() { PowerKw = meterKw };
-        Snapshot.Load = new() { Kw = loadKw, RangeKw = new(loadKw - doubtKw, loadKw + doubtKw), NoiseKw = 5 };
+        Bounds reportedKw = new(loadKw - doubtKw, loadKw + doubtKw);
+        Bounds rangeKw = reportedKw + new Bounds(-supposedKw, supposedKw);
+        Snapshot.Load = new() { Kw = loadKw, RangeKw = rangeKw, ReportedKw = reportedKw, NoiseKw = 5 };
         Guard.Step(Snapshot, wishes, HasMeter, new(TrustedKw, outermostKw, PressedKw, StepBackKw));
         return this;
     }

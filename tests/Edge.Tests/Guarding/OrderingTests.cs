@@ -142,6 +142,21 @@ public sealed class OrderingTests
     public void The_others_make_sure_room_for_a_battery_that_must_stop_at_its_floor(double socPct, double nowKw, double otherKw) =>
         Limited(A, B).Wants(A, 0, nowKw).Soc(A, socPct).Wants(B, 0).Step(loadKw: 260, doubtKw: 10).Sends(B, otherKw);
 
+    // It eases the nearer limit by 20 kW, and is wanted as far the other way. By the load's estimate, there is room for that.
+    [Theory]
+    [InlineData(150, 10, 0, 0)]
+    [InlineData(150, 10, 55, -5)]
+    [InlineData(150, 50, 0, -20)]
+    [InlineData(0, 90, 0, 0)]
+    [InlineData(0, 90, 55, 5)]
+    [InlineData(0, 50, 0, 20)]
+    public void Doubt_that_no_reading_supports_holds_up_every_move_but_a_stop_at_a_SOC_limit(
+        double loadKw, double socPct, double doubtKw, double sentKw)
+    {
+        double nowKw = loadKw > 0 ? -20 : 20;
+        Limited(A).Wants(A, -nowKw, nowKw).Soc(A, socPct).Step(loadKw, doubtKw, supposedKw: 100).Sends(A, sentKw);
+    }
+
     [Fact]
     public void Room_that_a_battery_leaves_by_settling_short_of_its_setpoint_is_not_counted_on() =>
         Limited(A).Wants(A, 100, nowKw: 48).Answers(A, response => response with { OffsetKw = -2, PendingKw = new(48, 100) })

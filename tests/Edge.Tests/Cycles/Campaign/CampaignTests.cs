@@ -90,6 +90,10 @@ public sealed class CampaignTests
     [InlineData(301829, "one of several batteries dies unseen at the import limit")]
     [InlineData(312992, "a lying meter moves just before we do")]
     [InlineData(334185, "a charger that waits to pause is needed in part for the import limit")]
+    [InlineData(3483, "a late meter shows an earlier move of PV during a trial's first step")]
+    [InlineData(19219, "a late meter shows a slow charger's ramp during a trial's second step")]
+    [InlineData(45682, "a battery must stop at its floor while a plant's cap keeps moving above the sun")]
+    [InlineData(530379, "a battery must stop at its ceiling just after a charger's silence")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
