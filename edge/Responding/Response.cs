@@ -40,7 +40,7 @@ internal readonly record struct Response
     /// <summary>What it can be counted on to give.</summary>
     public Bounds AbleKw { get; init; }
 
-    /// <summary>How far from its setpoint a sound battery has settled.</summary>
+    /// <summary>How far from its setpoint a sound battery settles, or how far beyond its cap PV or a load does.</summary>
     public double OffsetKw { get; init; }
 
     /// <summary>Whether PV or a load is up against its cap, and so may take whatever more it is allowed.</summary>

@@ -21,6 +21,7 @@ internal sealed class ResponseModel
     private readonly int delayPolls, behindPolls, revertPolls;
     private readonly StepTimer timer;
     private readonly ConductWatch watch;
+    private readonly Offset offset;
     private readonly Lateness? lateness;
 
     // Newest first. Each is a range, because after a failed write it is not known which setpoint is in force.
@@ -43,6 +44,7 @@ internal sealed class ResponseModel
         revertPolls = control.PollsIn(revert);
         timer = new(rampKwPerPoll, delayPolls);
         watch = new(entry, control, delayPolls);
+        offset = new(entry);
         bandKw = Bounds.At(UntoldKw);
         sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
         lateness = entry.Delay is null ? new(sentKw, rampKwPerPoll) : null;
@@ -81,6 +83,7 @@ internal sealed class ResponseModel
         lastPowerKw = powerKw;
 
         MoveBand(powerKw);
+        offset.Observe(powerKw, bandKw, Margins);
         watch.Observe(report, toldKw, bandKw, Margins);
         return input.IsGood ? Describe(powerKw, fromKw) : Unusable(watch.Conduct);
     }
@@ -140,8 +143,8 @@ internal sealed class ResponseModel
         double unreadKw = Math.Min(passedKw.Width, rampKwPerPoll * likelyPolls);
         Bounds possibleKw = new Bounds(powerKw - unreadKw, powerKw + unreadKw).Within(expectedKw);
 
-        double behindKw = sentKw.Hull(behindPolls).Excess(powerKw);
-        double offsetKw = bandKw.Excess(powerKw);
+        Bounds dueKw = sentKw.Hull(behindPolls) + Bounds.At(0).Including(offset.Kw);
+        double behindKw = dueKw.Excess(powerKw);
         double toleranceKw = Margins.ToleranceKw(powerKw);
         TimeSpan rampTime = entry.RampTime(ratedKw);
         return new()
@@ -154,7 +157,7 @@ internal sealed class ResponseModel
             UnsettledKw = expectedKw.Within(watch.AbleKw).Width,
             UnbiddenKw = entry.DrawSign * ReachFrom(fromKw).Under(bandKw).Including(fromKw).Excess(powerKw),
             AbleKw = AsDraw(watch.AbleKw),
-            OffsetKw = isBattery && Math.Abs(offsetKw) <= toleranceKw ? offsetKw : 0,
+            OffsetKw = entry.DrawSign * offset.Kw,
             IsHeld = reach.IsHeld,
             IsBehind = (isBattery ? Math.Abs(behindKw) : behindKw) > toleranceKw,
             UsualDelay = entry.Delay ?? (timer.SeenToBegin.UsualPolls * poll),

@@ -73,13 +73,34 @@ public sealed class ResponseRangeTests
     [InlineData(50, 52, 2)]
     [InlineData(50, 48, -2)]
     [InlineData(0.5, 0, -0.5)]
-    [InlineData(50, 54, 0)]
-    [InlineData(50, 40, 0)]
+    [InlineData(50, 55.5, 5.5)]
+    [InlineData(-50, -55.5, -5.5)]
+    [InlineData(50, 56, 0)]
+    [InlineData(52.5, 49.6, -2.9)]
+    [InlineData(50, 46, 0)]
+    [InlineData(-50, -46, 0)]
+    [InlineData(4, 0, 0)]
     public void A_small_miss_of_a_batterys_setpoint_is_its_offset(double toldKw, double readKw, double offsetKw) =>
-        Assert.Equal(offsetKw, new Modelled(Battery).Settled(toldKw, readKw).Response.OffsetKw);
+        Assert.Equal(offsetKw, new Modelled(Battery).Settled(toldKw, readKw).Response.OffsetKw, 9);
+
+    [Theory]
+    [InlineData(51, -1)]
+    [InlineData(57, -7)]
+    [InlineData(58, 0)]
+    [InlineData(49, 0)]
+    public void PV_has_an_offset_only_a_little_beyond_its_cap(double readKw, double offsetKw) =>
+        Assert.Equal(offsetKw, new Modelled(Roof).Settled(50, readKw).Response.OffsetKw);
+
+    [Theory]
+    [InlineData(52, 2)]
+    [InlineData(50, 2)]
+    [InlineData(49, 1)]
+    [InlineData(53, 3)]
+    public void An_offset_outlasts_the_setpoint_that_makes_up_for_it(double readKw, double offsetKw) =>
+        Assert.Equal(offsetKw, new Modelled(Battery).Settled(50, 52).Poll(48, readKw).Response.OffsetKw);
 
     [Fact]
-    public void PV_has_no_offset() => Assert.Equal(0, new Modelled(Roof).Settled(50, 51).Response.OffsetKw);
+    public void One_that_keeps_to_its_offset_is_not_behind() => Assert.False(new Modelled(Battery).Settled(50, 55).Response.IsBehind);
 
     [Theory]
     [InlineData(50, 10, 9, false)]
