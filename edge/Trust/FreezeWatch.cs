@@ -21,18 +21,31 @@ internal sealed class FreezeWatch(SiteConfig site)
     // What the batteries and the others may have drawn when the meter last changed.
     private Bounds batteriesKw, othersKw;
     private int unchangedPolls, unreportedPolls, movedPolls, longestPausePolls, changes, turns;
-    private bool wasRising;
+    private bool wasRising, isFresh;
 
     public bool IsFrozen { get; private set; }
 
     /// <summary>A meter without noise could thaw unseen, if its value happens to be right. Only a move would show that.</summary>
     public bool MayThawUnseen => IsFrozen && (IsQuiet || (turns < KnownTurns && batteriesKw.Excess(0) == 0));
 
+    /// <summary>Whether one that has always had noise has stood still for too long. Only a move can tell if it is frozen.</summary>
+    private bool IsOverdue => isFresh && turns >= KnownTurns && !IsQuiet && unchangedPolls >= PatiencePolls;
+
     /// <summary>Whether it has been seen to repeat itself on a still site.</summary>
     private bool IsQuiet => longestPausePolls >= delayPolls;
 
     /// <summary>A meter is given its whole delay until it has been seen to refresh sooner.</summary>
     private int PatiencePolls => changes > delayPolls ? Math.Min(delayPolls, longestPausePolls + marginPolls) : delayPolls;
+
+    /// <summary>
+    /// While it is overdue, the way from half a step short of the batteries' last setpoints to a step further out, as in a trial. A sound
+    /// meter shows that move, and is then known to repeat itself, so it costs one step only.
+    /// </summary>
+    public Bounds? PressedKw(double stepKw)
+    {
+        double outKw = sentThenKw > 0 ? stepKw : -stepKw;
+        return IsOverdue && !IsFrozen ? Bounds.At(sentThenKw - (outKw / 2)).Including(sentThenKw + outKw) : null;
+    }
 
     /// <summary>Counts our moves from here.</summary>
     /// <param name="sentKw">The batteries' setpoints together.</param>
@@ -48,6 +61,7 @@ internal sealed class FreezeWatch(SiteConfig site)
     public void Observe(in Input meter, in Totals own, double sentKw, double visibleKw)
     {
         double newGridKw = meter.Reading.PowerKw!.Value;
+        isFresh = meter.IsFresh;
         if (newGridKw != gridKw)
         {
             NoteChange(newGridKw);
@@ -71,7 +85,7 @@ internal sealed class FreezeWatch(SiteConfig site)
         bool hasMoved = Math.Abs((batteriesKw + othersKw).Excess(own.DrawKw)) >= visibleKw;
         movedPolls = hasMoved ? Math.Min(movedPolls + 1, delayPolls + 1) : 0;
         // A reading that is held through a short silence cannot show a move.
-        IsFrozen |= meter.IsFresh && movedPolls > PatiencePolls;
+        IsFrozen |= isFresh && movedPolls > PatiencePolls;
     }
 
     private void NoteChange(double newGridKw)

@@ -67,8 +67,8 @@ internal sealed class MeterTrust
     public Bounds OutermostKw =>
         (budget.RangeKw + new Bounds(-budget.StepKw, budget.StepKw)).Including(BatteriesKw.Min).Including(BatteriesKw.Max);
 
-    /// <inheritdoc cref="MeterTrial.PressedKw"/>
-    public Bounds? PressedKw => trial.PressedKw;
+    /// <summary>Batteries that are in here are pressed on to its far end: a trial's step, or one for a meter that may be frozen.</summary>
+    public Bounds? PressedKw => trial.IsRunning ? trial.PressedKw : freeze.PressedKw(budget.StepKw)?.Within(caller.AllowedKw);
 
     /// <inheritdoc cref="MeterTrial.StepBackKw"/>
     public double StepBackKw => trial.StepBackKw;

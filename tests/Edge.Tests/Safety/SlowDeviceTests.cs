@@ -120,6 +120,42 @@ public sealed class SlowDeviceTests
         Assert.InRange(((double)rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen)).Noted("to the fallback, s"), 1, 14);
     }
 
+    [Theory]
+    [InlineData(300)]
+    [InlineData(-300)]
+    [InlineData(0)]
+    public void A_noisy_meter_that_freezes_while_the_battery_stands_still_is_found_by_one_step(double loadKw)
+    {
+        Rig rig = SteadyAtALimit(loadKw);
+        double beforeKw = rig.Plant.BatteryKw;
+        Reading frozen = rig.Cycle.Snapshot.Meter.Reading;
+        rig.Reads = (slot, reading) => slot == Meter ? frozen : reading;
+        Assert.InRange(rig.RunUntil(r => Math.Abs(r.Plant.BatteryKw - beforeKw) > 1), 10, 13);
+        Assert.Equal(beforeKw + (loadKw < 0 ? 2 * VisibleKw : -2 * VisibleKw), rig.Plant.BatteryKw, 1.0);
+        Assert.InRange(rig.RunUntil(r => r.Verdict.Cause == Cause.MeterFrozen), 1, 13);
+    }
+
+    [Fact]
+    public void A_sound_meter_whose_noise_dies_away_is_believed_and_soon_left_alone()
+    {
+        Rig rig = SteadyAtALimit(300);
+        rig.Reads = (slot, reading) => slot == Meter ? new() { PowerKw = Math.Round(rig.Plant.GridKw) } : reading;
+        int steppedS = 0;
+        for (int second = 0; second < 1800; second++)
+        {
+            Assert.Equal(Cause.NoPlan, rig.Run(1).Verdict.Cause);
+            Assert.InRange(rig.Plant.GridKw, 200 - (2 * VisibleKw) - 1, 201);
+            steppedS += rig.Plant.GridKw < 199 ? 1 : 0;
+        }
+        Assert.InRange(steppedS, 1, 60);
+    }
+
+    private static Rig SteadyAtALimit(double loadKw)
+    {
+        SiteConfig site = new() { GridKw = new(-200, 200), Batteries = [Story.Bess], Simulation = new() { MeterNoiseKw = 0.1 } };
+        return new Rig(site) { LoadKw = loadKw, Schedule = Schedule.Empty }.Run(300);
+    }
+
     [Fact]
     public void A_silence_within_stale_s_is_no_frozen_meter_and_its_energy_comes_from_the_counter()
     {
