@@ -72,6 +72,19 @@ public sealed class ForesightTests
         Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
     }
 
+    // The battery has about 105 kWh to give, so the vans must have most of the room as well.
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_is_spread_over_the_hours_in_which_the_room_is_just_under_a_chargers_minimum(int seed)
+    {
+        var random = new Random(seed);
+        int roomKw = random.Next(22, 29);
+        var vans = new LoadEntry("vans", new(30, 100), random.Next(150, 170), new(0, 0), new(4, 0));
+        ReplayResult result = Depot([vans], _ => 200 - roomKw, socPct: 30).Run();
+        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
+    }
+
     [Theory, MemberData(nameof(Seeds))]
     public void An_empty_battery_is_charged_ahead_for_a_load_that_will_have_no_room(int seed)
     {
