@@ -85,13 +85,19 @@ internal sealed class AgentHub : IAgents, IDisposable
         bool isTracking = Proposals.ProposerIn(frame.Verdict.State) == Proposer.Tracker;
         // A hold is back in force when a manual power falls back.
         bool isHeld = frame.Verdict.State == State.Fallback && (frame.Memory.Held || frame.Memory.HeldByFailsafe);
-        resting = isHeld || frame.Verdict is { State: State.Hold or State.Stopped } or { Cause: Cause.MeterSuspect or Cause.MeterBlind };
+        bool keepsCaps = frame.Verdict.State is State.Hold or State.Stopped;
+        resting = isHeld || keepsCaps || frame.Verdict.Cause is Cause.MeterSuspect or Cause.MeterBlind;
         foreach (RemoteUnit unit in units)
         {
             // Outside tracking, no setpoint leaves it to its own fallback.
             double? powerKw = frame.CommandsKw[unit.Slot];
             bool isLed = frame.Inputs[unit.Slot].IsGood && !site.Control.DryRun && (isTracking || powerKw is not null);
-            Send(unit, frame.Time, isLed, powerKw);
+            if (isLed)
+                unit.CapKw = unit.Entry.Role == Role.Battery ? null : powerKw;
+            else if (!keepsCaps || frame.Inputs[unit.Slot].IsGood)
+                unit.CapKw = null;
+            // One that is left out may still obey, and a hold or a stop frees nothing.
+            Send(unit, frame.Time, isLed || unit.CapKw is not null, isLed ? powerKw : unit.CapKw);
         }
     }
 

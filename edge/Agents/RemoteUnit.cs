@@ -30,6 +30,9 @@ internal abstract class RemoteUnit(SiteConfig site, AgentEntry entry, RemoteReso
     /// <summary>The uptime at which the coordination went on without it, after a missed deadline.</summary>
     public TimeSpan? LeftOutAt { get; set; }
 
+    /// <summary>The cap under which PV or a load is being led. Null if it is free, or at its agent's fallback.</summary>
+    public double? CapKw { get; set; }
+
     public RemoteResource Remote => resource;
 
     public static RemoteUnit For(SiteConfig site, AgentEntry entry, RemoteResource resource) =>

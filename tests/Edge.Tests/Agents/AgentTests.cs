@@ -95,6 +95,28 @@ public sealed class AgentTests : LiveTest
     }
 
     [Fact]
+    public void A_hold_keeps_the_cap_of_an_agent_that_is_left_out_for_a_late_answer()
+    {
+        File.WriteAllText(SitePath, File.ReadAllText(SitePath).Replace("[mqtt]", "[mqtt]\nround_timeout_s = 0.3"));
+        broker.Start();
+        StartEdge("run", "--site", SitePath);
+        Child agent = StartAgent();
+        AwaitCurtailment();
+        Edge("mode", "hold", "--site", SitePath);
+        AwaitState("hold");
+        double from = Wait.UnixNow;
+
+        // A round begins with each interval. The pause outlasts its deadline, but not the lease.
+        Wait.Until(() => Wait.UnixNow % 10 is > 9.8 and < 9.9, "an interval's end");
+        agent.Signal("STOP");
+        Wait.Until(() => Wait.UnixNow % 10 is > 0.7 and < 5, "the round's deadline");
+        agent.Signal("CONT");
+        Wait.Until(() => $"{Status}".Contains("missed a round"), "the agent to be left out");
+        Wait.Until(() => !$"{Status}".Contains("missed a round"), "the agent to rejoin", 30);
+        Assert.DoesNotContain(Seen(devices, "limit"), limit => limit.Time >= from && limit.Value >= 3);
+    }
+
+    [Fact]
     public void Only_the_coordinator_can_move_a_setpoint_and_bad_payloads_are_dropped_and_counted()
     {
         const string Topic = "edge/bench/to/roof/setpoint";
