@@ -12,7 +12,7 @@ internal sealed class MeterTrial(Patience patience)
 {
     private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
 
-    // Both ways have then been tried.
+    // Both ways have then been tried. The meter is believed even if it was blind, or a mended one would stay shut out by a dead battery.
     private const int UnableToGiveUp = 2;
 
     // A step is whole at the first share. The second will do once no more is on its way, or a slower battery has had its time.
