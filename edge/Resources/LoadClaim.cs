@@ -8,6 +8,9 @@ internal sealed class LoadClaim(LoadUnit load, int longest)
     // A load that has this much of what it wants is served, as far as a meter can tell.
     private const double ServedShare = 0.9999;
 
+    // Of its weight: so little that a charger with no vehicle gets only the room that the others cannot take.
+    private const double EmptyShare = 1e-9;
+
     private double beyondHorizonKwh;
 
     public LoadUnit Load => load;
@@ -51,6 +54,9 @@ internal sealed class LoadClaim(LoadUnit load, int longest)
         double shareKw = ShareKw[j].Max;
         return Math.Max(shareKw / Math.Max(1, Satisfaction), Math.Min(shareKw, load.PowerKw.Min));
     }
+
+    /// <summary>A vehicle may still come, so an empty charger keeps its claim on later intervals.</summary>
+    public double WeightIn(int j) => j == 0 && load.IsEmpty ? EmptyShare * Weight : Weight;
 
     public double ToStartKw(int j) => load.PowerKw.Min - ShareKw[j].Max;
 

@@ -93,12 +93,12 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
         {
             double weights = 0;
             foreach (LoadClaim claim in claims)
-                weights += claim.CanTakeMore(j) ? claim.Weight : 0;
+                weights += claim.CanTakeMore(j) ? claim.WeightIn(j) : 0;
             double pouredKw = roomKw;
             foreach (LoadClaim claim in claims)
             {
                 if (claim.CanTakeMore(j))
-                    roomKw -= claim.Raise(j, pouredKw * claim.Weight / weights);
+                    roomKw -= claim.Raise(j, pouredKw * claim.WeightIn(j) / weights);
             }
         }
     }

@@ -54,6 +54,9 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
 
     public Bounds PowerKw => entry.PowerKw;
 
+    /// <summary>Whether it has taken nothing of its last offers. Its needs then yield to those of chargers that have a vehicle.</summary>
+    public bool IsEmpty { get; private set; }
+
     /// <summary>The most that it is counted on to take: its own power, until a vehicle has taken less than it was offered.</summary>
     public double MostKw { get; private set; } = entry.PowerKw.Max;
 
@@ -74,11 +77,12 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
             MoveWindow(snapshot.Time);
         bool hasVehicle = snapshot.Time > window.From && DrawKw > IdleShare * entry.PowerKw.Max;
         bool takesLess = hasVehicle && response.Conduct == Conduct.Derated;
+        IsEmpty = !hasVehicle && response.Conduct == Conduct.Derated;
         MostKw = entry.PowerKw.Clamp(takesLess ? response.AbleKw.Max : Math.Max(MostKw, DrawKw));
 
         DateTime end = snapshot.Time.Floor(site.Control.Interval) + site.Control.Interval;
         double neededKw = snapshot.Time < window.From ? 0 : NeededKw(snapshot.Time, end);
-        DueKw = neededKw > 0 ? entry.PowerKw.Clamp(neededKw) : 0;
+        DueKw = neededKw > 0 && !IsEmpty ? entry.PowerKw.Clamp(neededKw) : 0;
 
         // A closed window is remembered until the next opens, since a reload may move its deadline later.
         var present = new Delivery(entry.Name, window.Until, deliveredKwh);

@@ -121,6 +121,36 @@ public sealed class ForesightTests
         Assert.Equal(200 - (4 * takenKw), double.Parse(text.Split(' ')[3]), 0.5);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(4)]
+    public void A_charger_with_no_vehicle_leaves_the_room_to_one_that_has_one(double minKw)
+    {
+        var car = new LoadEntry("car", new(minKw, 50), 170, new(0, 0), new(4, 0));
+        Story story = Depot([car with { Name = "empty" }, car], _ => 150, socPct: 10);
+        SimulationSettings plant = story.Site.Simulation with
+        {
+            ByName = new Dictionary<string, Quirks> { ["empty"] = new() { ReachPct = 0 } },
+        };
+        ReplayResult result = (story with { Site = story.Site with { Simulation = plant } }).Run();
+        Assert.Equal(car.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+    }
+
+    [Theory]
+    [InlineData(0, 100)]
+    [InlineData(4, 1900)]
+    [InlineData(4, 2500)]
+    public void A_vehicle_that_comes_to_an_empty_charger_is_found_while_another_takes_all_the_room(double minKw, int comesAtS)
+    {
+        const int Late = 1;
+        var car = new LoadEntry("car", new(minKw, 50), 170, new(0, 0), new(4, 0));
+        var rig = new Rig(new() { Loads = [car with { Name = "late" }, car], GridKw = new(-200, 200) }) { LoadKw = 150 };
+        rig.Obeys = (slot, capKw) => slot == Late ? 0 : capKw;
+        rig.Run(comesAtS).Obeys = (_, capKw) => capKw;
+        Assert.InRange(rig.RunUntil(each => each.Plant.ReadingOf(Late).PowerKw > 10, atMost: Hour), 1, Hour / 4);
+    }
+
     [Theory, MemberData(nameof(Seeds))]
     public void Without_a_forecast_a_battery_keeps_energy_or_room_for_an_excess_that_has_begun(int seed)
     {
