@@ -20,8 +20,12 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
     private readonly int sign = entry.DrawSign;
     private readonly double minimumKw = (entry as LoadEntry)?.PowerKw.Min ?? 0;
+    private readonly double highestCapKw = entry is AgentEntry ? double.PositiveInfinity : entry.RatedKw;
     private readonly bool takesCap = entry.TakesSetpoint || entry is AgentEntry;
     private double freeKw, dueKw;
+
+    // With no cap it can pass its rating, as PV does in cold sun.
+    private double mostReadKw;
     private double? sentKw;
 
     // The cap that a load would have had, if the export limit did not keep it drawing.
@@ -55,7 +59,8 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
         IsMovable = input.IsGood && takesCap;
         dueKw = wish.DueKw > 0 ? Math.Max(wish.DueKw, minimumKw) : 0;
 
-        freeKw = entry.RatedKw;
+        mostReadKw = Math.Max(mostReadKw, sign * NowKw);
+        freeKw = Math.Max(entry.RatedKw, mostReadKw);
         mayBeFreed = true;
         if (entry is AgentEntry)
         {
@@ -156,7 +161,7 @@ internal sealed class CappedLever(SiteConfig site, Entry entry, int slot) : Leve
 
         double capKw = Math.Max(0, sign * Kw);
         bool isFree = wish.Kw is null && mayBeFreed && capKw >= freeKw;
-        sentKw = isFree || !takesCap ? null : capKw;
+        sentKw = isFree || !takesCap ? null : Math.Min(capKw, highestCapKw);
         return new(wish.Kw, sentKw, BoundBy);
     }
 

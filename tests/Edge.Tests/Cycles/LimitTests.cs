@@ -45,6 +45,19 @@ public sealed class LimitTests
         Assert.Equal(-ExportKw, rig.Plant.GridKw, ToleranceKw);
     }
 
+    [Theory]
+    [InlineData(true, 10)]
+    [InlineData(false, 10)]
+    [InlineData(true, 55)]
+    [InlineData(false, 55)]
+    public void Pv_that_gives_more_than_its_peak_power_is_kept_to_the_export_limit(bool hasPlan, double loadKw)
+    {
+        SiteConfig site = Limited with { Batteries = hasPlan ? [] : [Story.Bess], Plants = [new("roof", 100)] };
+        var rig = new Rig(site) { LoadKw = loadKw, SunKw = 115 };
+        rig.Schedule = hasPlan ? rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => -200) } : Schedule.Empty;
+        AssertHeld(rig.Run(120), 600);
+    }
+
     [Fact]
     public void Pv_that_settles_a_little_under_its_cap_is_still_uncapped_for_the_import_limit()
     {

@@ -145,4 +145,19 @@ public sealed class CapTests
         LoadEntry fussy = Car with { PowerKw = new(10, 50) };
         Limited(fussy).Wants(fussy, 8).Loses(fussy).Step().Sends(fussy, 0, Limit.Minimum);
     }
+
+    [Theory]
+    [InlineData(100, 150.0)]
+    [InlineData(170, 200.0)]
+    [InlineData(190, null)]
+    public void PV_that_gives_more_than_its_rating_counts_for_that_but_gets_no_cap_above_it(double loadKw, double? sentKw) =>
+        Limited(Roof).Wants(Roof, null, nowKw: 230).Step(loadKw).Sends(Roof, sentKw);
+
+    [Fact]
+    public void PV_that_has_passed_its_rating_is_freed_only_when_there_is_room_for_that()
+    {
+        Guarded site = Limited(Roof).Wants(Roof, null, nowKw: 230).Step(loadKw: 170);
+        site.Wants(Roof, null, nowKw: 200).Step(loadKw: 170).Sends(Roof, 200);
+        site.Step(loadKw: 180).Sends(Roof, null);
+    }
 }
