@@ -50,7 +50,8 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         // What derates it on the way out, as the cold does, is likely to on the way back.
         double ableKw = Math.Min(-response.AbleKw.Min, response.AbleKw.Max);
-        returnPower.Update(snapshot, new Bounds(-ableKw, ableKw).Within(entry.PowerBoundsKw(input.Reading)));
+        Bounds lastingKw = dc?.OnTheWayKw(entry.SocDuring(snapshot.Time, snapshot.Time + UnplannedLookAhead)) ?? Bounds.All;
+        returnPower.Update(snapshot, new Bounds(-ableKw, ableKw).Within(entry.PowerBoundsKw(input.Reading)).Within(lastingKw));
         Bounds returnKw = coming.Update(snapshot.Time, socPct, returnPower, delay + site.Lease);
         ReturnKw = isPlanned ? returnKw : Bounds.All;
     }

@@ -63,6 +63,15 @@ internal sealed class DcObserver(Circuit circuit)
     /// <summary>The constant power that keeps voltage and current within their limits for this long.</summary>
     public Bounds SustainedKw(double seconds) => PowerWithin(LimitsV, seconds).Including(0).Within(CurrentLimitKw());
 
+    /// <summary>The power that it can keep up all the way into these SOC limits, where its voltage leaves it the least.</summary>
+    public Bounds OnTheWayKw(Bounds limitsPct)
+    {
+        double openV = circuit.OpenCircuitV(socPct);
+        double riseV = circuit.OpenCircuitV(Math.Max(socPct, limitsPct.Min)) - openV;
+        double fallV = openV - circuit.OpenCircuitV(Math.Min(socPct, limitsPct.Max));
+        return PowerWithin(new(LimitsV.Min + fallV, LimitsV.Max - riseV), LongestStepS).Including(0).Within(CurrentLimitKw());
+    }
+
     /// <summary>What the next setpoint must be within.</summary>
     public Bounds SafeMoveKw(double tickS)
     {

@@ -109,6 +109,25 @@ public sealed class ForesightTests
         Assert.InRange(result.Records[^1].SocPct!.Value, 49.5, 100);
     }
 
+    // The plan empties it for two hours, and the forecast's chance to refill it never comes. Its pack allows far less than its rating.
+    [Theory]
+    [InlineData(0.02, 250, double.PositiveInfinity)]
+    [InlineData(0.1, double.PositiveInfinity, 845)]
+    public void A_battery_turns_back_for_a_coming_floor_in_the_time_that_its_DC_limits_need(double ohm, double maxA, double maxV)
+    {
+        DateTime due = Story.Start.AddHours(5);
+        BatteryEntry battery = Story.Bess with
+        {
+            SocLimits = [new(due, due.AddHours(1), 80, null)],
+            Circuit = new(OpenV: 750, OpenVPerSoc: 100, ohm, 0, 0, 0, 0) { MaxCurrentA = maxA, VoltageV = Bounds.All with { Max = maxV } },
+        };
+        Story story = new Story { Hours = 6, Foreseen = true, LoadKw = second => second < 2 * Hour ? 240 : -50 }.With(battery, socPct: 80);
+        Schedule hoped = story.Schedule;
+        ReplayResult result = (story with { LoadKw = second => second < 2 * Hour ? 240 : 150 }).Run(scheduleAt: _ => hoped);
+        Assert.InRange(result.Records.Min(record => record.SocPct!.Value), 10, 65);
+        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
+    }
+
     [Theory, MemberData(nameof(Seeds))]
     public void A_vehicle_that_takes_less_than_it_is_offered_is_named_with_all_that_it_will_lack(int seed)
     {
