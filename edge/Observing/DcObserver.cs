@@ -141,8 +141,9 @@ internal sealed class DcObserver(Circuit circuit)
         if (!double.IsFinite(circuit.MaxCurrentA))
             return Bounds.All;
         double sagV = Math.Min(VoltageV, IdleV(SagS) - (circuit.MaxCurrentA * Resistance(SagS) / Caution));
-        return new(-circuit.MaxCurrentA * Math.Max(sagV, LeastV) / 1000,
-            circuit.MaxCurrentA * Math.Min(VoltageV, IdleV(0)) / 1000);
+        // A wild reading can make this negative, which must not force a discharge.
+        double startV = Math.Max(0, Math.Min(VoltageV, IdleV(0)));
+        return new(-circuit.MaxCurrentA * Math.Max(sagV, LeastV) / 1000, circuit.MaxCurrentA * startV / 1000);
     }
 
     /// <summary>The voltage after this long with no current.</summary>

@@ -195,4 +195,14 @@ public sealed class BatteryLimitTests
 
     private static SocLimit Coming(int inS, double? minPct = null, double? maxPct = null) =>
         new(Story.Start.AddSeconds(inS), Story.Start.AddDays(3), minPct, maxPct);
+
+    [Theory]
+    [InlineData(-255, 0)]
+    [InlineData(400, 3276.7)]
+    [InlineData(6553.5, -3276.8)]
+    public void No_DC_reading_forces_a_battery_away_from_rest(double voltageV, double currentA)
+    {
+        BatteryEntry pack = A with { Circuit = new(OpenV: 400, 0, 0.15, 0, 0, 0, 0) { MaxCurrentA = 250, VoltageV = new(350, 450) } };
+        Unlimited(pack).Reads(pack, reading => reading with { VoltageV = voltageV, CurrentA = currentA }).Step().Sends(pack, 0);
+    }
 }
