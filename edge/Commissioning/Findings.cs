@@ -41,6 +41,9 @@ internal sealed class Findings(Entry entry, int slot)
 
     public string? Hindrance { get; set; }
 
+    /// <summary>Whether it ended the commissioning, in its own test or in another's.</summary>
+    public bool HasRunAway { get; set; }
+
     /// <summary>The polls that its test took.</summary>
     public (int From, int Until) Polls { get; set; }
 

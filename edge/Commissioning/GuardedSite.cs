@@ -51,6 +51,9 @@ internal sealed class GuardedSite
     /// <summary>A meter that puts the resting site beyond a limit may well be wrong, and the guard would act on that.</summary>
     public bool IsMeterUsed { get; set; }
 
+    /// <summary>For how long that meter has been beyond a limit by more than its noise.</summary>
+    public int PollsBeyondLimit { get; private set; }
+
     /// <summary>A battery that was left to itself would answer our steps.</summary>
     public static Wish Resting(Entry entry) => new(entry.Role == Role.Battery ? 0 : entry.RestKw);
 
@@ -63,6 +66,8 @@ internal sealed class GuardedSite
         observer.Observe(Snapshot, CommandsKw);
         for (int poll = 0; poll < polls; poll++)
             Trace.Add(Snapshot, CommandsKw);
+        double excessKw = Snapshot.GridKw(site.GridKw).Excess(Snapshot.Meter.Reading.PowerKw ?? 0);
+        PollsBeyondLimit = IsMeterUsed && Math.Abs(excessKw) > Snapshot.Load.NoiseKw ? PollsBeyondLimit + polls : 0;
     }
 
     public void Decide()

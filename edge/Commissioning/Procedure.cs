@@ -30,7 +30,9 @@ internal sealed class Procedure
     private readonly double? statedKw;
     private readonly Func<int, DeviceFacts> factsOf;
     private readonly Patience patience;
+    private readonly RunawayWatch runaways;
     private readonly IEnumerator<string> script;
+    private Findings? inHand;
 
     /// <param name="statedKw">The most by which any resource may be moved.</param>
     public Procedure(SiteConfig site, double? statedKw, Func<int, DeviceFacts> factsOf)
@@ -39,6 +41,7 @@ internal sealed class Procedure
         this.statedKw = statedKw;
         this.factsOf = factsOf;
         patience = new(site);
+        runaways = new(site, statedKw, patience);
         Site = new(site);
         Findings = [.. site.Entries.Index().Where(each => each.Item.TakesSetpoint).Select(each => new Findings(each.Item, each.Index))];
         script = Run().GetEnumerator();
@@ -64,10 +67,25 @@ internal sealed class Procedure
     public void Step(DateTime time, TimeSpan uptime, int polls = 1)
     {
         Site.Observe(time, uptime, polls);
+        if (runaways.Observe(Site.Snapshot, polls) is { } slot)
+            EndForRunaway(slot);
         IsDone = IsDone || !script.MoveNext();
         if (!IsDone)
             Stage = script.Current;
         Site.Decide();
+    }
+
+    /// <summary>Steps that it has disturbed prove nothing, but a fault that they had already shown stands.</summary>
+    private void EndForRunaway(int slot)
+    {
+        IsDone = true;
+        foreach (Findings findings in Findings)
+        {
+            findings.HasRunAway = findings.Slot == slot;
+            Site.Wishes[findings.Slot] = GuardedSite.Resting(findings.Entry);
+        }
+        if (inHand is { Answer: Answer.Follows })
+            inHand.Answer = Answer.Untried;
     }
 
     private IEnumerable<string> Run()
@@ -86,6 +104,7 @@ internal sealed class Procedure
         // PV and loads come first, since a meter that has shown their steps earns the batteries larger ones.
         foreach (Findings findings in Findings.OrderBy(each => each.Entry.Role == Role.Battery))
         {
+            inHand = findings;
             patience.DoneBy += patience.PollsIn(TimeForEach);
             foreach (string stage in Test(findings).TakeWhile(_ => snapshot.Meter.IsGood))
                 yield return $"{findings.Entry.Name}: {stage}";

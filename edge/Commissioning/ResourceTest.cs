@@ -180,17 +180,19 @@ internal sealed class ResourceTest(GuardedSite site, Findings findings, Levels l
             yield break;
         int from = trace.Now;
         int silentPolls = SilentPolls(revert);
-        findings.Silence = silentPolls * patience.Poll;
         Set(Contact.None);
-        foreach (int now in stepper.Wait(silentPolls))
+        // The guard cannot move it meanwhile, so the silence ends if the others do not keep the connection's limit.
+        foreach (int now in stepper.Wait(silentPolls).TakeWhile(_ => site.PollsBeyondLimit < patience.Window))
             yield return now;
         int silentUntil = trace.Now;
+        findings.Silence = (silentUntil - from) * patience.Poll;
         Set(Contact.ReadOnly);
         foreach (int now in stepper.Wait(patience.Device)
             .TakeWhile(now => now == silentUntil || !site.Snapshot.Inputs[findings.Slot].IsFresh))
             yield return now;
         Set(Contact.Full);
-        findings.Timer = site.Snapshot.Inputs[findings.Slot].IsFresh ? JudgeSilence(from, silentUntil) : TimerResult.Unclear;
+        bool canBeJudged = silentUntil - from >= silentPolls && site.Snapshot.Inputs[findings.Slot].IsFresh;
+        findings.Timer = canBeJudged ? JudgeSilence(from, silentUntil) : TimerResult.Unclear;
     }
 
     private void Set(Contact contact)

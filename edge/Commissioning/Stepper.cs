@@ -6,8 +6,8 @@ namespace Edge.Commissioning;
 /// <summary>Sends one resource to a level, and waits for it and the meter. Each wait yields once for each poll.</summary>
 internal sealed class Stepper(GuardedSite site, Findings findings, Patience patience)
 {
-    // A reading this many steps from where it began is no answer to the step, and is not left standing.
-    private const double OvershootSteps = 2;
+    /// <summary>A reading this many steps from where it began is no answer to the step, and is not left standing.</summary>
+    public const double OvershootSteps = 2;
 
     // The meter has shown something once it has moved this share of the step, and this many times its wander, and then keeps still.
     private const double ShownShare = 0.25, StandsOut = 6, StillShare = 0.1;

@@ -73,9 +73,13 @@ internal static class Verdicts
     private static Verdict Own(Findings findings, string? meterFault)
     {
         var verdict = new Verdict(findings.Entry);
+        if (findings.HasRunAway)
+            verdict.Condemn(Fault.Setpoint,
+                "It ran away from its setpoint, which ended the test. See that it has stopped. "
+                    + "Then check that remote control is on, that no other master writes to it, and its delay_s.");
         switch (findings.Answer)
         {
-            case Answer.Untried:
+            case Answer.Untried when !findings.HasRunAway:
                 verdict.Doubt(
                     $"It was not tested: {findings.Hindrance ?? (meterFault is null ? "the test was stopped" : "there was no meter")}.");
                 break;
