@@ -41,7 +41,7 @@ internal sealed class ConductWatch
     {
         get
         {
-            if (astrayPolls >= patiencePolls)
+            if (astrayPolls >= patiencePolls || creep is { IsFound: true })
                 return Conduct.Astray;
             return AbleKw == Bounds.All ? Conduct.Sound : Conduct.Derated;
         }
@@ -67,10 +67,12 @@ internal sealed class ConductWatch
         if (Math.Abs(movedKw) <= margins.LeastMoveKw)
             return;
         bool isTowardSetpoint = movedKw * (toldKw - progressFromKw) > 0;
+        // A runaway may pass its setpoint on the way out.
+        bool hasOverrun = Math.Abs(powerKw - toldKw) > Math.Abs(progressFromKw - toldKw);
         // A reversed battery seems to close in whenever its setpoint shrinks.
         bool isMirroring = Math.Abs(powerKw + toldKw) <= margins.ToleranceKw(powerKw) && (toldThenKw - toldKw) / movedKw > MirrorShare;
         toldThenKw = toldKw;
-        closingPolls = isTowardSetpoint && !isMirroring ? Math.Max(delayPolls, patiencePolls) : 0;
+        closingPolls = isTowardSetpoint && !hasOverrun && !isMirroring ? Math.Max(delayPolls, patiencePolls) : 0;
         progressFromKw = powerKw;
     }
 
@@ -79,8 +81,8 @@ internal sealed class ConductWatch
         double powerKw = report.PowerKw;
         double beyondKw = bandKw.Including(0).Excess(powerKw);
         bool isUnasked = beyondKw == powerKw && Math.Abs(powerKw) > margins.DeadBandKw && !IsClosingIn;
-        creep?.Observe(isUnasked ? powerKw : 0, report);
-        astrayPolls = Count(astrayPolls, Math.Abs(beyondKw) > margins.AstrayKw || creep is { IsFound: true });
+        creep?.Observe(isUnasked, report);
+        astrayPolls = Count(astrayPolls, Math.Abs(beyondKw) > margins.AstrayKw);
     }
 
     private void JudgeLack(double powerKw, Bounds bandKw, in Margins margins)

@@ -3,40 +3,47 @@ using Edge.Site;
 namespace Edge.Responding;
 
 /// <summary>
-/// Finds a battery that fills or empties itself unasked, at a power too small to stop it for at once. A converter's own consumption
-/// reads the same, so the SOC must bear the power out.
+/// Finds a battery that fills or empties itself unasked, at a power too small or in bursts too short to stop it for at once.
+/// A converter's own consumption reads the same, so the SOC must bear the energy out.
 /// </summary>
 internal sealed class Creep(BatteryEntry entry)
 {
-    // The SOC is compared each time that the power should have moved it this far. Some BMSs give it in whole points.
+    // The SOC is compared each time that unasked energy should have moved it this far. Some BMSs give it in whole points.
     private const double StretchPct = 2;
 
     // It must have followed by this share, which leaves room for a wrong efficiency.
     private const double FollowedShare = 0.75;
 
-    private (double SocPct, TimeSpan At)? from;
-    private double expectedPct;
+    // Any other energy blurs the comparison, which begins again once that could have moved the SOC this far.
+    private const double MostOtherPct = StretchPct / 8;
 
+    private Stretch? stretch;
+
+    /// <summary>It lasts only while the power does, so that a stop can be acknowledged.</summary>
     public bool IsFound { get; private set; }
 
-    /// <param name="unaskedKw">Its power, if no setpoint of its delay went that way. Otherwise 0.</param>
-    public void Observe(double unaskedKw, in Report report)
+    /// <param name="isUnasked">Whether no setpoint of its delay went the way of its power.</param>
+    public void Observe(bool isUnasked, in Report report)
     {
-        if (unaskedKw == 0 || report.SocPct is not { } socPct)
+        IsFound &= isUnasked;
+        if (report.SocPct is not { } socPct || (stretch is null && !isUnasked))
         {
-            from = null;
-            expectedPct = 0;
+            stretch = null;
             IsFound = false;
             return;
         }
-        (double fromPct, TimeSpan lastAt) = from ?? (socPct, report.At);
-        expectedPct += entry.PctFor(unaskedKw * (report.At - lastAt).TotalHours);
-        if (Math.Abs(expectedPct) >= StretchPct)
+        var fresh = new Stretch(socPct, report.At);
+        Stretch sum = stretch ?? fresh;
+        double movedPct = entry.PctFor(report.PowerKw * (report.At - sum.LastAt).TotalHours);
+        sum = isUnasked ? sum with { UnaskedPct = sum.UnaskedPct + movedPct } : sum with { OtherPct = sum.OtherPct + Math.Abs(movedPct) };
+        if (Math.Abs(sum.UnaskedPct) >= StretchPct)
         {
-            IsFound = (socPct - fromPct) / expectedPct >= FollowedShare;
-            fromPct = socPct;
-            expectedPct = 0;
+            IsFound = (socPct - sum.FromPct) / sum.UnaskedPct >= FollowedShare;
+            sum = fresh;
         }
-        from = (fromPct, report.At);
+        stretch = sum.OtherPct > MostOtherPct ? null : sum with { LastAt = report.At };
     }
+
+    /// <summary>How far each kind of energy should have moved the SOC since it was <paramref name="FromPct"/>.</summary>
+    private readonly record struct Stretch(double FromPct, TimeSpan LastAt, double UnaskedPct = 0, double OtherPct = 0);
 }

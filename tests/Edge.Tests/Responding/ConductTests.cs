@@ -54,11 +54,11 @@ public sealed class ConductTests
     public void A_battery_that_runs_against_its_setpoint_is_astray() =>
         Assert.Equal(5, new Modelled(Battery).Settled(0).PollsUntil(Conduct.Astray, 50, -20));
 
-    // With 1 kWh and no losses, 3.6 kW moves the SOC by two points in 20 s. Five polls then decide.
+    // With 1 kWh and no losses, 3.6 kW moves the SOC by two points in 20 s.
     [Theory]
-    [InlineData(0, 3.6, 1, 25)]
-    [InlineData(0, -3.6, 1, 25)]
-    [InlineData(-1, 3.6, 0.8, 25)]
+    [InlineData(0, 3.6, 1, 21)]
+    [InlineData(0, -3.6, 1, 21)]
+    [InlineData(-1, 3.6, 0.8, 21)]
     [InlineData(0, 3.6, 0.7, null)]
     [InlineData(0, 3.6, -1, null)]
     [InlineData(1, 3.6, 1, null)]
@@ -77,6 +77,33 @@ public sealed class ConductTests
         Assert.Equal(polls, foundAt);
     }
 
+    // Each turn of ten polls begins with three at the first power. Of 10 kWh, two points are 720 kJ, and an eighth of that 90 kJ.
+    [Theory]
+    [InlineData(50, 0, 1, 51)]
+    [InlineData(-50, 0, 1, 51)]
+    [InlineData(4.9, 0, 1, 491)]
+    [InlineData(50, 0.4, 1, 51)]
+    [InlineData(4.9, 0.4, 1, null)]
+    [InlineData(50, 0, 0.7, null)]
+    public void Bursts_that_nobody_asked_for_add_up_while_it_does_little_else(double burstKw, double restKw, double storedShare, int? polls)
+    {
+        Modelled battery = new Modelled(Battery with { CapacityKwh = 10, Efficiency = 1 }).Settled(0);
+        double socPct = 50;
+        int poll = 0;
+        Conduct After(double readKw)
+        {
+            poll++;
+            socPct += storedShare * readKw / 360;
+            var reading = new Reading { PowerKw = readKw, SocPct = socPct };
+            return battery.Poll(0, new Input { Reading = reading, At = TimeSpan.FromSeconds(poll), IsFresh = true }).Response.Conduct;
+        }
+
+        bool isFound = Enumerable.Range(0, 1000).Any(turn => After(turn % 10 < 3 ? burstKw : restKw) == Conduct.Astray);
+
+        Assert.Equal(polls, isFound ? poll : null);
+        Assert.Equal(Conduct.Sound, After(0));
+    }
+
     [Fact]
     public void One_poll_inside_the_band_starts_the_count_again() =>
         Assert.Equal(5, new Modelled(Battery).Settled(0).Poll(0, 50, times: 4).Poll(0, 0).PollsUntil(Conduct.Astray, 0, 50));
@@ -93,6 +120,13 @@ public sealed class ConductTests
         Modelled battery = new Modelled(Battery with { Delay = TimeSpan.FromSeconds(delayS) }).Settled(20).Poll(20, 50, times: 4);
         Assert.Equal(polls, battery.PollsUntil(Conduct.Astray, 20, readKw));
     }
+
+    [Theory]
+    [InlineData(20, 21, -90)]
+    [InlineData(-20, -21, 90)]
+    [InlineData(20, 19, 90)]
+    public void A_runaway_wins_no_time_by_passing_its_setpoint(double toldKw, double fromKw, double runsAtKw) =>
+        Assert.Equal(5, new Modelled(Battery).Settled(toldKw, fromKw).PollsUntil(Conduct.Astray, toldKw, runsAtKw));
 
     [Theory]
     [InlineData(0, 1)]
