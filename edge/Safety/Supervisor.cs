@@ -53,7 +53,7 @@ internal sealed class Supervisor(SiteConfig site)
         {
             if (Verdict.State != State.Fallback || HeldBy is not null)
                 return Verdict.InControl;
-            if (Verdict.Cause == Cause.Device)
+            if (now.LastBatteryLost() is not null)
                 return false;
             return (hasMeter && now.Snapshot.GridKw(site.GridKw) != Bounds.All) || now.IsMeterTried || IsABatteryRunning();
         }

@@ -127,6 +127,16 @@ public sealed class OrderAndLatchTests
         Assert.False(new Supervised(isLimited: true) { IsBatteryLost = true }.Run().Supervisor.IsEnabled);
 
     [Fact]
+    public void It_is_up_as_soon_as_a_battery_is_back_and_the_guard_counts_on_it()
+    {
+        Supervised site = new Supervised(isLimited: true).Run(10);
+        site.IsBatteryLost = true;
+        Assert.False(site.Run().Supervisor.IsEnabled);
+        site.IsBatteryLost = false;
+        Assert.Equal((State.Fallback, Cause.Device, true), (site.Run().Verdict.State, site.Verdict.Cause, site.Supervisor.IsEnabled));
+    }
+
+    [Fact]
     public void It_is_down_when_a_manual_power_falls_back_under_a_hold()
     {
         var site = new Supervised(isLimited: true);
