@@ -6,6 +6,7 @@ using Edge.Hardware.Files;
 using Edge.Hardware.Links;
 using Edge.Hardware.Profiles;
 using Edge.Meteo;
+using Edge.Runtime;
 using Edge.Series;
 using Edge.Site;
 using Edge.SiteFiles;
@@ -34,7 +35,8 @@ internal static class CheckCommand
         else if (site.Entries.Count == 1 && site.Simulation.Measured is null)
             throw site.Lacks("[battery]", "name, capacity_kwh and power_kw");
 
-        List<string> lines = [.. site.Entries.Where(entry => isLive && site.IsOnBus(entry)).Select(entry => Describe(entry, terminal)),
+        Entry[] wired = [.. site.Entries.Where(entry => isLive && site.IsOnBus(entry))];
+        List<string> lines = [.. wired.Select(entry => Describe(entry, site, terminal)),
             .. site.Agents.Select(agent => $"{agent.Name}: served by an agent"), .. UnwatchedSite.Lines(site)];
         foreach (string warning in UnwatchedSite.Warnings(site).Concat(isLive ? Sandbox.Warnings(site) : []))
             terminal.Warn(warning);
@@ -97,7 +99,7 @@ internal static class CheckCommand
             TimeSeries.Regular(DateTime.UtcNow.Date, Tariff.Quarter, new double[(int)(TimeSpan.FromDays(7) / Tariff.Quarter)]);
     }
 
-    private static string Describe(Entry entry, Terminal terminal)
+    private static string Describe(Entry entry, SiteConfig site, Terminal terminal)
     {
         DeviceSpec spec = entry.Device!();
         if (ProfileRules.TimerObjection(spec.Profile, spec.Revert) is { } objection)
@@ -108,6 +110,14 @@ internal static class CheckCommand
                     + "Wire the enable line.");
         if (spec.Profile.Setpoint.Any(write => write is { Flash: true, CarriesPower: true }))
             terminal.Warn($"{entry.Name} keeps its setpoint in flash, so it can be changed only {spec.FlashWritesPerDay} times a day.");
+        if (entry is PvEntry && site.Batteries.Count > 0 && spec.Profile.Setpoint.Any(write => write.Source == Source.CurrentA))
+            terminal.Warn(
+                $"{entry.Name} is limited by a DC current. If it charges a battery's pack, nothing here keeps that pack's limits "
+                    + "against it, so let the BMS limit it.");
+        if (SharedBms.ShareOf(entry, site) is < 1 and double share)
+            terminal.Warn(
+                $"{entry.Name} is another battery's BMS too, so it gives this one {100 * share:0} % of its limits. "
+                    + "See that capacity_kwh is that share of the pack.");
         double reachKw = ReachKw(spec);
         if (reachKw < LeastReachShareOfRating * spec.RatedKw)
             terminal.Warn(

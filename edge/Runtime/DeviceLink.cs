@@ -14,6 +14,7 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
     // Keeps the doubling of the pause from overflowing.
     private const int MaxSilences = 20;
 
+    private readonly double shareOfLimits = SharedBms.ShareOf(entry, site);
     private int silences;
     private TimeSpan retryAt;
 
@@ -35,7 +36,7 @@ internal sealed class DeviceLink(Entry entry, int slot, IDevice device, SiteConf
     {
         Reading read = default;
         string? failure = Attempt(() => read = device.Read());
-        reading = read;
+        reading = read.WithShareOfLimits(shareOfLimits);
         return failure;
     }
 

@@ -47,6 +47,14 @@ internal readonly record struct Reading
         Alarm = bms.Alarm ?? Alarm,
     };
 
+    /// <summary>The same, with only this share of each limit of power and current.</summary>
+    public Reading WithShareOfLimits(double share) => share == 1 ? this : this with
+    {
+        ChargeLimitKw = share * ChargeLimitKw,
+        DischargeLimitKw = share * DischargeLimitKw,
+        Dc = Dc is null ? null : Dc with { ChargeA = share * Dc.ChargeA, DischargeA = share * Dc.DischargeA },
+    };
+
     /// <summary>The lower of two limits, or the only one that is given.</summary>
     public static double? Stricter(double? a, double? b)
     {

@@ -72,6 +72,16 @@ public sealed class SiteFileTests : Scratch
             Write("site.toml", Good.Replace("]\nprofile = \"sunspec\"\nlink = \"modbus-rtu",
                 "]\nprofile = \"sma-sunny-island\"\nlink = \"modbus-rtu"))).Error);
 
+    [Theory]
+    [InlineData("studer-variotrack", true)]
+    [InlineData("example-can-pv", false)]
+    public void PV_that_may_be_on_a_packs_DC_side_is_warned_of(string profile, bool isWarnedOf)
+    {
+        string plant = $"\n[[pv]]\nname = \"roof\"\npeak_kw = 4\nprofile = \"{profile}\"\nlink = \"can://can0\"";
+        Outcome outcome = Edge("check", "--site", Write("site.toml", Good + plant));
+        Assert.Equal((0, isWarnedOf), (outcome.Exit, outcome.Error.Contains("roof is limited by a DC current")));
+    }
+
     [Fact]
     public void Seeded_damage_gives_a_site_or_a_clear_error() => Assert.All(Damage.Of(Good, 1500), text =>
         Assert.True(Record.Exception(() => SiteFile.Load("site.toml", (_, _) => text)) is null or InputException, text));
