@@ -20,6 +20,9 @@ internal sealed class ConductWatch
     private readonly bool owesPower;
     private readonly int delayPolls, patiencePolls, memoryPolls;
     private readonly Creep? creep;
+
+    // Where it may be if it is only slow: anywhere that it has been sent, and has not come back from since.
+    private Bounds explainedKw;
     private double progressFromKw, toldThenKw;
     private int closingPolls, shortPolls, astrayPolls, forgetInPolls;
 
@@ -52,6 +55,7 @@ internal sealed class ConductWatch
     public void Observe(in Report report, double toldKw, Bounds bandKw, in Margins margins)
     {
         NoteProgress(report.PowerKw, toldKw, margins);
+        RefuseExcuseForRunaway(report.PowerKw, bandKw, margins);
         // A reading that is held through a silence cannot show an answer.
         if (!report.IsFresh)
             return;
@@ -67,13 +71,19 @@ internal sealed class ConductWatch
         if (Math.Abs(movedKw) <= margins.LeastMoveKw)
             return;
         bool isTowardSetpoint = movedKw * (toldKw - progressFromKw) > 0;
-        // A runaway may pass its setpoint on the way out.
-        bool hasOverrun = Math.Abs(powerKw - toldKw) > Math.Abs(progressFromKw - toldKw);
         // A reversed battery seems to close in whenever its setpoint shrinks.
         bool isMirroring = Math.Abs(powerKw + toldKw) <= margins.ToleranceKw(powerKw) && (toldThenKw - toldKw) / movedKw > MirrorShare;
         toldThenKw = toldKw;
-        closingPolls = isTowardSetpoint && !hasOverrun && !isMirroring ? Math.Max(delayPolls, patiencePolls) : 0;
+        closingPolls = isTowardSetpoint && !isMirroring ? Math.Max(delayPolls, patiencePolls) : 0;
         progressFromKw = powerKw;
+    }
+
+    /// <summary>One that has gone where it was never sent is not slow, even if it passed its setpoint or now drifts back.</summary>
+    private void RefuseExcuseForRunaway(double powerKw, Bounds bandKw, in Margins margins)
+    {
+        explainedKw = explainedKw.Within(bandKw.Including(powerKw)).Including(bandKw.Min).Including(bandKw.Max);
+        if (Math.Abs(explainedKw.Including(0).Excess(powerKw)) > margins.AstrayKw)
+            closingPolls = 0;
     }
 
     private void JudgeExcess(in Report report, Bounds bandKw, in Margins margins)

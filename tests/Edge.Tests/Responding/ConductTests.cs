@@ -117,7 +117,9 @@ public sealed class ConductTests
     [InlineData(51, 3, 1)]
     public void A_move_of_over_the_dead_band_toward_the_setpoint_wins_time(double readKw, int delayS, int polls)
     {
-        Modelled battery = new Modelled(Battery with { Delay = TimeSpan.FromSeconds(delayS) }).Settled(20).Poll(20, 50, times: 4);
+        Modelled battery = new Modelled(Battery with { Delay = TimeSpan.FromSeconds(delayS) }).Settled(50);
+        int pollsUntilOutside = delayS + 2;
+        battery.Poll(20, 50, times: pollsUntilOutside + 3);
         Assert.Equal(polls, battery.PollsUntil(Conduct.Astray, 20, readKw));
     }
 
@@ -127,6 +129,18 @@ public sealed class ConductTests
     [InlineData(20, 19, 90)]
     public void A_runaway_wins_no_time_by_passing_its_setpoint(double toldKw, double fromKw, double runsAtKw) =>
         Assert.Equal(5, new Modelled(Battery).Settled(toldKw, fromKw).PollsUntil(Conduct.Astray, toldKw, runsAtKw));
+
+    [Theory]
+    [InlineData(0, 70, -1)]
+    [InlineData(0, -70, 1)]
+    [InlineData(30, 90, -2)]
+    public void A_runaway_wins_no_time_by_drifting_back(double toldKw, double jumpsToKw, double stepKw)
+    {
+        Modelled battery = new Modelled(Battery).Settled(jumpsToKw).Settled(toldKw);
+        IEnumerable<Conduct> conducts =
+            Enumerable.Range(0, 5).Select(poll => battery.Poll(toldKw, jumpsToKw + (poll * stepKw)).Response.Conduct);
+        Assert.Equal([Conduct.Sound, Conduct.Sound, Conduct.Sound, Conduct.Sound, Conduct.Astray], [.. conducts]);
+    }
 
     [Theory]
     [InlineData(0, 1)]
