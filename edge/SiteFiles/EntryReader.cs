@@ -20,6 +20,9 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
     // The site's own load is unknown, so without max_kw the meter is believed up to a generous multiple of the ratings.
     private const double LeastMeterMaxKw = 1000, MeterMaxPerRating = 4;
 
+    // It must also be believed well past a limit of the connection, or nothing would defend that.
+    private const double MeterMaxPerLimit = 2;
+
     // A small battery recovers with a part of its rating only, which leaves the rest for tracking.
     private const double RecoveryShareOfRating = 0.25;
 
@@ -34,7 +37,7 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
         LoadEntry[] loads = [.. Local(root, "load", Role.Load).Select(Load)];
         double ratingsKw = batteries.Sum(b => b.PowerKw) + plants.Sum(p => p.PeakKw) + loads.Sum(load => load.PowerKw.Max);
         TomlTable meter = root.Table("meter");
-        double maxKw = meter.Number("max_kw", 0.1, 1e9) ?? Math.Max(LeastMeterMaxKw, MeterMaxPerRating * ratingsKw);
+        double maxKw = meter.Number("max_kw", 0.1, 1e9) ?? UsualMeterMaxKw(ratingsKw);
         SiteConfig whole = site with
         {
             Meter = new(maxKw)
@@ -49,6 +52,13 @@ internal sealed class EntryReader(SiteConfig site, Func<string, int, string> rea
             Agents = agents,
         };
         return whole.WithUnwatchedCaps();
+    }
+
+    private double UsualMeterMaxKw(double ratingsKw)
+    {
+        double[] limitsKw = [-site.GridKw.Min, site.GridKw.Max];
+        double limitKw = limitsKw.Where(double.IsFinite).DefaultIfEmpty().Max();
+        return Math.Max(LeastMeterMaxKw, Math.Max(MeterMaxPerRating * ratingsKw, MeterMaxPerLimit * limitKw));
     }
 
     /// <summary>The sections of one kind that are on this host. The others are noted as agents'.</summary>

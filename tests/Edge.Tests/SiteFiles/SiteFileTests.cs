@@ -82,6 +82,17 @@ public sealed class SiteFileTests : Scratch
         Assert.Equal((0, isWarnedOf), (outcome.Exit, outcome.Error.Contains("roof is limited by a DC current")));
     }
 
+    [Theory]
+    [InlineData("", 720, 2880)]
+    [InlineData("import_limit_kw = 400", 200, 1000)]
+    [InlineData("import_limit_kw = 1050", 200, 2100)]
+    [InlineData("import_limit_kw = 400\nexport_limit_kw = 3000", 720, 6000)]
+    public void The_meter_is_believed_well_past_the_ratings_and_the_connections_limits(string limits, double powerKw, double maxKw)
+    {
+        string text = Good.Replace("[site]", $"[site]\n{limits}").Replace("power_kw = 720", $"power_kw = {powerKw}");
+        Assert.Equal(maxKw, SiteFile.Load("site.toml", (_, _) => text).Meter.MaxKw);
+    }
+
     [Fact]
     public void Seeded_damage_gives_a_site_or_a_clear_error() => Assert.All(Damage.Of(Good, 1500), text =>
         Assert.True(Record.Exception(() => SiteFile.Load("site.toml", (_, _) => text)) is null or InputException, text));
