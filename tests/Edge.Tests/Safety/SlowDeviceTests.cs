@@ -85,6 +85,33 @@ public sealed class SlowDeviceTests
             Assert.InRange(rig.Run(1).Plant.BatteryKw, -100 - (0.45 * 720), 100);
     }
 
+    [Theory]
+    [InlineData(5, 10)]
+    [InlineData(8, 10)]
+    [InlineData(8, 18)]
+    public void After_a_start_the_battery_leaves_room_for_a_first_cap_that_is_on_its_way(int meterLagS, int loadDelayS)
+    {
+        TimeSpan lag = TimeSpan.FromSeconds(meterLagS), delay = TimeSpan.FromSeconds(loadDelayS);
+        LoadEntry Charger(string name) => new(name, new(11, 60), 55, new(0, 0), new(2, 0)) { Delay = delay };
+        var story = new Story
+        {
+            Site = new()
+            {
+                GridKw = new(-100, 100),
+                Control = new() { Interval = TimeSpan.FromSeconds(10) },
+                Meter = new() { Delay = lag },
+                Loads = [Charger("van"), Charger("car")],
+                Simulation = new() { MeterLag = lag, Loads = new() { Delay = delay } },
+            },
+            Hours = 0.25,
+            PlanKw = 90,
+            LoadKw = _ => 30,
+        }.With(new("bess", 50, 50) { Delay = TimeSpan.FromSeconds(1) }, socPct: 15);
+        double mostKw = 0;
+        story.Run((_, plant) => mostKw = Math.Max(mostKw, plant.GridKw));
+        Assert.InRange(mostKw, 80, 100.5);
+    }
+
     [Fact]
     public void A_pulse_of_load_that_ends_during_the_trial_does_not_convict_a_sound_meter() =>
         Assert.All(Enumerable.Range(0, 20), seed =>
