@@ -30,10 +30,11 @@ internal sealed class Coordinator
     private readonly AdmmSolver solver;
     private readonly LoadShares loadShares;
     private readonly Lending lending;
+    private readonly Returns returns;
     private readonly Transfers transfers;
     private readonly Hedge? hedge;
     private readonly SiteConfig site;
-    private readonly double[] limitableKw, fixedKw, pvKw, plannedKw, batteryKw;
+    private readonly double[] limitableKw, fixedKw, pvKw, surplusKw, plannedKw, batteryKw;
     private readonly Expected[] ahead;
 
     // What the connection's limits leave to all stores together, and to the batteries.
@@ -61,6 +62,7 @@ internal sealed class Coordinator
         limitableKw = new double[longest];
         fixedKw = new double[longest];
         pvKw = new double[longest];
+        surplusKw = new double[longest];
         plannedKw = new double[longest];
         batteryKw = new double[longest];
         ahead = new Expected[longest];
@@ -69,6 +71,7 @@ internal sealed class Coordinator
         batteryRoomKw = new Bounds[longest];
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
         lending = new([.. stores.OfType<BatteryUnit>()], longest);
+        returns = new([.. stores.OfType<BatteryUnit>()], longest);
         transfers = new(stores);
         hedge = site.CurtailsUnderDoubt ? new(site) : null;
     }
@@ -239,7 +242,7 @@ internal sealed class Coordinator
         foreach (IStore store in stores)
         {
             ReadOnlySpan<Bounds> itsRoomKw = store is LoadUnit flexible ? loadShares.Of(flexible) : batteryRoomKw;
-            store.Outline(horizon, problem.TargetKw, limitableKw, itsRoomKw, store.IsPresent ? store.Size / sizes : 0);
+            store.Outline(horizon, problem.TargetKw, surplusKw, itsRoomKw, store.IsPresent ? store.Size / sizes : 0);
         }
         return horizon;
     }
@@ -270,11 +273,12 @@ internal sealed class Coordinator
     private void ShareRoom(Horizon horizon)
     {
         lending.Observe(horizon, problem.TargetKw, limitableKw);
-        loadShares.Share(horizon, roomKw, lending);
+        loadShares.Share(horizon, roomKw, returns.RoomLeft(horizon, roomKw), lending);
         for (int j = 0; j < horizon.Count; j++)
         {
             double mostKw = batteryRoomKw[j].Max - loadShares.NeededKw(j);
             batteryRoomKw[j] = new(Math.Min(batteryRoomKw[j].Min, mostKw), mostKw);
+            surplusKw[j] = limitableKw[j] - loadShares.NeededKw(j);
         }
     }
 }

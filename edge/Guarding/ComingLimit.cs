@@ -4,14 +4,13 @@ using Edge.Site;
 namespace Edge.Guarding;
 
 /// <summary>
-/// Brings a battery back in time for the SOC limits to come. A plan may lead it away from one, among on a forecast to bring it back.
+/// Brings a battery back in time for the SOC limits to come. A plan may lead it away from one, counting on a forecast to bring it back.
 /// If the forecast is wrong, this does so instead.
 /// </summary>
 internal sealed class ComingLimit(BatteryEntry entry)
 {
-    // It turns back once that takes the first share of its power, which leaves the rest for the connection's needs. It is let go again
-    // under the second, as when the load that left it so little room has passed.
-    private const double ReturnShare = 0.5, ReleaseShare = 0.25;
+    // Of its power: one that has turned back is let go again under this share, as when the load that left it so little room has passed.
+    private const double ReleaseShare = 0.25;
 
     // The next changes of the limits that are watched.
     private const int Watched = 8;
@@ -60,7 +59,7 @@ internal sealed class ComingLimit(BatteryEntry entry)
         // At a power that would take less time than this, it could not stop at the limit.
         double quickestS = Braking.Seconds(Math.Abs(neededKj), delay.TotalSeconds, rampKwPerS);
         double neededKw = neededKj / Math.Max(left.TotalSeconds, quickestS);
-        bool isDue = left <= delay || Math.Abs(neededKw) >= (change.IsReturning ? ReleaseShare : ReturnShare) * mostKw;
+        bool isDue = left <= delay || Math.Abs(neededKw) >= (change.IsReturning ? ReleaseShare : BatteryEntry.ReturnShare) * mostKw;
         return isDue ? neededKw : 0;
     }
 

@@ -74,6 +74,14 @@ internal sealed class BatteryUnit : IStore
         return new(FromKwh(socPct), FromKwh(Math.Max(socPct, limitsPct.Max)));
     }
 
+    /// <summary>What it must take to reach a floor that rises within an interval from this time. 0 if none does.</summary>
+    public double KwhToRisingFloor(DateTime from, TimeSpan interval)
+    {
+        double floorPct = entry.SocDuring(from, (from + interval).AddTicks(-1)).Min;
+        bool rises = floorPct > entry.SocAt(from.AddTicks(-1)).Min;
+        return rises ? Math.Max(0, entry.KwhFor(floorPct - socPct)) : 0;
+    }
+
     public void Observe(Snapshot snapshot, double? sentKw)
     {
         ref readonly Input input = ref snapshot.Inputs[Slot];

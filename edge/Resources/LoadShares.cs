@@ -32,11 +32,12 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
 
     /// <param name="horizon">The intervals to share.</param>
     /// <param name="roomKw">What the stores may draw together.</param>
-    public void Share(Horizon horizon, ReadOnlySpan<Bounds> roomKw, Lending lending)
+    /// <param name="spareKw">The part of that which the batteries will not need. A load that cannot do with it must not wait.</param>
+    public void Share(Horizon horizon, ReadOnlySpan<Bounds> roomKw, ReadOnlySpan<Bounds> spareKw, Lending lending)
     {
         foreach (LoadClaim claim in claims)
             claim.Begin(horizon);
-        bool isEnough = Balance(horizon, roomKw, CautiousShare);
+        bool isEnough = Balance(horizon, spareKw, CautiousShare);
         foreach (LoadClaim claim in claims)
             claim.IsPressed = !claim.IsServed;
         isEnough = isEnough || Balance(horizon, roomKw, laterShare: 1) || Borrow(horizon, roomKw, CautiousShare, lending);

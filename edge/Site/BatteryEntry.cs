@@ -40,6 +40,9 @@ internal sealed record BatteryEntry(string Name, double CapacityKwh, double Powe
 {
     public const double UsualEfficiency = 0.985;
 
+    /// <summary>It turns back for a coming SOC limit once that takes this share of its power. The rest is for the connection.</summary>
+    public const double ReturnShare = 0.5;
+
     /// <summary>Each way, as a fraction.</summary>
     public double Efficiency { get; init; } = UsualEfficiency;
 

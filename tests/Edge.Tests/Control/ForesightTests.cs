@@ -95,6 +95,32 @@ public sealed class ForesightTests
         Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Time < Story.Start.AddHours(3) && IsLack(notice.Text));
     }
 
+    // The plan leaves the load too little, so it is tempted to wait and the battery to leave its floor. Both would need the same room.
+    [Theory]
+    [InlineData(30, 30, 70, 90, 0)]
+    [InlineData(30, 30, 85, 75, 11)]
+    [InlineData(0, 120, 74, 90, 11)]
+    [InlineData(55, 120, 50, 90, 0)]
+    [InlineData(55, 120, 70, 90, 11)]
+    public void A_load_and_a_battery_do_not_both_count_on_the_last_room_before_a_floor(
+        double planKw, double recoveryKw, double owedKwh, int floorFromMin, double minKw)
+    {
+        var van = new LoadEntry("van", new(minKw, 60), owedKwh, new(0, 0), new(1, 30));
+        DateTime from = Story.Start.AddMinutes(floorFromMin);
+        var battery = new BatteryEntry("bess", 300, 120) { SocLimits = [new(from, from.AddHours(1), 70, null)], RecoveryKw = recoveryKw };
+        ReplayResult result = new Story
+        {
+            Site = new() { Loads = [van], GridKw = new(-100, 100) },
+            Hours = 2,
+            PlanKw = planKw,
+            Foreseen = true,
+            LoadKw = _ => 30,
+        }.With(battery, socPct: 72).Run();
+        Assert.Equal(van.EnergyKwh, FlexibleKwh(result), 0.5);
+        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+    }
+
     [Theory, MemberData(nameof(Seeds))]
     public void A_battery_does_not_count_on_a_loads_room_to_get_back_to_a_coming_floor(int seed)
     {
