@@ -12,6 +12,7 @@ internal sealed class SiteObserver(SiteConfig site)
         [.. site.Entries.Index().Where(each => each.Item.DrawSign != 0).Select(each => new Watched(each.Item, each.Index, site))];
 
     private readonly LoadObserver load = new(site);
+    private double regroupedKw;
 
     public void ForgetMeter() => load.ForgetLag();
 
@@ -30,7 +31,7 @@ internal sealed class SiteObserver(SiteConfig site)
             // What cannot be read counts as load.
             double? drawKw = resource.DrawSign * input.Reading.PowerKw;
             if (drawKw.HasValue != resource.LastDrawKw.HasValue)
-                load.Regroup((drawKw ?? 0) - (resource.LastDrawKw ?? 0));
+                Regroup(resource, (drawKw ?? 0) - (resource.LastDrawKw ?? 0));
             resource.LastDrawKw = drawKw;
             if (response.UnbiddenKw != 0)
                 load.Reassign(response.UnbiddenKw, resource.DelayPolls);
@@ -55,12 +56,19 @@ internal sealed class SiteObserver(SiteConfig site)
             PvKw = pvKw,
             UnreportedKw = unreportedKw,
             UnsettledKw = unsettledKw,
+            RegroupedKw = regroupedKw,
         };
         snapshot.Moving = site.Limits.During(snapshot.Time, snapshot.Time + slowest + site.Lease, snapshot.Contacts);
         snapshot.Begun = snapshot.Moving == LimitsInForce.None
             ? LimitsInForce.None
             : site.Limits.During(snapshot.Time, snapshot.Time + site.Lease, snapshot.Contacts);
         snapshot.Load = load.Observe(snapshot.Meter, snapshot.Totals, snapshot.GridKw(site.GridKw));
+    }
+
+    private void Regroup(Watched resource, double passedKw)
+    {
+        load.Regroup(passedKw);
+        regroupedKw += resource.IsBattery ? 0 : passedKw;
     }
 
     private static Bounds Beyond(Bounds outer, Bounds inner) => new(outer.Min - inner.Min, outer.Max - inner.Max);

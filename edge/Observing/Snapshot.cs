@@ -20,8 +20,14 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>How far the setpoints that are on their way may yet move the batteries' readings.</summary>
     public double UnsettledKw { get; init; }
 
+    /// <summary>The sum of the jumps that PV and loads have made in <see cref="DrawKw"/> by being lost and found.</summary>
+    public double RegroupedKw { get; init; }
+
     /// <summary>What PV and the flexible loads draw.</summary>
     public double OthersKw => DrawKw - BatteryKw;
+
+    /// <summary>The same without those jumps, which no meter shows. Only its changes mean anything.</summary>
+    public Totals Unbroken() => this with { DrawKw = DrawKw - RegroupedKw, PossibleKw = PossibleKw - RegroupedKw };
 }
 
 /// <summary>The site at one poll, frozen. Arrays are by slot, and the meter's is the first.</summary>

@@ -17,7 +17,6 @@ internal sealed class Supervisor(SiteConfig site)
     private readonly MeterTrust trust = new(site);
     private readonly Proposals proposals = new(site);
     private readonly Guard guard = new(site);
-    private readonly bool[] wasGood = new bool[site.Entries.Count];
     private readonly int localBatteries = site.Batteries.Count;
     private (double PowerKw, TimeSpan Until)? manual;
     private TimeSpan? faultAt;
@@ -84,16 +83,7 @@ internal sealed class Supervisor(SiteConfig site)
     }
 
     /// <summary>Takes what a new poll says of the meter. Call it once for each, before <see cref="Decide"/>.</summary>
-    public void Observe(Snapshot snapshot)
-    {
-        for (int slot = 0; slot < wasGood.Length; slot++)
-        {
-            if (wasGood[slot] != snapshot.Inputs[slot].IsGood)
-                trust.Interrupt(snapshot, guard.BatteriesKw);
-            wasGood[slot] = snapshot.Inputs[slot].IsGood;
-        }
-        trust.Observe(snapshot, guard.BatteriesKw, guard.IsTrustSpent);
-    }
+    public void Observe(Snapshot snapshot) => trust.Observe(snapshot, guard.BatteriesKw, guard.IsTrustSpent);
 
     public void Decide(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
     {

@@ -1,4 +1,6 @@
+using Edge.Hardware.Devices;
 using Edge.Observing;
+using Edge.Responding;
 using Edge.Series;
 using Edge.Site;
 
@@ -36,6 +38,9 @@ internal sealed class MeterTrust
     private readonly FreezeWatch freeze;
     private readonly MirrorWatch mirror;
 
+    // The meter and the batteries. Any other device may come and go, or one with a bad link would keep all trust from being earned.
+    private readonly (int Slot, bool WasGood)[] compared;
+
     public MeterTrust(SiteConfig site)
     {
         var patience = new Patience(site);
@@ -45,6 +50,8 @@ internal sealed class MeterTrust
         caller = new(site, budget, trial, patience);
         freeze = new(site);
         mirror = new(patience.MeterPolls + MeterEvidence.ResourcePolls(site));
+        compared =
+            [.. site.Entries.Index().Where(each => each.Item.Role is Role.Meter or Role.Battery).Select(each => (each.Index, false))];
     }
 
     public Standing Standing
@@ -82,37 +89,50 @@ internal sealed class MeterTrust
         budget.Forfeit();
     }
 
-    /// <summary>Drops the comparisons under way, because the meter or a resource has come or gone.</summary>
-    public void Interrupt(Snapshot snapshot, double sentKw)
-    {
-        evidence.Forget();
-        mirror.Interrupt(snapshot.Totals.DrawKw);
-        freeze.Restart(snapshot.Totals, sentKw);
-        caller.Interrupt(snapshot.Meter.Reading.PowerKw ?? 0, snapshot.Totals);
-    }
-
     /// <param name="sentKw">The batteries' setpoints together after the last poll.</param>
     /// <param name="isSpent">Whether the budget held them back.</param>
     public void Observe(Snapshot snapshot, double sentKw, bool isSpent)
     {
-        Totals own = snapshot.Totals;
+        Totals own = snapshot.Totals.Unbroken();
+        if (HasOneComeOrGone(snapshot))
+            Interrupt(snapshot.Meter.Reading.PowerKw ?? 0, own, sentKw);
         budget.Observe(own, snapshot.Load.NoticeableKw, sentKw, isSpent);
         trial.FollowOthers(own);
         if (snapshot.Meter.Reading.PowerKw is not { } gridKw)
             return;
 
         caller.FollowBatteries(own.BatteryKw, sentKw, isSpent);
-        WatchForFreeze(snapshot, sentKw);
+        WatchForFreeze(snapshot.Meter, own, sentKw);
         if (!freeze.IsFrozen)
             Weigh(gridKw, own, snapshot.Load, sentKw);
         else if (freeze.MayThawUnseen)
             Stir(gridKw, own, snapshot.Load);
     }
 
-    private void WatchForFreeze(Snapshot snapshot, double sentKw)
+    private bool HasOneComeOrGone(Snapshot snapshot)
+    {
+        bool hasChanged = false;
+        foreach (ref (int Slot, bool WasGood) each in compared.AsSpan())
+        {
+            hasChanged |= each.WasGood != snapshot.Inputs[each.Slot].IsGood;
+            each.WasGood = snapshot.Inputs[each.Slot].IsGood;
+        }
+        return hasChanged;
+    }
+
+    /// <summary>Drops the comparisons under way.</summary>
+    private void Interrupt(double gridKw, in Totals own, double sentKw)
+    {
+        evidence.Forget();
+        mirror.Interrupt(own.DrawKw);
+        freeze.Restart(own, sentKw);
+        caller.Interrupt(gridKw, own);
+    }
+
+    private void WatchForFreeze(in Input meter, in Totals own, double sentKw)
     {
         bool wasFrozen = freeze.IsFrozen;
-        freeze.Observe(snapshot.Meter, snapshot.Totals, sentKw, budget.VisibleKw);
+        freeze.Observe(meter, own, sentKw, budget.VisibleKw);
         if (freeze.IsFrozen == wasFrozen)
             return;
         // The jump of a meter that thaws says nothing.
