@@ -193,8 +193,9 @@ internal sealed class SunSpecProfile(SunSpecMap map)
             alarms.Add(new("storage error", new(Field(storage, "Sta"), WholeRegister, [StorageError])));
         if (map.Find(713, 802, 124) is { } source)
             Read(Quantity.SocPct, source, source.Id == 124 ? "ChaState" : "SoC", 1);
-        Constant(Quantity.ChargeLimitKw, (702, "WChaRteMaxRtg"), (802, "WChaRteMax"), (124, "WChaMax"));
-        Constant(Quantity.DischargeLimitKw, (702, "WDisChaRteMaxRtg"), (802, "WDisChaRteMax"), (124, "WChaMax"));
+        LimitsInWatts(702, "WChaRteMaxRtg", "WDisChaRteMaxRtg");
+        LimitsInWatts(802, "WChaRteMax", "WDisChaRteMax");
+        LimitsInWatts(124, "WChaMax", "WChaMax");
         if (map.Find(802) is not { } pack)
             return;
         alarms.AddRange(new("battery fault", new(Field(pack, "State"), WholeRegister, [BatteryFault])),
@@ -208,6 +209,18 @@ internal sealed class SunSpecProfile(SunSpecMap map)
         if (Has(pack, "ADisChaMax"))
             Read(Quantity.DischargeLimitA, pack, "ADisChaMax", 1);
         IfPresent(heartbeat, pack, "CtrlHb", Source.Counter);
+    }
+
+    /// <summary>The strictest of all models holds, and 0 is a limit. Both at 0 may be a model that is not filled in.</summary>
+    private void LimitsInWatts(int id, string charge, string discharge)
+    {
+        if (map.Find(id) is not { } model || !(Value(model, charge) > 0 || Value(model, discharge) > 0))
+            return;
+        foreach ((Quantity quantity, string name) in new[] { (Quantity.ChargeLimitKw, charge), (Quantity.DischargeLimitKw, discharge) })
+        {
+            if (Value(model, name) is { } watts)
+                constants[quantity] = Math.Min(watts * Kilo, constants.GetValueOrDefault(quantity, double.PositiveInfinity));
+        }
     }
 
     private void PowerBy704(Model control)

@@ -33,6 +33,23 @@ public sealed class ChangingDeviceTests : Scratch
         Assert.Equal(0, Later(bms).ChargeLimitKw);
     }
 
+    // Model 124 allows 5 kW each way.
+    [Theory]
+    [InlineData("03E8 07D0", 1, 2)]
+    [InlineData("0000 07D0", 0, 2)]
+    [InlineData("2710 0000", 5, 0)]
+    [InlineData("0000 0000", 5, 5)]
+    public void The_strictest_limit_in_watts_holds_from_the_start_and_after_a_change(string packW, double chargeKw, double dischargeKw)
+    {
+        int[] at = unit.Chain((1, 66), (103, 50), (124, 24), (802, 62));
+        unit.Set(at[2] + 2, "1388").Set(at[3] + 45, "FFFF FFFF").Set(at[3] + 4, "0BB8 0BB8");
+        IDevice running = unit.Open(Profile.SunSpec, Role.Battery);
+        Assert.Equal(3, running.Read().ChargeLimitKw);
+        unit.Set(at[3] + 4, packW);
+        Assert.All([Later(running), unit.Open(Profile.SunSpec, Role.Battery).Read()],
+            reading => Assert.Equal((chargeKw, dischargeKw), (reading.ChargeLimitKw, reading.DischargeLimitKw)));
+    }
+
     [Fact]
     public void A_rating_is_followed_as_it_comes_changes_and_goes()
     {
