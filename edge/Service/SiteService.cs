@@ -69,7 +69,7 @@ internal sealed class SiteService : IHostedService, IDisposable
         StartJournal();
         StartRecording();
         lock (switching)
-            Begin(MemoryFile.Load(folder.Memory));
+            Begin(MemoryFile.Load(folder.Memory, log.Warn));
 
         var desk = new OrderDesk(board, () => running?.Loop, Reload);
         void Listen() =>

@@ -13,20 +13,14 @@ internal sealed class MemoryFile(string path)
     private DateTime savedInterval;
 
     /// <summary>A file that is there but cannot be read may have held a stop, so it is taken as a hold.</summary>
-    public static Memory Load(string path)
+    public static Memory Load(string path, Action<string>? warn = null)
     {
-        var unreadable = new Memory(Held: true);
-        try
-        {
-            if (!File.Exists(path))
-                return new();
-            Memory? stored = JsonSerializer.Deserialize(File.ReadAllText(path), StoredJson.Default.Memory);
-            return stored is { Version: 1 } ? stored : unreadable;
-        }
-        catch (Exception e) when (e is JsonException or IOException or UnauthorizedAccessException)
-        {
-            return unreadable;
-        }
+        if (!File.Exists(path))
+            return new();
+        if (Read(path) is { Version: 1 } stored)
+            return stored;
+        warn?.Invoke($"{path} cannot be read, and may have held a stop, so the site is held. If it is safe, run: edge mode auto");
+        return new(Held: true);
     }
 
     /// <summary>Whether it is time to save. To spare the card, a change of the energies counts once an interval.</summary>
@@ -40,6 +34,18 @@ internal sealed class MemoryFile(string path)
         TextFile.Replace(path, JsonSerializer.Serialize(memory, StoredJson.Default.Memory) + "\n");
         saved = memory;
         savedInterval = interval;
+    }
+
+    private static Memory? Read(string path)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(File.ReadAllText(path), StoredJson.Default.Memory);
+        }
+        catch (Exception e) when (e is JsonException or IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
     }
 
     private bool Holds(Memory memory, bool withEnergies)

@@ -30,6 +30,18 @@ public sealed class KeptCapTests : Scratch
         Assert.Equal((rig.Verdict.State, 0), (restarted.Verdict.State, restarted.HeldKw[Vans]));
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("{\"version\":1,\"latched\":\"Emerg")]
+    [InlineData("{\"version\":2}")]
+    public void A_memory_that_cannot_be_read_is_a_hold_and_is_named(string text)
+    {
+        List<string> warnings = [];
+        Rig restarted = new Rig(Depot, memory: MemoryFile.Load(Write("memory.json", text), warnings.Add)).Run(30);
+        Assert.Equal((State.Hold, 0), (restarted.Verdict.State, restarted.Plant.BatteryKw));
+        Assert.StartsWith($"{In("memory.json")} cannot be read", Assert.Single(warnings));
+    }
+
     [Fact]
     public void A_meter_that_stopped_the_site_as_reversed_is_not_believed_after_a_restart()
     {
