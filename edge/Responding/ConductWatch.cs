@@ -90,7 +90,8 @@ internal sealed class ConductWatch
     {
         double powerKw = report.PowerKw;
         double beyondKw = bandKw.Including(0).Excess(powerKw);
-        bool isUnasked = beyondKw == powerKw && Math.Abs(powerKw) > margins.DeadBandKw && !IsClosingIn;
+        bool isSlow = IsClosingIn && explainedKw.Excess(powerKw) == 0;
+        bool isUnasked = beyondKw == powerKw && Math.Abs(powerKw) > margins.DeadBandKw && !isSlow;
         creep?.Observe(isUnasked, report);
         astrayPolls = Count(astrayPolls, Math.Abs(beyondKw) > margins.AstrayKw);
     }

@@ -8,11 +8,14 @@ namespace Edge.Responding;
 /// </summary>
 internal sealed class Creep(BatteryEntry entry)
 {
-    // The SOC is compared each time that unasked energy should have moved it this far. Some BMSs give it in whole points.
+    // Unasked energy must be enough to move the SOC this far. Some BMSs give it in whole points.
     private const double StretchPct = 2;
 
-    // It must have followed by this share, which leaves room for a wrong efficiency.
-    private const double FollowedShare = 0.75;
+    // The SOC must have gone this far the same way, which leaves room for a wrong efficiency.
+    private const double FollowedPct = 0.75 * StretchPct;
+
+    // On a pack that several converters share, that takes more energy. A SOC that needs more than this is only drifting.
+    private const double LongestStretchPct = 10 * StretchPct;
 
     // Any other energy blurs the comparison, which begins again once that could have moved the SOC this far.
     private const double MostOtherPct = StretchPct / 8;
@@ -36,11 +39,10 @@ internal sealed class Creep(BatteryEntry entry)
         Stretch sum = stretch ?? fresh;
         double movedPct = entry.PctFor(report.PowerKw * (report.At - sum.LastAt).TotalHours);
         sum = isUnasked ? sum with { UnaskedPct = sum.UnaskedPct + movedPct } : sum with { OtherPct = sum.OtherPct + Math.Abs(movedPct) };
-        if (Math.Abs(sum.UnaskedPct) >= StretchPct)
-        {
-            IsFound = (socPct - sum.FromPct) / sum.UnaskedPct >= FollowedShare;
+        bool isBorneOut = Math.Abs(sum.UnaskedPct) >= StretchPct && Math.Sign(sum.UnaskedPct) * (socPct - sum.FromPct) >= FollowedPct;
+        IsFound |= isBorneOut;
+        if (isBorneOut || Math.Abs(sum.UnaskedPct) >= LongestStretchPct)
             sum = fresh;
-        }
         stretch = sum.OtherPct > MostOtherPct ? null : sum with { LastAt = report.At };
     }
 

@@ -54,12 +54,13 @@ public sealed class ConductTests
     public void A_battery_that_runs_against_its_setpoint_is_astray() =>
         Assert.Equal(5, new Modelled(Battery).Settled(0).PollsUntil(Conduct.Astray, 50, -20));
 
-    // With 1 kWh and no losses, 3.6 kW moves the SOC by two points in 20 s.
+    // With 1 kWh and no losses, 3.6 kW moves the SOC by two points in 20 s. On a shared pack it moves it by less, and must by 1.5.
     [Theory]
     [InlineData(0, 3.6, 1, 21)]
     [InlineData(0, -3.6, 1, 21)]
     [InlineData(-1, 3.6, 0.8, 21)]
-    [InlineData(0, 3.6, 0.7, null)]
+    [InlineData(0, 3.6, 0.45, 35)]
+    [InlineData(0, 3.6, 0.07, null)]
     [InlineData(0, 3.6, -1, null)]
     [InlineData(1, 3.6, 1, null)]
     [InlineData(0, 0.5, 1, null)]
@@ -84,7 +85,8 @@ public sealed class ConductTests
     [InlineData(4.9, 0, 1, 491)]
     [InlineData(50, 0.4, 1, 51)]
     [InlineData(4.9, 0.4, 1, null)]
-    [InlineData(50, 0, 0.7, null)]
+    [InlineData(50, 0, 0.5, 72)]
+    [InlineData(50, 0, 0.07, null)]
     public void Bursts_that_nobody_asked_for_add_up_while_it_does_little_else(double burstKw, double restKw, double storedShare, int? polls)
     {
         Modelled battery = new Modelled(Battery with { CapacityKwh = 10, Efficiency = 1 }).Settled(0);
@@ -102,6 +104,39 @@ public sealed class ConductTests
 
         Assert.Equal(polls, isFound ? poll : null);
         Assert.Equal(Conduct.Sound, After(0));
+    }
+
+    // Two points of 10 kWh are 180 s at 4 kW.
+    [Theory]
+    [InlineData(0)]
+    [InlineData(-5)]
+    public void A_small_power_that_wavers_is_not_taken_for_one_that_closes_in(double sentBeforeKw)
+    {
+        Modelled battery = new Modelled(Battery with { CapacityKwh = 10, Efficiency = 1 }).Settled(sentBeforeKw);
+        var random = new Random(1);
+        double socPct = 50;
+        int polls = 0;
+        for (; polls < 1000 && battery.Response.Conduct != Conduct.Astray; polls++)
+        {
+            var reading = new Reading { PowerKw = -3 - (2 * random.NextDouble()), SocPct = socPct };
+            socPct += reading.PowerKw!.Value / 360;
+            battery.Poll(0, new Input { Reading = reading, At = TimeSpan.FromSeconds(polls), IsFresh = true });
+        }
+        Assert.InRange(polls, 175, 200);
+    }
+
+    [Fact]
+    public void A_battery_that_is_slow_to_come_to_rest_does_not_creep()
+    {
+        Modelled battery = new Modelled(Battery with { CapacityKwh = 10, Efficiency = 1 }).Settled(100);
+        double socPct = 10;
+        for (int poll = 0; poll <= 100; poll++)
+        {
+            socPct += (100 - poll) / 360.0;
+            var reading = new Reading { PowerKw = 100 - poll, SocPct = socPct };
+            battery.Poll(0, new Input { Reading = reading, At = TimeSpan.FromSeconds(poll), IsFresh = true });
+            Assert.Equal(Conduct.Sound, battery.Response.Conduct);
+        }
     }
 
     [Fact]
