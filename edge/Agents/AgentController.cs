@@ -73,6 +73,7 @@ internal sealed class AgentController
                 FollowAndReport(each, snapshot, sentKw[each.Unit.Slot]);
             }
             setpoints.MustRest = Array.Exists(served, each => each.Last?.Rest == true);
+            setpoints.Halts = served.Max(each => each.Last?.Halts) ?? 0;
             setpoints.MadeAt = snapshot.Uptime;
             setpoints.State = new() { IntervalStart = snapshot.Time.Floor(site.Control.Interval), PvAvailableKw = availableKw };
             return setpoints;

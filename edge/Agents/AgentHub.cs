@@ -29,6 +29,8 @@ internal sealed class AgentHub : IAgents, IDisposable
     private Action? waiting;
     private Exception? failure;
     private bool stopping, resting;
+    private State lastState;
+    private int halts;
     private long setpoints;
 
     public AgentHub(SiteConfig site, Connection connection, Exchange exchange, TimeProvider clock)
@@ -87,6 +89,9 @@ internal sealed class AgentHub : IAgents, IDisposable
         bool isHeld = frame.Verdict.State == State.Fallback && (frame.Memory.Held || frame.Memory.HeldByFailsafe);
         bool keepsCaps = frame.Verdict.State is State.Hold or State.Stopped;
         resting = isHeld || keepsCaps || frame.Verdict.Cause is Cause.MeterSuspect or Cause.MeterBlind;
+        if (keepsCaps && frame.Verdict.State != lastState)
+            halts++;
+        lastState = frame.Verdict.State;
         foreach (RemoteUnit unit in units)
         {
             // Outside tracking, no setpoint leaves it to its own fallback.
@@ -119,7 +124,8 @@ internal sealed class AgentHub : IAgents, IDisposable
         if (unit.State is not { } state)
             return;
         long number = Interlocked.Increment(ref setpoints);
-        var setpoint = new Setpoint(Topics.Version, state.Boot, state.Number, number, time, active, active ? powerKw : null, resting);
+        var setpoint =
+            new Setpoint(Topics.Version, state.Boot, state.Number, number, time, active, active ? powerKw : null, resting, halts);
         connection.Publish(topics.To(unit.Entry.Name, "setpoint"), Wire.Write(setpoint));
     }
 

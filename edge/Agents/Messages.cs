@@ -89,7 +89,7 @@ internal sealed record AgentState(int V, string Boot, long Number, string Kind, 
 /// <summary>To an agent at each poll. While it is not active, the resource is at its fallback, or at rest.</summary>
 internal sealed record Setpoint(
     int V, string Boot, long State, long Number, DateTime Time, bool Active,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? PowerKw, bool Rest = false) : IMessage
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? PowerKw, bool Rest = false, int Halts = 0) : IMessage
 {
     public bool IsSound() => Wire.IsTime(Time) && Wire.IsPower(PowerKw ?? 0);
 }

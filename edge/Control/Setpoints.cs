@@ -22,6 +22,9 @@ internal sealed class Setpoints(int slots)
     /// <summary>On an agent: whether the coordinator's last word was a hold or a stop, which rules out a fallback power.</summary>
     public bool MustRest { get; set; }
 
+    /// <summary>On an agent: how often the coordinator has held or stopped. One may follow another with no break.</summary>
+    public int Halts { get; set; }
+
     /// <summary>The uptime of the snapshot that they answer.</summary>
     public TimeSpan? MadeAt { get; set; }
 
@@ -38,6 +41,7 @@ internal sealed class Setpoints(int slots)
         other.Deliveries.CopyTo(Deliveries, 0);
         MadeAt = other.MadeAt;
         MustRest = other.MustRest;
+        Halts = other.Halts;
         Failure = other.Failure;
         State = other.State;
     }

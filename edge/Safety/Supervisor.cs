@@ -20,7 +20,8 @@ internal sealed class Supervisor(SiteConfig site)
     private readonly int localBatteries = site.Batteries.Count;
     private (double PowerKw, TimeSpan Until)? manual;
     private TimeSpan? faultAt;
-    private bool hasControlled, hasMeter, wasToldToRest;
+    private (bool MustRest, int Halts) lastTold;
+    private bool hasControlled, hasMeter;
 
     public Verdict Verdict { get; private set; } = new(State.Fallback, Cause.Meter, "meter", Screen.NotYetRead);
 
@@ -88,8 +89,8 @@ internal sealed class Supervisor(SiteConfig site)
     public void Decide(Snapshot snapshot, Setpoints proposal, in Conditions conditions)
     {
         // A coordinator's hold or stop ends a manual power on its agent, as it does its own.
-        bool isNewlyToldToRest = proposal.MustRest && !wasToldToRest;
-        wasToldToRest = proposal.MustRest;
+        bool isNewlyToldToRest = proposal.MustRest && lastTold != (proposal.MustRest, proposal.Halts);
+        lastTold = (proposal.MustRest, proposal.Halts);
         if (snapshot.Uptime >= manual?.Until || Latched is not null || isNewlyToldToRest)
             manual = null;
         now.Update(snapshot, proposal, conditions);

@@ -117,6 +117,27 @@ public sealed class AgentTests : LiveTest
     }
 
     [Fact]
+    public void The_setpoints_count_each_new_hold()
+    {
+        broker.Start();
+        StartEdge("run", "--site", SitePath);
+        StartAgent();
+        Child overheard = broker.Subscribe("roof", "edge/bench/to/roof/setpoint");
+        int[] Counts() => [.. Broker.Payloads(overheard, "edge/bench/to/roof/setpoint")
+            .Select(payload => JsonDocument.Parse(payload).RootElement)
+            .Where(setpoint => setpoint.TryGetProperty("rest", out JsonElement rest) && rest.GetBoolean())
+            .Select(setpoint => setpoint.GetProperty("halts").GetInt32())];
+        foreach (int count in new[] { 1, 2 })
+        {
+            AwaitState("automatic");
+            Edge("mode", "hold", "--site", SitePath);
+            Wait.Until(() => Counts().Count(each => each == count) > 3, "the hold's setpoints");
+            Edge("mode", "auto", "--site", SitePath);
+        }
+        Assert.Equal([1, 2], Counts().Distinct());
+    }
+
+    [Fact]
     public void Only_the_coordinator_can_move_a_setpoint_and_bad_payloads_are_dropped_and_counted()
     {
         const string Topic = "edge/bench/to/roof/setpoint";

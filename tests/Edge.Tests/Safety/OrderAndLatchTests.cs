@@ -17,6 +17,8 @@ public sealed class OrderAndLatchTests
         Assert.Null(site.Run().Supervisor.ManualUntil);
         site.Supervisor.Manual(5, TimeSpan.FromHours(1));
         Assert.Equal(5, site.Run(5).SentKw);
+        site.Proposal.Halts++;
+        Assert.Null(site.Run().Supervisor.ManualUntil);
     }
 
     [Fact]
