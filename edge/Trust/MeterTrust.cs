@@ -44,7 +44,7 @@ internal sealed class MeterTrust
     public MeterTrust(SiteConfig site)
     {
         var patience = new Patience(site);
-        budget = new(site.Safety);
+        budget = new(site);
         evidence = new(site);
         trial = new(patience);
         caller = new(site, budget, trial, patience);

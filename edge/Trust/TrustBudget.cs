@@ -4,8 +4,8 @@ using Edge.Site;
 
 namespace Edge.Trust;
 
-/// <summary>The batteries may go only so far beyond the power that the meter has shown, so no fault of it winds them up.</summary>
-internal sealed class TrustBudget(SafetySettings safety)
+/// <summary>The batteries may go only so far beyond the power that the meter has shown, whatever its fault may be.</summary>
+internal sealed class TrustBudget(SiteConfig site)
 {
     // Of the batteries' rating: a smaller move is no evidence, however still the load.
     private const double LeastVisibleShare = 0.02;
@@ -13,6 +13,11 @@ internal sealed class TrustBudget(SafetySettings safety)
     // A trial's step, and the least budget, are this many times the smallest move that is evidence.
     private const double StepsPerVisible = 2;
 
+    // A step is at least this many dead bands, or a battery would not make it, and no trust could be earned.
+    private const double DeadBandsPerStep = 1.5;
+
+    private readonly SafetySettings safety = site.Safety;
+    private readonly double visibleShare = Math.Max(LeastVisibleShare, DeadBandsPerStep / StepsPerVisible * WidestDeadBandShare(site));
     private double shownKw, leastKw;
 
     /// <summary>Whether the meter has shown a move of the batteries, which earns the larger budget.</summary>
@@ -50,7 +55,7 @@ internal sealed class TrustBudget(SafetySettings safety)
     public void Observe(in Totals own, double noticeableKw, double sentKw, bool isSpent)
     {
         RatedKw = own.RatedKw;
-        VisibleKw = Math.Max(LeastVisibleShare * RatedKw, noticeableKw);
+        VisibleKw = Math.Max(visibleShare * RatedKw, noticeableKw);
         // Power that has been given back must be shown again. A battery may report that long after it was told.
         shownKw = Bounds.At(0).Including(own.BatteryKw).Clamp(shownKw);
         shownKw = Bounds.At(0).Including(sentKw).Clamp(shownKw);
@@ -68,4 +73,6 @@ internal sealed class TrustBudget(SafetySettings safety)
 
     /// <summary>Goes back to the first budget.</summary>
     public void Forfeit() => IsEarned = false;
+
+    private static double WidestDeadBandShare(SiteConfig site) => site.Batteries.Max(battery => battery.DeadBandKw / battery.PowerKw) ?? 0;
 }

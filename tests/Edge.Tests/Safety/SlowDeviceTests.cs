@@ -112,6 +112,32 @@ public sealed class SlowDeviceTests
         Assert.InRange(mostKw, 80, 100.5);
     }
 
+    // The rising load hides the battery's first move, so only a trial can earn it more. 40 s are promised from the end of the rise.
+    [Theory]
+    [InlineData(14)]
+    [InlineData(30)]
+    [InlineData(50)]
+    [InlineData(110)]
+    public void A_battery_with_a_wide_dead_band_still_makes_the_steps_of_a_trial(double deadBandKw)
+    {
+        TimeSpan second = TimeSpan.FromSeconds(1);
+        var rig = new Rig(new()
+        {
+            GridKw = new(-300, 300),
+            Meter = new() { Delay = second },
+            Batteries = [Story.Bess with { Delay = second, DeadBandKw = deadBandKw }],
+            Simulation = new() { Batteries = new() { DeadBandKw = deadBandKw } },
+        });
+        rig.Schedule = Schedule.Empty;
+        rig.LoadKw = 200;
+        rig.Run(600);
+        for (; rig.LoadKw < 800; rig.Run(1))
+            rig.LoadKw += 60;
+        rig.Run(40);
+        for (int poll = 0; poll < 300; poll++)
+            Assert.InRange(rig.Run(1).Plant.GridKw, -300, 300.5 + deadBandKw);
+    }
+
     [Fact]
     public void A_pulse_of_load_that_ends_during_the_trial_does_not_convict_a_sound_meter() =>
         Assert.All(Enumerable.Range(0, 20), seed =>
