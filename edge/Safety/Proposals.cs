@@ -70,7 +70,7 @@ internal sealed class Proposals(SiteConfig site)
                 proposer = Proposer.Fallback;
 
             if (!now.Snapshot.Inputs[slot].IsGood)
-                wishes[slot] = ForUnread(slot, proposer, now, verdict.Cause);
+                wishes[slot] = ForUnread(slot, proposer, now, hasMeter, verdict.Cause);
             else if (entries[slot].Role == Role.Battery)
                 wishes[slot] = ForBattery(slot, proposer, now, manualKw);
             else
@@ -79,10 +79,13 @@ internal sealed class Proposals(SiteConfig site)
         return wishes;
     }
 
-    /// <summary>It may still take commands, so a hold or a stop must not free it.</summary>
-    private Wish ForUnread(int slot, Proposer proposer, Situation now, Cause cause)
+    /// <summary>
+    /// It may still take commands, so a hold or a stop must not free it. With a meter it takes no share of a moving limit, since the
+    /// guard could not order that move with the others.
+    /// </summary>
+    private Wish ForUnread(int slot, Proposer proposer, Situation now, bool hasMeter, Cause cause)
     {
-        Wish wish = new(UnwatchedKw(entries[slot], now.Snapshot.Moving));
+        Wish wish = new(hasMeter ? entries[slot].RestKw : UnwatchedKw(entries[slot], now.Snapshot.Moving));
         bool isKept = proposer == Proposer.Rest && cause != Cause.Failsafe && entries[slot].Role != Role.Battery;
         return isKept ? wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.Stop } : wish;
     }
@@ -102,7 +105,7 @@ internal sealed class Proposals(SiteConfig site)
         };
     }
 
-    /// <summary>Unread or without a meter, each takes its share by rating of a moving limit too, whatever its <c>fallback_kw</c>.</summary>
+    /// <summary>Without a meter, each takes its share by rating of a moving limit too, whatever its <c>fallback_kw</c>.</summary>
     private double? UnwatchedKw(Entry entry, LimitsInForce moving)
     {
         bool isPv = entry.Role == Role.Pv;

@@ -172,12 +172,11 @@ public sealed class ProposalTests
     }
 
     [Theory]
-    [InlineData(false, false, 30.0)]
-    [InlineData(true, false, 30.0)]
-    [InlineData(true, true, 30.0)]
-    [InlineData(false, true, null)]
-    public void Unread_or_without_a_meter_PV_has_what_a_moving_limit_leaves_beside_a_plant_that_cannot_be_capped(
-        bool isLost, bool hasMeter, double? capKw)
+    [InlineData(false, false, 30)]
+    [InlineData(true, false, 30)]
+    [InlineData(true, true, 45)]
+    public void Without_a_meter_PV_has_what_a_moving_limit_leaves_beside_a_plant_that_cannot_be_capped(
+        bool isLost, bool hasMeter, double capKw)
     {
         Facts site = Facts.Of(Roof, new PvEntry("shed", 70) { Curtailable = false });
         site.Snapshot.Moving = new(Bounds.All with { Min = -100 }, double.PositiveInfinity, null);
