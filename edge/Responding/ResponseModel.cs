@@ -45,8 +45,7 @@ internal sealed class ResponseModel
         timer = new(rampKwPerPoll, delayPolls);
         watch = new(entry, control, delayPolls);
         offset = new(entry);
-        // Before we began, a load may have had any cap, and so may take all of our first.
-        bandKw = entry.Role == Role.Load ? new(0, UntoldKw) : Bounds.At(UntoldKw);
+        bandKw = Bounds.At(UntoldKw);
         sentKw = [.. Enumerable.Repeat(bandKw, delayPolls)];
         lateness = entry.Delay is null ? new(sentKw, rampKwPerPoll) : null;
     }

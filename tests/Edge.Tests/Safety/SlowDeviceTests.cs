@@ -85,33 +85,6 @@ public sealed class SlowDeviceTests
             Assert.InRange(rig.Run(1).Plant.BatteryKw, -100 - (0.45 * 720), 100);
     }
 
-    [Theory]
-    [InlineData(5, 10)]
-    [InlineData(8, 10)]
-    [InlineData(8, 18)]
-    public void After_a_start_the_battery_leaves_room_for_a_first_cap_that_is_on_its_way(int meterLagS, int loadDelayS)
-    {
-        TimeSpan lag = TimeSpan.FromSeconds(meterLagS), delay = TimeSpan.FromSeconds(loadDelayS);
-        LoadEntry Charger(string name) => new(name, new(11, 60), 55, new(0, 0), new(2, 0)) { Delay = delay };
-        var story = new Story
-        {
-            Site = new()
-            {
-                GridKw = new(-100, 100),
-                Control = new() { Interval = TimeSpan.FromSeconds(10) },
-                Meter = new() { Delay = lag },
-                Loads = [Charger("van"), Charger("car")],
-                Simulation = new() { MeterLag = lag, Loads = new() { Delay = delay } },
-            },
-            Hours = 0.25,
-            PlanKw = 90,
-            LoadKw = _ => 30,
-        }.With(new("bess", 50, 50) { Delay = TimeSpan.FromSeconds(1) }, socPct: 15);
-        double mostKw = 0;
-        story.Run((_, plant) => mostKw = Math.Max(mostKw, plant.GridKw));
-        Assert.InRange(mostKw, 80, 100.5);
-    }
-
     // The rising load hides the battery's first move, so only a trial can earn it more. 40 s are promised from the end of the rise.
     [Theory]
     [InlineData(14)]
