@@ -242,7 +242,9 @@ internal sealed class Coordinator
         foreach (IStore store in stores)
         {
             ReadOnlySpan<Bounds> itsRoomKw = store is LoadUnit flexible ? loadShares.Of(flexible) : batteryRoomKw;
-            store.Outline(horizon, problem.TargetKw, surplusKw, itsRoomKw, store.IsPresent ? store.Size / sizes : 0);
+            // An agent refuses a question whose PV is negative.
+            double[] itsPvKw = store is BatteryUnit ? surplusKw : limitableKw;
+            store.Outline(horizon, problem.TargetKw, itsPvKw, itsRoomKw, store.IsPresent ? store.Size / sizes : 0);
         }
         return horizon;
     }
@@ -276,9 +278,10 @@ internal sealed class Coordinator
         loadShares.Share(horizon, roomKw, returns.RoomLeft(horizon, roomKw), lending);
         for (int j = 0; j < horizon.Count; j++)
         {
-            double mostKw = batteryRoomKw[j].Max - loadShares.NeededKw(j);
+            double neededKw = loadShares.NeededKw(j);
+            double mostKw = batteryRoomKw[j].Max - neededKw;
             batteryRoomKw[j] = new(Math.Min(batteryRoomKw[j].Min, mostKw), mostKw);
-            surplusKw[j] = limitableKw[j] - loadShares.NeededKw(j);
+            surplusKw[j] = limitableKw[j] - neededKw;
         }
     }
 }

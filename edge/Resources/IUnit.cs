@@ -57,8 +57,8 @@ internal interface IStore : IUnit
     Bounds AbleKw { get; }
 
     /// <summary>
-    /// Fills in its resource, given what the plan leaves to it in each interval with PV all off, and how much PV can add beyond what
-    /// the flexible loads need, which may be negative.
+    /// Fills in its resource, given what the plan leaves to it in each interval with PV all off, and how much PV can add. For a local
+    /// battery that is less what the flexible loads need, and may be negative.
     /// <paramref name="roomKw"/> is what the connection's limits leave: to a load for itself, and to the batteries together.
     /// </summary>
     void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw, double share);

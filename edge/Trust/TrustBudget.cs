@@ -4,7 +4,7 @@ using Edge.Site;
 
 namespace Edge.Trust;
 
-/// <summary>The batteries may go only so far beyond the power that the meter has shown, whatever its fault may be.</summary>
+/// <summary>The batteries may go only so far beyond the power that the meter has shown, or has seemed to by chance.</summary>
 internal sealed class TrustBudget(SiteConfig site)
 {
     // Of the batteries' rating: a smaller move is no evidence, however still the load.
