@@ -64,6 +64,7 @@ internal sealed class AgentController
             states++;
             sent[states % sent.Length] = (states, snapshot.Uptime);
             double availableKw = 0;
+            int halts = 0;
             foreach (Served each in served)
             {
                 each.Unit.Observe(snapshot, sentKw[each.Unit.Slot]);
@@ -71,9 +72,10 @@ internal sealed class AgentController
                 setpoints.DueKw[each.Unit.Slot] = each.Unit.DueKw;
                 availableKw += (each.Unit as IPlant)?.AvailableKw ?? 0;
                 FollowAndReport(each, snapshot, sentKw[each.Unit.Slot]);
+                halts = Math.Max(halts, each.Last?.Halts ?? 0);
             }
             setpoints.MustRest = Array.Exists(served, each => each.Last?.Rest == true);
-            setpoints.Halts = served.Max(each => each.Last?.Halts) ?? 0;
+            setpoints.Halts = halts;
             setpoints.MadeAt = snapshot.Uptime;
             setpoints.State = new() { IntervalStart = snapshot.Time.Floor(site.Control.Interval), PvAvailableKw = availableKw };
             return setpoints;
