@@ -22,6 +22,9 @@ internal readonly record struct LoadEstimate(
 
     /// <inheritdoc cref="Restlessness.NoiseKw"/>
     public double NoiseKw { get; init; }
+
+    /// <summary>The largest move that noise can make by chance. A smaller one proves nothing.</summary>
+    public double ChanceKw { get; init; }
 }
 
 /// <summary>The load, which no device measures: the meter's power minus what our own resources drew at the same moment.</summary>
@@ -46,6 +49,7 @@ internal sealed class LoadObserver
 
     // A quick run of our own moves stirs the meter, and a lag that is wrong stirs the load, so the calmer of the two counts.
     private readonly Restlessness ofMeter = new(), ofLoad = new();
+    private readonly Din dinOfMeter = new(), dinOfLoad = new();
 
     // Newest first: what the resources reported, and where they may really have been.
     private readonly double[] drawKw;
@@ -134,6 +138,7 @@ internal sealed class LoadObserver
             ReportedKw = reportedKw.Including(loadKw).Within(rangeKw),
             LooksReversed = lag.LooksReversed,
             NoiseKw = Math.Min(ofMeter.NoiseKw, ofLoad.NoiseKw),
+            ChanceKw = Math.Min(dinOfMeter.ChanceKw, dinOfLoad.ChanceKw),
         };
     }
 
@@ -154,6 +159,9 @@ internal sealed class LoadObserver
             loadKw = sampleKw;
             Array.Fill(pastLoadKw, loadKw);
         }
+
+        dinOfMeter.Observe(gridKw);
+        dinOfLoad.Observe(sampleKw);
 
         // A value that has not changed may be one that the meter has not refreshed. It still holds if we have not moved since.
         bool isNews = unchangedPolls == 0 || unchangedPolls == allowedPolls;

@@ -65,9 +65,8 @@ internal sealed class MeterEvidence(SiteConfig site)
     /// <summary>The moves so far have been judged, and prove nothing more.</summary>
     public void Spend() => unspent = Math.Min(unspent, 1);
 
-    /// <param name="lagPolls">The longest that the meter seems to lag, which may be more than it is allowed.</param>
     /// <param name="sentKw">The batteries' setpoints together.</param>
-    public void Observe(double gridKw, in Totals own, int lagPolls, double sentKw, double visibleKw)
+    public void Observe(double gridKw, in Totals own, in LoadEstimate load, double sentKw, double visibleKw)
     {
         past.Push(new(gridKw, own.DrawKw, own.BatteryKw, sentKw, own.PossibleKw));
         known = Math.Min(known + 1, past.Length);
@@ -93,7 +92,8 @@ internal sealed class MeterEvidence(SiteConfig site)
                 continue;
             shownKw = Math.Max(shownKw, moveKw);
             // The meter's own move must stand out from its noise too.
-            if (Math.Abs(gridMoveKw) < visibleKw || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, lagPolls)))
+            bool standsOut = Math.Abs(gridMoveKw) >= Math.Max(visibleKw, load.ChanceKw);
+            if (!standsOut || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
                 continue;
             shownPolls = age;
             Prove(then.BatteryKw, SentBeforeMeterMoved(age, visibleKw).Clamp(own.BatteryKw));

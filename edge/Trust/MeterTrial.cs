@@ -8,7 +8,7 @@ namespace Edge.Trust;
 /// Steps the batteries out and back, and sees what the meter makes of each step. A change of the load can pass for one answer, but
 /// not for the same answer to several steps that go opposite ways.
 /// </summary>
-internal sealed class MeterTrial(Patience patience)
+internal sealed class MeterTrial(Patience patience, Probation probation)
 {
     private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
 
@@ -29,6 +29,7 @@ internal sealed class MeterTrial(Patience patience)
 
     private readonly Stillness still = new();
     private readonly StepSize size = new();
+    private readonly MeanReading mean = new();
 
     // Newest first, for as long as the meter may take to show them.
     private readonly Bounds[] recentOthersKw = new Bounds[patience.MeterPolls + 1];
@@ -79,6 +80,7 @@ internal sealed class MeterTrial(Patience patience)
         isOut = true;
         hasBeenLate = false;
         Standing = Standing.OnTrial;
+        probation.BeginTrial();
         Restart(gridKw, own);
     }
 
@@ -110,6 +112,7 @@ internal sealed class MeterTrial(Patience patience)
         othersKw = recentOthersKw.Hull();
         lastGridMoveKw = 0;
         isWhole = false;
+        probation.BeginStep();
         still.Restart(own.BatteryKw);
     }
 
@@ -117,7 +120,6 @@ internal sealed class MeterTrial(Patience patience)
     /// <param name="visibleKw">The smallest move that counts. A step that a limit cuts short to this still does.</param>
     public bool Observe(double gridKw, in Totals own, in LoadEstimate load, double visibleKw)
     {
-        double gridMoveKw = gridKw - before.GridKw;
         othersKw = othersKw.Including(own.OthersKw);
         double madeShare = TargetKw == fromKw ? 0 : (own.BatteryKw - before.BatteryKw) / (TargetKw - fromKw);
         still.Observe(own.BatteryKw, stepKw);
@@ -125,6 +127,8 @@ internal sealed class MeterTrial(Patience patience)
         if (!isWhole && hasArrived)
             still.Restart(own.BatteryKw);
         isWhole |= hasArrived;
+        mean.Take(gridKw, isSettled: still.Polls > patience.MeterPolls, load.ChanceKw / stepKw);
+        double gridMoveKw = mean.Kw - before.GridKw;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;
         lastGridMoveKw = gridMoveKw;
@@ -135,11 +139,15 @@ internal sealed class MeterTrial(Patience patience)
             return false;
         if (madeShare >= LeastShare || madeShare * Math.Abs(TargetKw - fromKw) >= visibleKw)
         {
+            if (mean.NeedsMore)
+                return false;
             double ownMoveKw = own.DrawKw - before.DrawKw;
             hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
-            Showing showing = hasSettled ? Weigh(gridMoveKw, ownMoveKw) : Showing.Unclear;
-            if (still.Polls < PollsToWait(showing, isExact: Math.Abs(madeShare - 1) <= ExactShare, load))
+            Showing showing = hasSettled && !mean.IsTooNoisy ? Weigh(gridMoveKw, ownMoveKw) : Showing.Unclear;
+            bool isExact = Math.Abs(madeShare - 1) <= ExactShare;
+            if (probation.Awaits(showing, IsDecisive(showing)) || still.Polls < PollsToWait(showing, isExact, load))
                 return false;
+            probation.EndStep(Math.Abs(stepKw), showing);
             lastGain = gridMoveKw / ownMoveKw;
             Count(showing, load.NoticeableKw);
             if (madeShare < LeastShare)
@@ -160,7 +168,7 @@ internal sealed class MeterTrial(Patience patience)
         else
             Judge();
         isOnAccusation = false;
-        Restart(gridKw, own);
+        Restart(mean.Kw, own);
         return true;
     }
 
@@ -188,6 +196,9 @@ internal sealed class MeterTrial(Patience patience)
         bool mayBeBlurred = !isExact && inARow > 0 && !followsShown;
         return Math.Max(patience.MeterPolls + 1, mayBeBlurred ? patience.BatteryPolls(stepKw) : 0);
     }
+
+    private bool IsDecisive(Showing showing) => (showing, showing == lastShowing ? inARow + 1 : 1)
+        is (Showing.Shown, >= ShownToAcquit) or (Showing.Mirrored, >= MirroredToConvict);
 
     /// <summary>A trial whose steps prove too small ends, so that another can be made with larger ones.</summary>
     private void Count(Showing showing, double noticeableKw)
@@ -242,7 +253,12 @@ internal sealed class MeterTrial(Patience patience)
             _ => Standing,
         };
         if (WasAcquitted)
+        {
             size.Rest();
+            probation.Acquit();
+        }
+        if (Standing == Standing.Blind)
+            probation.Fail();
 
         // With no meter to believe, the steps go on from rest.
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)

@@ -37,6 +37,7 @@ internal sealed class MeterTrust
     private readonly TrialCaller caller;
     private readonly FreezeWatch freeze;
     private readonly MirrorWatch mirror;
+    private readonly Probation probation;
 
     // The meter and the batteries. Any other device may come and go, or one with a bad link would keep all trust from being earned.
     private readonly (int Slot, bool WasGood)[] compared;
@@ -46,7 +47,8 @@ internal sealed class MeterTrust
         var patience = new Patience(site);
         budget = new(site);
         evidence = new(site);
-        trial = new(patience);
+        probation = new(site.Control);
+        trial = new(patience, probation);
         caller = new(site, budget, trial, patience);
         freeze = new(site);
         mirror = new(patience.MeterPolls + MeterEvidence.ResourcePolls(site));
@@ -98,6 +100,7 @@ internal sealed class MeterTrust
             Interrupt(snapshot.Meter.Reading.PowerKw ?? 0, own, sentKw);
         budget.Observe(own, snapshot.Load.NoticeableKw, sentKw, isSpent);
         trial.FollowOthers(own);
+        probation.Observe(trial.IsRunning);
         if (snapshot.Meter.Reading.PowerKw is not { } gridKw)
             return;
 
@@ -143,18 +146,25 @@ internal sealed class MeterTrust
     /// <summary>A move that the meter has shown earns trust. Where there is none to go by, a trial makes some.</summary>
     private void Weigh(double gridKw, in Totals own, in LoadEstimate load, double sentKw)
     {
-        evidence.Observe(gridKw, own, load.LongestLagPolls, sentKw, budget.VisibleKw);
+        evidence.Observe(gridKw, own, load, sentKw, budget.VisibleKw);
         mirror.Observe(gridKw, own.DrawKw, budget.VisibleKw);
         if (!IsTrying)
             caller.DropTrialIfNeedless();
         caller.Accuse(evidence.LooksMirrored, load.LooksReversed);
 
-        if (evidence.Proof is { } proof && !caller.Refuses(proof, own.BatteryKw))
-            Believe(proof, own.BatteryKw);
+        if (evidence.Proof is { } proof && !caller.Refuses(proof, own.BatteryKw) && !probation.Doubts(proof.MovedKw))
+            TakeProof(proof, own.BatteryKw);
         else if (!trial.IsRunning)
             caller.BeginTrialIfDue(gridKw, own, load.LooksReversed);
         else if (caller.GoOnWithTrial(gridKw, own, load))
             TakeFinding(own.BatteryKw);
+    }
+
+    private void TakeProof(Proof proof, double batteryKw)
+    {
+        Believe(proof, batteryKw);
+        if (!trial.IsRunning)
+            probation.End();
     }
 
     private void Believe(Proof proof, double batteryKw)

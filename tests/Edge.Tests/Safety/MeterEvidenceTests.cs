@@ -23,7 +23,7 @@ public sealed class MeterEvidenceTests
         for (int poll = 0; poll < 5 * gridKw.Length; poll++)
         {
             double ownKw = batteryKw[poll / 5];
-            evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 10);
+            evidence.Observe(gridKw[poll / 5], new Totals(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), load: default, ownKw, visibleKw: 10);
             sumKw += evidence.Proof?.OutwardKw ?? 0;
         }
         Assert.True((earnedKw, looksMirrored) == (sumKw, evidence.LooksMirrored), $"{story}: {sumKw}, {evidence.LooksMirrored}");
@@ -40,7 +40,7 @@ public sealed class MeterEvidenceTests
             double batteryKw = poll < 10 ? 0 : 25;
             double drawKw = batteryKw + (poll < 15 ? 0 : 100);
             var possibleKw = new Bounds(drawKw, batteryKw + (poll < 2 ? 0 : 100));
-            evidence.Observe(poll < 5 ? 0 : 100, new(drawKw, possibleKw, batteryKw, RatedKw: 100), lagPolls: 0, batteryKw, visibleKw: 10);
+            evidence.Observe(poll < 5 ? 0 : 100, new(drawKw, possibleKw, batteryKw, RatedKw: 100), load: default, batteryKw, visibleKw: 10);
             sumKw += evidence.Proof?.OutwardKw ?? 0;
         }
         Assert.Equal(0, sumKw);
@@ -59,7 +59,7 @@ public sealed class MeterEvidenceTests
         for (int poll = 0; poll < 60; poll++)
         {
             double ownKw = RampKw(poll);
-            evidence.Observe(RampKw(poll - latePolls), new(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), lagPolls: 0, ownKw, visibleKw: 4);
+            evidence.Observe(RampKw(poll - latePolls), new(ownKw, Bounds.At(ownKw), ownKw, RatedKw: 100), load: default, ownKw, visibleKw: 4);
             sumKw += evidence.Proof?.OutwardKw ?? 0;
         }
         Assert.Equal(90, sumKw);

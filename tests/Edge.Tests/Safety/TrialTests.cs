@@ -55,7 +55,7 @@ public sealed class TrialTests
             const int LagS = 18;
             const double HomeKw = 100, StepKw = 30;
             var load = new LoadEstimate { LongestLagPolls = 14 };
-            var trial = new MeterTrial(new(Limited(Prompt)));
+            var trial = new MeterTrial(new(Limited(Prompt)), new(new()));
             var drawsKw = new List<double>();
             for (int second = -40; second <= 0 || trial.Standing == Standing.OnTrial; second++)
             {
