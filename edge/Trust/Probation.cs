@@ -73,7 +73,7 @@ internal sealed class Probation(ControlSettings control)
             pacePolls = stepPolls;
     }
 
-    /// <summary>Whether a replay could have shown a move of this size. After a retrial, that includes the move that called for it.</summary>
+    /// <summary>Whether a replay could have shown a move of this size. After a retrial, it could show any.</summary>
     public bool Doubts(double movedKw) => isRetried || (hasFailed && movedKw <= StepsToStandOut * largestStepKw);
 
     /// <summary>The meter has shown a trial's steps.</summary>
