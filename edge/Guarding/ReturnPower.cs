@@ -44,9 +44,11 @@ internal sealed class ReturnPower(SiteConfig site, BatteryEntry entry) : IReturn
 
     private Bounds Under(LimitsInForce moving)
     {
-        // Flexible loads can be cut to make way, so only the load itself takes room from it, and PV adds some.
-        Bounds addedKw = new(0, Math.Max(0, -snapshot.Totals.OthersKw));
-        Bounds roomKw = (snapshot.GridKw(site.GridKw, moving) - snapshot.Load.Kw + addedKw).Including(0);
+        Bounds gridKw = snapshot.GridKw(site.GridKw, moving) - snapshot.Load.Kw;
+        // What can be cut makes way. PV that cannot be takes room from a discharge, and any PV adds some for a charge.
+        double leastKw = Math.Min(0, gridKw.Min + snapshot.Totals.UncurtailableKw);
+        double mostKw = Math.Max(0, gridKw.Max + Math.Max(0, -snapshot.Totals.OthersKw));
+        Bounds roomKw = new(leastKw, mostKw);
         return ableKw.Within(new(roomShare * roomKw.Min, roomShare * roomKw.Max));
     }
 }

@@ -19,7 +19,7 @@ internal sealed class SiteObserver(SiteConfig site)
     /// <param name="sentKw">What was sent to the devices after the last poll.</param>
     public void Observe(Snapshot snapshot, ReadOnlySpan<double?> sentKw)
     {
-        double ownKw = 0, pvKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0, unsettledKw = 0;
+        double ownKw = 0, pvKw = 0, uncurtailableKw = 0, batteryKw = 0, ratedKw = 0, batteriesRatedKw = 0, unsettledKw = 0;
         Bounds possibleKw = default, unreportedKw = default;
         TimeSpan slowest = TimeSpan.Zero;
         foreach (Watched resource in resources)
@@ -41,7 +41,10 @@ internal sealed class SiteObserver(SiteConfig site)
             if (!resource.IsBattery)
                 unreportedKw += Beyond(response.PendingKw, response.PossibleKw);
             ratedKw += response.RatedKw;
-            pvKw -= resource.DrawSign < 0 ? drawKw ?? 0 : 0;
+            double givenKw = resource.DrawSign < 0 ? -drawKw ?? 0 : 0;
+            pvKw += givenKw;
+            if (resource.IsOnlyRead || response.Conduct == Conduct.Astray)
+                uncurtailableKw += givenKw;
             slowest = TimeSpan.FromTicks(Math.Max(slowest.Ticks, (response.SafeDelay + response.RampTime).Ticks));
             if (resource.IsBattery)
             {
@@ -54,6 +57,7 @@ internal sealed class SiteObserver(SiteConfig site)
         snapshot.Totals = new(ownKw, possibleKw, batteryKw, sizeKw)
         {
             PvKw = pvKw,
+            UncurtailableKw = uncurtailableKw,
             UnreportedKw = unreportedKw,
             UnsettledKw = unsettledKw,
             RegroupedKw = regroupedKw,
@@ -80,6 +84,8 @@ internal sealed class SiteObserver(SiteConfig site)
         public int DrawSign { get; } = entry.DrawSign;
 
         public bool IsBattery { get; } = entry.Role == Role.Battery;
+
+        public bool IsOnlyRead { get; } = entry is PvEntry { TakesSetpoint: false };
 
         public ResponseModel Model { get; } = new(entry, site.Control, site.Safety.Revert);
 

@@ -14,6 +14,9 @@ internal readonly record struct Totals(double DrawKw, Bounds PossibleKw, double 
     /// <summary>What PV gives.</summary>
     public double PvKw { get; init; }
 
+    /// <summary>The part of that which no cap can take away: that of a plant that is only read, or does not keep to its cap.</summary>
+    public double UncurtailableKw { get; init; }
+
     /// <summary>How much further PV and loads may have gone unreported. It is unlikely, so only the guard allows for it.</summary>
     public Bounds UnreportedKw { get; init; }
 

@@ -135,6 +135,26 @@ public sealed class ForesightTests
         Assert.InRange(result.Records[^1].SocPct!.Value, 49.5, 100);
     }
 
+    // The plan fills it, since the sun is to go after 90 minutes. It stays, and leaves 10 kW of the export limit for the way back.
+    [Fact]
+    public void A_battery_does_not_count_on_the_room_of_PV_that_is_only_read_to_get_back_to_a_coming_ceiling()
+    {
+        BatteryEntry battery = new("bess", 200, 100) { SocLimits = [new(Story.Start.AddHours(3), Story.Start.AddHours(9), null, 55)] };
+        Story story = new Story
+        {
+            Site = new() { GridKw = Bounds.All with { Min = -100 }, Plants = [new("roof", 120) { Curtailable = false }] },
+            Hours = 4,
+            PlanKw = -50,
+            Foreseen = true,
+            LoadKw = _ => 20,
+            SunKw = second => second < 1.5 * Hour ? 110 : 0,
+        }.With(battery);
+        Schedule hoped = story.Schedule;
+        ReplayResult result = (story with { SunKw = _ => 110 }).Run(scheduleAt: _ => hoped);
+        Assert.InRange(result.Records.Max(record => record.SocPct!.Value), 57, 90);
+        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
+    }
+
     // The plan empties it for two hours, and the forecast's chance to refill it never comes. Its pack allows far less than its rating.
     [Theory]
     [InlineData(0.02, 250, double.PositiveInfinity)]

@@ -21,6 +21,12 @@ public sealed class ReturnPowerTests
     public void PV_adds_to_the_room_and_flexible_loads_take_none(double othersKw, double mostKw) =>
         Assert.Equal(mostKw, Power(Sites.Of(A, B with { CapacityKwh = 3000 }), othersKw).NowKw.Max);
 
+    [Theory]
+    [InlineData(60, -10)]
+    [InlineData(90, 0)]
+    public void PV_that_cannot_be_cut_takes_room_from_a_discharge(double pvKw, double leastKw) =>
+        Assert.Equal(new(leastKw, 100), Power(Sites.Of(A), -pvKw, uncurtailableKw: pvKw).NowKw);
+
     [Fact]
     public void A_timed_limit_counts_for_as_long_as_it_will_hold()
     {
@@ -30,10 +36,11 @@ public sealed class ReturnPowerTests
         Assert.Equal((new Bounds(-70, 100), new Bounds(-60, 85)), (power.NowKw, power.MeanKw(Story.Start.AddHours(4))));
     }
 
-    private static ReturnPower Power(SiteConfig site, double othersKw = 0)
+    private static ReturnPower Power(SiteConfig site, double othersKw = 0, double uncurtailableKw = 0)
     {
         var power = new ReturnPower(site with { GridKw = new(-50, 200) }, A);
-        var snapshot = new Snapshot(slots: 0) { Time = Story.Start, Load = new() { Kw = 20 }, Totals = new() { DrawKw = othersKw } };
+        var totals = new Totals { DrawKw = othersKw, UncurtailableKw = uncurtailableKw };
+        var snapshot = new Snapshot(slots: 0) { Time = Story.Start, Load = new() { Kw = 20 }, Totals = totals };
         power.Update(snapshot, new(-100, 100));
         return power;
     }
