@@ -38,7 +38,7 @@ internal static class CheckCommand
         Entry[] wired = [.. site.Entries.Where(entry => isLive && site.IsOnBus(entry))];
         List<string> lines = [.. wired.Select(entry => Describe(entry, site, terminal)),
             .. site.Agents.Select(agent => $"{agent.Name}: served by an agent"), .. UnwatchedSite.Lines(site)];
-        foreach (string warning in UnwatchedSite.Warnings(site).Concat(isLive ? Sandbox.Warnings(site) : []))
+        foreach (string warning in UnwatchedSite.Warnings(site).Concat(WindowWarnings(site)).Concat(isLive ? Sandbox.Warnings(site) : []))
             terminal.Warn(warning);
         if (site.Plan is { } source && (File.Exists(source.Path) || !site.GetsPlansElsewhere))
         {
@@ -79,6 +79,17 @@ internal static class CheckCommand
             terminal.Warn("the plan does not cover the present, so the site would stay at its fallback.");
         if (plan.Rows.Any(row => site.GridKw.Excess(row.Value) != 0))
             terminal.Warn("the plan goes beyond the site's import or export limit. The limit will win.");
+    }
+
+    private static IEnumerable<string> WindowWarnings(SiteConfig site)
+    {
+        foreach (LoadEntry load in site.Loads)
+        {
+            double mostKwh = load.MostKwh(DateTime.UtcNow, site);
+            if (Math.Round(mostKwh, 3) < load.EnergyKwh)
+                yield return $"{load.Name} runs only in whole intervals, and those of its next window give {mostKwh:0.###} of its "
+                    + $"{load.EnergyKwh} kWh. Widen the window, or shorten interval_s.";
+        }
     }
 
     private static IEnumerable<string> CheckTariff(SiteConfig site, bool isLive, Terminal terminal)

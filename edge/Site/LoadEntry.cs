@@ -25,6 +25,13 @@ internal sealed record LoadEntry(string Name, Bounds PowerKw, double EnergyKwh, 
         }
     }
 
+    /// <summary>The most that it can take in the whole intervals of its present or next window.</summary>
+    public double MostKwh(DateTime time, SiteConfig site)
+    {
+        (DateTime from, DateTime until) = WindowAt(time, site);
+        return PowerKw.Max * Math.Max(0, (until - from).TotalHours);
+    }
+
     /// <summary>What a plan should allow for it at a time: its energy, spread evenly.</summary>
     public double EvenKw(DateTime time, SiteConfig site)
     {

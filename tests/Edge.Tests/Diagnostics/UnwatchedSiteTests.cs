@@ -83,6 +83,26 @@ public sealed class UnwatchedSiteTests : Scratch
         Assert.Contains("barn is its agent's, and keeps only the limits stated in that agent's own", Check(Limits, load: agent).Out);
     }
 
+    [Theory]
+    [InlineData(300, "")]
+    [InlineData(900, "give 16.5 of its 20 kWh")]
+    [InlineData(3600, "give 0 of its 20 kWh")]
+    public void A_window_whose_whole_intervals_cannot_hold_a_loads_energy_is_named(int intervalS, string warning)
+    {
+        Outcome outcome = Edge("check", "--site", Write("site.toml", $"""
+            [control]
+            interval_s = {intervalS}
+            [[load]]
+            name = "cars"
+            max_kw = 22
+            energy_kwh = 20
+            from = "10:20"
+            until = "11:25"
+            """));
+        Assert.Equal((0, warning == ""), (outcome.Exit, outcome.Error == ""));
+        Assert.Contains(warning, outcome.Error);
+    }
+
     private Outcome Check(string limits, string battery = "", string pv = "", string load = "")
     {
         Outcome outcome = Edge("check", "--site", Write("site.toml", $"""
