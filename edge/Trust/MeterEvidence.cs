@@ -14,6 +14,9 @@ internal readonly record struct Proof(double MovedKw, double OutwardKw)
 {
     /// <summary>That of a trial, which vouches for all that the batteries give.</summary>
     public static Proof Whole => new(double.PositiveInfinity, double.PositiveInfinity);
+
+    /// <summary>That of a meter that had failed. It earns the budget from rest, and none of the steps' own power.</summary>
+    public static Proof FromRest => new(double.PositiveInfinity, 0);
 }
 
 /// <summary>

@@ -63,6 +63,9 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
 
+    /// <summary>Whether the meter has failed the present or last trial, whose steps then go on from rest.</summary>
+    public bool IsFromRest { get; private set; }
+
     /// <summary>Until a step has come back, the batteries have moved only one way, and no lag can make a wrong meter look right.</summary>
     public bool HasTurned => IsRunning && inARow + unable > 0;
 
@@ -79,6 +82,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         unable = 0;
         isOut = true;
         hasBeenLate = false;
+        IsFromRest = false;
         Standing = Standing.OnTrial;
         probation.BeginTrial();
         Restart(gridKw, own);
@@ -97,6 +101,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         Begin(0, firstStepKw, isAccused: false, gridKw, own);
         fromKw = own.BatteryKw;
         isOut = Math.Abs(own.BatteryKw) < LeastShare * Math.Abs(stepKw);
+        IsFromRest = true;
         Standing = Standing.Blind;
     }
 
@@ -127,7 +132,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         if (!isWhole && hasArrived)
             still.Restart(own.BatteryKw);
         isWhole |= hasArrived;
-        mean.Take(gridKw, isSettled: still.Polls > patience.MeterPolls, load.ChanceKw / stepKw);
+        mean.Take(gridKw, isSettled: still.Polls > patience.MeterPolls, load.ChanceKw / stepKw, size.CanGrow);
         double gridMoveKw = mean.Kw - before.GridKw;
         // A meter that averages is still on its way for a while, and would carry that into the next step.
         bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;
@@ -257,12 +262,13 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
             size.Rest();
             probation.Acquit();
         }
-        if (Standing == Standing.Blind)
+        if (Standing is Standing.Suspect or Standing.Blind)
             probation.Fail();
 
         // With no meter to believe, the steps go on from rest.
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)
         {
+            IsFromRest = true;
             homeKw = 0;
             isOut = false;
         }

@@ -164,7 +164,7 @@ internal sealed class MeterTrust
     {
         Believe(proof, batteryKw);
         if (!trial.IsRunning)
-            probation.End();
+            probation.Pass(proof.MovedKw, budget.StepKw);
     }
 
     private void Believe(Proof proof, double batteryKw)
@@ -178,7 +178,7 @@ internal sealed class MeterTrust
     {
         evidence.Spend();
         if (trial.WasAcquitted)
-            Believe(Proof.Whole, batteryKw);
+            Believe(trial.IsFromRest ? Proof.FromRest : Proof.Whole, batteryKw);
         else if (trial.Standing != Standing.Believed)
             budget.Forfeit();
     }

@@ -3,7 +3,7 @@ using Edge.Site;
 namespace Edge.Trust;
 
 /// <summary>
-/// A meter that has failed a trial may only be very late. It then replays the steps that were made for it, and they pass for answers
+/// A meter that has missed a step may only be very late. It then replays the steps that were made for it, and they pass for answers
 /// to later moves. So it must give an answer that is none of those: one that is larger than they were, or that lasts longer.
 /// </summary>
 internal sealed class Probation(ControlSettings control)
@@ -15,27 +15,32 @@ internal sealed class Probation(ControlSettings control)
     private static readonly TimeSpan LongestReplay = TimeSpan.FromMinutes(5);
 
     private readonly int replayPolls = control.PollsIn(LongestReplay);
+    private Record record;
     private Showing answer;
-    private int stepPolls, answerPolls, pacePolls, idlePolls;
+    private int stepPolls, lastStepPolls, answerPolls, idlePolls;
+
+    // How long the steps that it could replay have lasted.
+    private int pacePolls;
     private double largestStepKw;
-    private bool hasFailed;
 
-    // A trial has begun since the failure. The steps that end the failure itself need not last: they earn one budget from rest.
-    private bool isRetried;
+    // It has given an answer that no replay could, so a step that it misses is put down to the load.
+    private bool isKnownInTime;
 
-    // That trial has come to nothing too. The steps that could be replayed are then of many lengths, so every answer must last.
-    private bool hasRelapsed;
-
-    public void Fail()
+    private enum Record
     {
-        hasRelapsed = isRetried;
-        hasFailed = true;
-    }
+        Clean,
 
-    public void BeginTrial()
-    {
-        hasRelapsed = isRetried;
-        isRetried = hasFailed;
+        /// <summary>It has missed a step. The answer that would acquit it must last.</summary>
+        Missed,
+
+        /// <summary>It has failed a trial. The steps that end that need not last, since they earn only one budget from rest.</summary>
+        Failed,
+
+        /// <summary>It is tried again. The last answer must last, and no other move counts.</summary>
+        Retried,
+
+        /// <summary>That has come to nothing too. The steps are by now of many lengths, so every answer must outlast them all.</summary>
+        Relapsed,
     }
 
     /// <summary>Takes every poll.</summary>
@@ -45,6 +50,12 @@ internal sealed class Probation(ControlSettings control)
         idlePolls = isStepping ? 0 : Math.Min(idlePolls + 1, replayPolls);
         if (idlePolls == replayPolls)
             End();
+    }
+
+    public void BeginTrial()
+    {
+        if (record >= Record.Failed)
+            record = record == Record.Failed ? Record.Retried : Record.Relapsed;
     }
 
     public void BeginStep()
@@ -59,36 +70,59 @@ internal sealed class Probation(ControlSettings control)
     {
         answerPolls = showing == answer ? answerPolls + 1 : 0;
         answer = showing;
-        bool isDoubted = showing == Showing.Shown ? hasRelapsed || (isRetried && isDecisive) : hasFailed && isDecisive;
-        return isDoubted && answerPolls <= pacePolls + ControlSettings.JitterPolls;
+        bool mustLast = (showing, record) switch
+        {
+            (Showing.Shown, Record.Relapsed) => true,
+            (Showing.Shown, Record.Missed or Record.Retried) or (Showing.Mirrored, >= Record.Failed) => isDecisive,
+            _ => false,
+        };
+        return mustLast && answerPolls <= pacePolls + ControlSettings.JitterPolls;
     }
 
-    /// <summary>An answer that did not last has itself made a longer step, which the meter will replay too.</summary>
     public void EndStep(double sizeKw, Showing showing)
     {
         largestStepKw = Math.Max(largestStepKw, sizeKw);
-        if (isRetried && showing is Showing.Unshown or Showing.Unclear)
+        if (record == Record.Clean && showing != Showing.Shown && !isKnownInTime)
+            record = Record.Missed;
+        // In a retrial, an answer that did not last has itself made a longer step, which the meter will replay too.
+        if (record < Record.Retried)
+            pacePolls = Math.Max(lastStepPolls, stepPolls);
+        else if (showing is Showing.Unshown or Showing.Unclear)
             pacePolls = Math.Max(pacePolls, stepPolls);
-        else if (showing == Showing.Unshown)
-            pacePolls = stepPolls;
+        lastStepPolls = stepPolls;
     }
 
-    /// <summary>Whether a replay could have shown a move of this size. After a retrial, it could show any.</summary>
-    public bool Doubts(double movedKw) => isRetried || (hasFailed && movedKw <= StepsToStandOut * largestStepKw);
+    public void Fail()
+    {
+        record = record < Record.Retried ? Record.Failed : Record.Relapsed;
+        isKnownInTime = false;
+    }
 
     /// <summary>The meter has shown a trial's steps.</summary>
     public void Acquit()
     {
-        if (isRetried || !hasFailed)
-            End();
+        if (record == Record.Failed)
+            return;
+        isKnownInTime = true;
+        End();
     }
 
-    public void End()
+    /// <summary>Whether a replay could have shown a move of this size.</summary>
+    public bool Doubts(double movedKw) =>
+        record >= Record.Retried || (record == Record.Failed && movedKw <= StepsToStandOut * largestStepKw);
+
+    /// <summary>The meter has shown a move outside a trial, which is not doubted.</summary>
+    public void Pass(double movedKw, double stepKw)
     {
-        hasFailed = false;
-        isRetried = false;
-        hasRelapsed = false;
+        isKnownInTime |= movedKw > StepsToStandOut * stepKw;
+        End();
+    }
+
+    private void End()
+    {
+        record = Record.Clean;
         pacePolls = 0;
+        lastStepPolls = 0;
         largestStepKw = 0;
     }
 }

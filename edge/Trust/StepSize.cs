@@ -16,6 +16,8 @@ internal sealed class StepSize
     /// <summary>By which the least step is multiplied.</summary>
     public int Factor { get; private set; } = 1;
 
+    public bool CanGrow => Factor < MostFactor;
+
     /// <summary>Returns whether the steps have grown.</summary>
     public bool Note(bool isErratic)
     {

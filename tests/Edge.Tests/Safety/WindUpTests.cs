@@ -30,8 +30,36 @@ public sealed class WindUpTests
             }
         });
 
+    // A meter that is one step late shows the step before, which went the other way. Reversed, it then seems to show each step.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    [InlineData(8)]
+    public void Nor_can_a_reversed_one_that_is_about_a_step_later_than_declared(int declaredS) =>
+        Assert.All(Enumerable.Range(declaredS + 3, declaredS + 6), lagS =>
+        {
+            Rig rig = Planned(declaredS, new() { MeterLag = lagS * Second, MeterRatio = -1, MeterNoiseKw = 1, Seed = lagS });
+            rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => 150) };
+            Assert.All(Enumerable.Range(0, 900), _ => Assert.InRange(rig.Run(1).Plant.BatteryKw, -BoundKw, BoundKw));
+        });
+
     [Fact]
-    public void Such_a_meter_stays_named_and_control_resumes_once_it_is_mended()
+    public void A_load_that_cycles_every_few_polls_does_not_keep_the_battery_from_earning_its_power()
+    {
+        Rig rig = Planned(declaredS: 1, new() { MeterNoiseKw = 0.5 });
+        rig.Schedule = rig.Schedule with { Plan = rig.Schedule.Plan.Select(_ => 0) };
+        var gridKw = new List<double>();
+        for (int second = 0; second < 1200; second++)
+        {
+            rig.LoadKw = 400 + (second / 3 % 2 * 100);
+            gridKw.Add(rig.Run(1).Plant.GridKw);
+        }
+        // The first budget would leave over 300 kW. A tick that falls in with the cycle leaves a few.
+        Assert.InRange(gridKw.TakeLast(300).Average(), -20, 20);
+    }
+
+    [Fact]
+    public void A_very_late_meter_stays_named_and_control_resumes_once_it_is_mended()
     {
         Rig rig = Planned(declaredS: 1, new() { MeterNoiseKw = 0.5 });
         var late = new DelayLine<Reading> { Steps = 95 };
@@ -46,7 +74,7 @@ public sealed class WindUpTests
     [InlineData(15)]
     [InlineData(25)]
     [InlineData(200)]
-    public void Nor_can_a_blind_meter_however_noisy(double noiseKw) =>
+    public void A_blind_meter_cannot_wind_the_battery_up_however_noisy(double noiseKw) =>
         Assert.All(Enumerable.Range(0, 6), seed =>
         {
             var random = new Random(seed);
