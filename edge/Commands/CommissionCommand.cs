@@ -5,6 +5,7 @@ using Edge.Commissioning;
 using Edge.Cycles;
 using Edge.Hardware.Files;
 using Edge.Runtime;
+using Edge.Schedules;
 using Edge.Site;
 using Edge.StateFiles;
 
@@ -52,6 +53,7 @@ internal static class CommissionCommand
         if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(pagePath))) || Directory.Exists(pagePath))
             throw new InputException($"--out: {pagePath} cannot be written. Name a file in a folder that exists.");
 
+        new StoredLimits(site).Recall(terminal.Warn);
         Announce(site, powerKw, MemoryFile.Load(folder.Memory), terminal);
         if (!isConfirmed && !Confirm(terminal))
             throw new IOException("nothing was moved. Answer y, or give --yes.");

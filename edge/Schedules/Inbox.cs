@@ -6,7 +6,6 @@ using Edge.Pricing;
 using Edge.Reporting;
 using Edge.Series;
 using Edge.Site;
-using Edge.StateFiles;
 
 namespace Edge.Schedules;
 
@@ -31,17 +30,12 @@ internal sealed class Inbox
         this.clock = clock;
         this.note = note;
         root = new Topics(site.Name).Root;
+        var limits = new StoredLimits(site);
         Listen("plan", site.Mqtt!.AcceptPlans, "accept_plans", TakePlan);
-        Listen("soc_limits", site.Mqtt.AcceptSocLimits, "accept_soc_limits", TakeSocLimits);
+        Listen("soc_limits", site.Mqtt.AcceptSocLimits, "accept_soc_limits", text => Announce(limits.TakeOnSoc(text)));
         Listen("prices", site.Mqtt.AcceptPrices, "accept_prices", TakePrices);
-        Listen("limits", site.Mqtt.AcceptLimits, "accept_limits", TakeConnectionLimits);
-        foreach (BatteryEntry battery in site.Batteries.Where(_ => site.Mqtt.AcceptSocLimits))
-            Recall(PathFor(battery), text => battery.Received.Limits = LimitMessages.OnSoc(site, text, PathFor(battery)).Limits);
-        if (site.Mqtt.AcceptLimits)
-            Recall(ConnectionLimitsPath, text => site.Limits.Received = LimitMessages.OnConnection(text, ConnectionLimitsPath));
+        Listen("limits", site.Mqtt.AcceptLimits, "accept_limits", text => Announce(limits.TakeOnConnection(text)));
     }
-
-    private string ConnectionLimitsPath => new StateFolder(site.StateDir).In("limits.json");
 
     private void Listen(string what, bool allowed, string key, Func<string, string> take)
     {
@@ -87,17 +81,6 @@ internal sealed class Inbox
         return $"in force from {plan.Start.Iso()} to {plan.End.Iso()}. The running interval keeps its target.";
     }
 
-    private string TakeSocLimits(string text)
-    {
-        (BatteryEntry battery, SocLimit[] limits) = LimitMessages.OnSoc(site, text, "soc_limits");
-        TextFile.Replace(PathFor(battery), text);
-        battery.Received.Limits = limits;
-        schedule.Renew();
-        string done = $"{limits.Length} SOC limits from MQTT are in force for {battery.Name}.";
-        note(done);
-        return done;
-    }
-
     private string TakePrices(string text)
     {
         ReadOptions options = site.Prices!.File?.Options ?? new() { Section = "prices", Zone = site.StatedZone };
@@ -108,30 +91,10 @@ internal sealed class Inbox
         return $"in force from {sent.Start.Iso()} to {sent.End.Iso()}.";
     }
 
-    private string TakeConnectionLimits(string text)
+    private string Announce(string limitsInForce)
     {
-        MovingLimit[] limits = LimitMessages.OnConnection(text, "limits");
-        TextFile.Replace(ConnectionLimitsPath, text);
-        site.Limits.Received = limits;
         schedule.Renew();
-        string done = $"{limits.Length} limits from MQTT are in force for the connection.";
-        note(done);
-        return done;
+        note(limitsInForce);
+        return limitsInForce;
     }
-
-    private void Recall(string path, Action<string> take)
-    {
-        try
-        {
-            if (File.Exists(path))
-                take(TextFile.Read(path, 1));
-        }
-        catch (InputException e)
-        {
-            note($"{e.Message} These stored limits are not in force.");
-        }
-    }
-
-    private string PathFor(BatteryEntry battery) =>
-        new StateFolder(site.StateDir).In($"soc-limits-{Uri.EscapeDataString(battery.Name)}.json");
 }

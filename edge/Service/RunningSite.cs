@@ -46,6 +46,7 @@ internal sealed class RunningSite : IDisposable
         this.site = site;
         this.around = around;
         latestMemory = memory;
+        new StoredLimits(site).Recall(around.Note);
         schedule = new(site, around.Clock, around.Note, around.Alarms, around.Recorder);
         schedule.Start();
         prices = new(site, schedule, around.Clock, around.Note, around.Alarms);

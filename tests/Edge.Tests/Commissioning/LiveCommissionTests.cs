@@ -69,5 +69,20 @@ public sealed class LiveCommissionTests : LiveTest
         Assert.Contains("Have it hand over first", Edge("commission", "--site", SitePath, "--yes").Error);
     }
 
+    [Theory]
+    [InlineData("min_pct", 1)]
+    [InlineData("max_pct", -1)]
+    public void It_steps_away_from_a_limit_that_came_by_mqtt(string key, int sign)
+    {
+        Child devices = StartPymodbusSite();
+        const string Mqtt = "[mqtt]\nbroker = \"mqtt://127.0.0.1\"\naccept_soc_limits = true";
+        Write("site.toml", $"{File.ReadAllText(SitePath)}\ncurtailable = false\n{Mqtt}");
+        Directory.CreateDirectory(In("state"));
+        Write("state/soc-limits-bess.json", $$"""{"battery": "bess", "limits": [{"{{key}}": 50}]}""");
+        StartEdge("commission", "--site", SitePath, "--yes");
+        Wait.Until(() => BatteryKw(devices) != 0, "a step");
+        Assert.Equal(sign, Math.Sign(BatteryKw(devices)));
+    }
+
     private void ShortenTimers() => Write("site.toml", File.ReadAllText(SitePath).Replace("resume_s = 1", "resume_s = 1\nrevert_s = 2"));
 }
