@@ -4,17 +4,9 @@ using Edge.Site;
 
 namespace Edge.Trust;
 
-/// <summary>
-/// Steps the batteries out and back, and sees what the meter makes of each step. A change of the load can pass for one answer, but
-/// not for the same answer to several steps that go opposite ways.
-/// </summary>
+/// <summary>Steps the batteries out and back, and sees what the meter makes of each step.</summary>
 internal sealed class MeterTrial(Patience patience, Probation probation)
 {
-    private const int ShownToAcquit = 2, MirroredToSuspect = 2, MirroredToConvict = 3, UnshownToDoubt = 2;
-
-    // Both ways have then been tried. The meter is believed even if it was blind, or a mended one would stay shut out by a dead battery.
-    private const int UnableToGiveUp = 2;
-
     // A step is whole at the first share. The second will do once no more is on its way, or a slower battery has had its time.
     private const double WholeShare = 0.85, LeastShare = 0.5;
 
@@ -30,15 +22,14 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     private readonly Stillness still = new();
     private readonly StepSize size = new();
     private readonly MeanReading mean = new();
+    private readonly Tally tally = new();
 
     // Newest first, for as long as the meter may take to show them.
     private readonly Bounds[] recentOthersKw = new Bounds[patience.MeterPolls + 1];
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
-    private double homeKw, stepKw, fromKw, lastGridMoveKw, lastGain;
-    private Showing lastShowing;
-    private int inARow, unable;
-    private bool isOut, isWhole, hasBeenLate, isOnAccusation;
+    private double homeKw, stepKw, fromKw, gridMoveKw, lastGain;
+    private bool isOut, isWhole, hasMeterSettled, hasBeenLate, isOnAccusation;
 
     public Standing Standing { get; private set; }
 
@@ -61,25 +52,23 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     public double StepBackKw => Standing == Standing.OnTrial && isOut == (stepKw * homeKw < 0) ? Math.Abs(stepKw) : 0;
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
-    public bool WasAcquitted => lastShowing == Showing.Shown && inARow >= ShownToAcquit;
+    public bool WasAcquitted => tally.Acquits;
 
     /// <summary>Whether the meter has failed the present or last trial, whose steps then go on from rest.</summary>
     public bool IsFromRest { get; private set; }
 
     /// <summary>Until a step has come back, the batteries have moved only one way, and no lag can make a wrong meter look right.</summary>
-    public bool HasTurned => IsRunning && inARow + unable > 0;
+    public bool HasTurned => IsRunning && !tally.IsEmpty;
 
-    /// <param name="isAccused">Whether the meter has been going against our moves, which counts as one step.</param>
+    /// <param name="isAccused">Whether the meter has been going against our moves.</param>
     public void Begin(double atKw, double firstStepKw, bool isAccused, double gridKw, in Totals own)
     {
         homeKw = atKw;
         fromKw = atKw;
         stepKw = firstStepKw;
-        lastShowing = Showing.Mirrored;
-        inARow = isAccused ? 1 : 0;
+        tally.Begin(isAccused);
         isOnAccusation = isAccused;
         lastGain = double.NaN;
-        unable = 0;
         isOut = true;
         hasBeenLate = false;
         IsFromRest = false;
@@ -115,7 +104,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     {
         before = (gridKw, own.DrawKw, own.BatteryKw);
         othersKw = recentOthersKw.Hull();
-        lastGridMoveKw = 0;
+        gridMoveKw = 0;
         isWhole = false;
         probation.BeginStep();
         still.Restart(own.BatteryKw);
@@ -125,38 +114,19 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// <param name="visibleKw">The smallest move that counts. A step that a limit cuts short to this still does.</param>
     public bool Observe(double gridKw, in Totals own, in LoadEstimate load, double visibleKw)
     {
-        othersKw = othersKw.Including(own.OthersKw);
         double madeShare = TargetKw == fromKw ? 0 : (own.BatteryKw - before.BatteryKw) / (TargetKw - fromKw);
-        still.Observe(own.BatteryKw, stepKw);
-        bool hasArrived = madeShare >= WholeShare || (madeShare >= LeastShare && own.UnsettledKw <= ExactShare * Math.Abs(stepKw));
-        if (!isWhole && hasArrived)
-            still.Restart(own.BatteryKw);
-        isWhole |= hasArrived;
-        mean.Take(gridKw, isSettled: still.Polls > patience.MeterPolls, load.ChanceKw / stepKw, size.CanGrow);
-        double gridMoveKw = mean.Kw - before.GridKw;
-        // A meter that averages is still on its way for a while, and would carry that into the next step.
-        bool hasSettled = Math.Abs(gridMoveKw) <= Math.Abs(lastGridMoveKw) || still.Polls > patience.MeterPolls;
-        lastGridMoveKw = gridMoveKw;
+        FollowBatteries(own, madeShare);
+        FollowMeter(gridKw, load);
 
         bool isThere = Math.Abs(own.BatteryKw - TargetKw) < (1 - LeastShare) * Math.Abs(stepKw);
         bool mayBeWaiting = Standing == Standing.OnTrial && !isThere && Math.Abs(TargetKw) < Math.Abs(fromKw);
         if (!isWhole && still.Polls <= patience.BatteryPolls(stepKw) + (mayBeWaiting ? patience.RoomPolls : 0))
             return false;
+
         if (madeShare >= LeastShare || madeShare * Math.Abs(TargetKw - fromKw) >= visibleKw)
         {
-            if (mean.NeedsMore)
+            if (!TakeAnswer(own, load, madeShare))
                 return false;
-            double ownMoveKw = own.DrawKw - before.DrawKw;
-            hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
-            Showing showing = hasSettled && !mean.IsTooNoisy ? Weigh(gridMoveKw, ownMoveKw) : Showing.Unclear;
-            bool isExact = Math.Abs(madeShare - 1) <= ExactShare;
-            if (probation.Awaits(showing, IsDecisive(showing)) || still.Polls < PollsToWait(showing, isExact, load))
-                return false;
-            probation.EndStep(Math.Abs(stepKw), showing);
-            lastGain = gridMoveKw / ownMoveKw;
-            Count(showing, load.NoticeableKw);
-            if (madeShare < LeastShare)
-                fromKw = own.BatteryKw;
         }
         else if (isThere && Standing == Standing.OnTrial && TargetKw != fromKw)
         {
@@ -167,23 +137,68 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         {
             TurnRound();
         }
+        BeginNextStep(own);
+        return true;
+    }
+
+    private void FollowBatteries(in Totals own, double madeShare)
+    {
+        othersKw = othersKw.Including(own.OthersKw);
+        still.Observe(own.BatteryKw, stepKw);
+        bool hasArrived = madeShare >= WholeShare || (madeShare >= LeastShare && own.UnsettledKw <= ExactShare * Math.Abs(stepKw));
+        if (!isWhole && hasArrived)
+            still.Restart(own.BatteryKw);
+        isWhole |= hasArrived;
+    }
+
+    private void FollowMeter(double gridKw, in LoadEstimate load)
+    {
+        bool hasHadItsTime = still.Polls > patience.MeterPolls;
+        mean.Take(gridKw, hasHadItsTime, load.ChanceKw / stepKw, size.CanGrow);
+        double newGridMoveKw = mean.Kw - before.GridKw;
+        // A meter that averages is still on its way for a while, and would carry that into the next step.
+        hasMeterSettled = hasHadItsTime || Math.Abs(newGridMoveKw) <= Math.Abs(gridMoveKw);
+        gridMoveKw = newGridMoveKw;
+    }
+
+    /// <summary>Counts the meter's answer to a step that has been made. Returns false while that must wait.</summary>
+    private bool TakeAnswer(in Totals own, in LoadEstimate load, double madeShare)
+    {
+        if (mean.NeedsMore)
+            return false;
+        double ownMoveKw = own.DrawKw - before.DrawKw;
+        hasBeenLate |= still.Polls > load.LongestLagPolls + ControlSettings.JitterPolls;
+        Showing showing = hasMeterSettled && !mean.IsTooNoisy ? Weigh(ownMoveKw) : Showing.Unclear;
+        bool isExact = Math.Abs(madeShare - 1) <= ExactShare;
+        if (probation.Awaits(showing, tally.IsDecisive(showing)) || still.Polls < PollsToWait(showing, isExact, load))
+            return false;
+
+        probation.EndStep(Math.Abs(stepKw), showing);
+        lastGain = gridMoveKw / ownMoveKw;
+        Count(showing, load.NoticeableKw);
+        if (madeShare < LeastShare)
+            fromKw = own.BatteryKw;
+        return true;
+    }
+
+    private void BeginNextStep(in Totals own)
+    {
         isOut = !isOut;
-        if (isOnAccusation && Standing == Standing.OnTrial && lastShowing == Showing.Mirrored && inARow == MirroredToSuspect)
+        if (isOnAccusation && Standing == Standing.OnTrial && tally.Finding == Standing.Suspect)
             GoOnInward();
         else
             Judge();
         isOnAccusation = false;
         Restart(mean.Kw, own);
-        return true;
     }
 
-    private Showing Weigh(double gridMoveKw, double ownMoveKw)
+    private Showing Weigh(double ownMoveKw)
     {
         Showing showing = MeterEvidence.Compare(gridMoveKw, ownMoveKw);
         if (showing != Showing.Shown && othersKw.Width > StirShare * Math.Abs(stepKw))
             return Showing.Unclear;
         bool isMisread = showing == Showing.Unclear && Math.Abs((gridMoveKw / ownMoveKw) - lastGain) <= SameGainShare * Math.Abs(lastGain);
-        return isMisread && inARow > 0 && lastShowing != Showing.Shown ? Showing.Unshown : showing;
+        return isMisread && tally.Last is not (null or Showing.Shown) ? Showing.Unshown : showing;
     }
 
     /// <summary>
@@ -192,28 +207,21 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// </summary>
     private int PollsToWait(Showing showing, bool isExact, in LoadEstimate load)
     {
-        int mirrored = lastShowing == Showing.Mirrored ? inARow : 0;
-        bool followsShown = inARow > 0 && lastShowing == Showing.Shown;
-        bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (mirrored + 1 < MirroredToConvict && !followsShown);
-        if ((showing == Showing.Shown && mirrored == 0) || (showing == Showing.Mirrored && isMirrorPlain))
+        bool followsShown = tally.Last == Showing.Shown;
+        bool isMirrorPlain = (load.LooksReversed && !hasBeenLate) || (!tally.IsDecisive(Showing.Mirrored) && !followsShown);
+        if ((showing == Showing.Shown && tally.Last != Showing.Mirrored) || (showing == Showing.Mirrored && isMirrorPlain))
             return Math.Min(load.LongestLagPolls, patience.MeterPolls);
         // A small battery that reports late can blur every step, unless one waits for it.
-        bool mayBeBlurred = !isExact && inARow > 0 && !followsShown;
+        bool mayBeBlurred = !isExact && tally.Last is not null && !followsShown;
         return Math.Max(patience.MeterPolls + 1, mayBeBlurred ? patience.BatteryPolls(stepKw) : 0);
     }
-
-    private bool IsDecisive(Showing showing) => (showing, showing == lastShowing ? inARow + 1 : 1)
-        is (Showing.Shown, >= ShownToAcquit) or (Showing.Mirrored, >= MirroredToConvict);
 
     /// <summary>A trial whose steps prove too small ends, so that another can be made with larger ones.</summary>
     private void Count(Showing showing, double noticeableKw)
     {
-        bool isUnlike = inARow > 0 && showing != lastShowing && lastShowing != Showing.Unclear;
-        bool hasGrown = size.Note(isErratic: showing == Showing.Unclear || (isUnlike && showing != Showing.Shown));
+        bool hasGrown = size.Note(tally.IsErratic(showing));
         bool isLostInNoise = showing != Showing.Shown && Math.Abs(stepKw) < noticeableKw;
-        inARow = showing == lastShowing ? Math.Min(inARow + 1, MirroredToConvict) : 1;
-        lastShowing = showing;
-        unable = 0;
+        tally.Add(showing);
         fromKw = TargetKw;
         if (Standing == Standing.OnTrial && (hasGrown || isLostInNoise))
             End();
@@ -222,7 +230,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// <summary>The batteries could not make the step. If it led away from rest, the next goes the other way.</summary>
     private void TurnRound()
     {
-        unable++;
+        tally.AddUnmade();
         size.Shrink();
         if (Standing == Standing.OnTrial && PressedKw is null)
             return;
@@ -249,14 +257,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         if (!IsRunning)
             return;
         bool wasBelieved = Standing == Standing.OnTrial;
-        Standing = (lastShowing, inARow) switch
-        {
-            _ when WasAcquitted || unable >= UnableToGiveUp => Standing.Believed,
-            (Showing.Mirrored, >= MirroredToConvict) => Standing.Reversed,
-            (Showing.Mirrored, >= MirroredToSuspect) => Standing.Suspect,
-            (Showing.Unshown, >= UnshownToDoubt) => Standing.Blind,
-            _ => Standing,
-        };
+        Standing = tally.Finding ?? Standing;
         if (WasAcquitted)
         {
             size.Rest();
