@@ -84,13 +84,19 @@ internal sealed class AgentController
 
     /// <summary>
     /// The coordinator's guard has found room for the power that it sent and no more, so a store does not overshoot to make up for its
-    /// delay.
+    /// delay. An order beyond what a battery could keep up is for the connection, which cannot wait for a plan of moves.
     /// </summary>
     public static double Follow(IStore store, double orderedKw, double sentKw, DateTime time, DateTime end)
     {
-        double allowedKw = store.Headroom(time, end).Limits.Clamp(orderedKw);
+        Bounds lastingKw = store.Headroom(time, end).Limits;
+        double allowedKw = lastingKw.Clamp(orderedKw);
+        if (store is BatteryUnit battery && allowedKw != orderedKw)
+            return BurstKw(battery, lastingKw, time).Clamp(orderedKw);
         return store.Steer(allowedKw, Bounds.At(sentKw).Including(allowedKw), time, end);
     }
+
+    private static Bounds BurstKw(BatteryUnit battery, Bounds lastingKw, DateTime time) =>
+        battery.BurstKw(time).Including(lastingKw.Min).Including(lastingKw.Max);
 
     private void FollowAndReport(Served each, Snapshot snapshot, double? sentKw)
     {
@@ -129,9 +135,11 @@ internal sealed class AgentController
         // The coordinator uses this at its next poll, which may be in the next interval.
         time += NextPollWithinPolls * site.Control.Poll;
         Headroom room = ((IStore)unit).Headroom(time, time.Floor(site.Control.Interval) + site.Control.Interval);
+        Bounds burstKw = unit is BatteryUnit battery ? BurstKw(battery, room.Limits, time) : room.Limits;
         return state with
         {
             LimitsKw = [room.Limits.Min, room.Limits.Max],
+            BurstKw = [burstKw.Min, burstKw.Max],
             CorridorKw = [room.Corridor.Min, room.Corridor.Max],
             RecoveryKw = room.RecoveryKw,
         };

@@ -162,7 +162,8 @@ internal sealed class AgentHub : IAgents, IDisposable
         var reading = new Reading { PowerKw = entry.DrawSign * state.DrawKw };
         if (entry.Role == Role.Pv)
             return reading with { DischargeLimitKw = state.AvailableKw };
-        return reading with { ChargeLimitKw = Math.Max(0, state.LimitsKw![1]), DischargeLimitKw = Math.Max(0, -state.LimitsKw[0]) };
+        double[] reachKw = state.BurstKw ?? state.LimitsKw!;
+        return reading with { ChargeLimitKw = Math.Max(0, reachKw[1]), DischargeLimitKw = Math.Max(0, -reachKw[0]) };
     }
 
     private string? Mismatch(AgentState state, RemoteUnit unit)

@@ -70,6 +70,8 @@ internal sealed record AgentState(int V, string Boot, long Number, string Kind, 
 
     public double[]? LimitsKw { get; init; }
 
+    public double[]? BurstKw { get; init; }
+
     public double[]? CorridorKw { get; init; }
 
     public double? RecoveryKw { get; init; }
@@ -80,6 +82,8 @@ internal sealed record AgentState(int V, string Boot, long Number, string Kind, 
             return false;
         if (Kind == "pv")
             return AvailableKw >= 0 && Wire.IsPower(AvailableKw.Value);
+        if (BurstKw is not null && !IsRange(BurstKw))
+            return false;
         return IsRange(LimitsKw) && IsRange(CorridorKw) && RecoveryKw >= 0 && Wire.IsPower(RecoveryKw.Value);
     }
 

@@ -19,4 +19,26 @@ public sealed class FollowingTests
         store.Observe(site.Snapshot, sentKw);
         Assert.Equal(orderedKw, AgentController.Follow(store, orderedKw, sentKw, Story.Start, Story.Start.AddSeconds(14)));
     }
+
+    // Half a point is 2.8 kWh: some 30 kW until the interval ends, but hundreds for a tick.
+    [Theory]
+    [InlineData(10.5, -200)]
+    [InlineData(89.5, 200)]
+    public void A_battery_near_a_SOC_limit_gives_the_connection_more_than_it_could_keep_up(double socPct, double orderedKw) =>
+        Assert.Equal(orderedKw, FollowedKw(socPct, orderedKw));
+
+    [Theory]
+    [InlineData(10, -200)]
+    [InlineData(90, 200)]
+    public void A_battery_at_a_SOC_limit_is_not_led_past_it(double socPct, double orderedKw) =>
+        Assert.Equal(0, FollowedKw(socPct, orderedKw));
+
+    private static double FollowedKw(double socPct, double orderedKw)
+    {
+        var store = (IStore)Controller.LocalUnits(Sites.Of(Story.Bess), []).Single();
+        Guarded site = Guarded.Unlimited(Story.Bess).Wants(Story.Bess, 0).Soc(Story.Bess, socPct)
+            .Answers(Story.Bess, response => response with { SafeDelay = TimeSpan.FromSeconds(1) });
+        store.Observe(site.Snapshot, 0);
+        return AgentController.Follow(store, orderedKw, 0, Story.Start, Story.Start.AddMinutes(5));
+    }
 }

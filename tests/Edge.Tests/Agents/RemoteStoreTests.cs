@@ -66,4 +66,38 @@ public sealed class RemoteStoreTests : LiveTest
         Thread.Sleep(3000);
         Assert.Equal(0, BatteryKw(devices));
     }
+
+    // Half a point is 2.8 kWh, which is only a few kW if it must last for the rest of the hour.
+    [Fact]
+    public void A_battery_near_its_floor_still_defends_the_connection()
+    {
+        int port = FreePort();
+        var broker = Own(new Broker(Folder, FreePort()));
+        string[] parts = SunSpecDevices(port).Split(["[[battery]]", "[[pv]]"], StringSplitOptions.None);
+        Write("site.toml", Hourly(SiteText($"""
+            {parts[0]}
+            delay_s = 0.2
+
+            [[battery]]
+            name = "bess"
+            agent = true
+            delay_s = 0.5
+            {broker.Section("coordinator")}
+            """)).Replace("[site]", "[site]\nimport_limit_kw = 150"));
+        Write("agent.toml", Hourly(SiteText($"""
+            [[battery]]{parts[1]}
+            delay_s = 0.2
+            {broker.Section("bess")}
+            """, stateDir: "agent")).Replace("[plan]\nfile = \"plan.csv\"", ""));
+        Child devices = StartPymodbusDevices(port);
+        devices.Tell("soc 10.5");
+        broker.Start();
+        StartEdge("agent", "--site", In("agent.toml"));
+        StartController();
+
+        devices.Tell("load 258");
+        Wait.Until(() => BatteryKw(devices) <= -99, "the 100 kW that the connection needs", 20);
+    }
+
+    private static string Hourly(string siteText) => siteText.Replace("interval_s = 10", "interval_s = 3600");
 }
