@@ -24,7 +24,7 @@ internal sealed record Alarm(AlarmKind Kind, string Text, string? Subject = null
     {
         AlarmKind.GridLimit => "Look at what binds each resource. If all are spent, shed load, or check the limit",
         AlarmKind.Shortfall => "Send a plan that the batteries can hold, or tell whoever relies on it",
-        AlarmKind.Recovery => "Raise recovery_kw, or ease the SOC limit",
+        AlarmKind.Recovery => "Raise recovery_kw, see whether the battery is derated, or ease the SOC limit",
         AlarmKind.Deadline => "Move the deadline, or make room under the import limit",
         AlarmKind.Energy => "Nothing. It ends with the interval",
         AlarmKind.PlanEnd => "Supply the next plan",

@@ -87,7 +87,7 @@ internal sealed class BillCoordinator
             if (!battery.IsPresent)
                 continue;
             var entry = (BatteryEntry)battery.Entry;
-            Pool.Add(entry.CapacityKwh, battery.StoredKwh, battery.PowerKw.Within(battery.AbleKw), entry.Efficiency, entry.WearPerKwh);
+            Pool.Add(entry.CapacityKwh, battery.StoredKwh, battery.PowerKw, entry.Efficiency, entry.WearPerKwh);
             // One that is outside its own limits stays there until coming back pays.
             Bounds ownKwh = entry.KwhOf(entry.SocPct);
             for (int j = 0; j < Pool.RoomKwh.Length; j++)

@@ -8,8 +8,8 @@ namespace Edge.Control;
 internal readonly record struct Coordination(int Number, SolveResult Result, TimeSpan Took, Shortfall? Shortfall,
     SlowRecovery? SlowRecovery);
 
-/// <summary>A battery that will be outside its SOC limits at a time, even at its <c>recovery_kw</c>.</summary>
+/// <summary>A battery that will be outside its SOC limits at a time, even at its <c>recovery_kw</c> or its full power.</summary>
 internal readonly record struct SlowRecovery(string Name, DateTime At)
 {
-    public override string ToString() => $"{Name} cannot be within its SOC limits by {At.Iso()} at its recovery_kw";
+    public override string ToString() => $"{Name} cannot be within its SOC limits by {At.Iso()} at its recovery_kw, or the power that it has";
 }

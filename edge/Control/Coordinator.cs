@@ -70,7 +70,7 @@ internal sealed class Coordinator
         roomKw = new Bounds[longest];
         batteryRoomKw = new Bounds[longest];
         loadShares = new([.. stores.OfType<LoadUnit>()], longest);
-        lending = new([.. stores.OfType<BatteryUnit>()], longest);
+        lending = new([.. stores.OfType<BatteryUnit>()], [.. stores.OfType<LoadUnit>()], longest);
         returns = new([.. stores.OfType<BatteryUnit>()], longest);
         transfers = new(stores);
         hedge = site.CurtailsUnderDoubt ? new(site) : null;

@@ -54,8 +54,8 @@ internal sealed class BatteryUnit : IStore
 
     public double Size => entry.CapacityKwh;
 
-    /// <summary>Its rating, narrowed by the limits that it gives at present.</summary>
-    public Bounds PowerKw => powerKw;
+    /// <summary>What the coordination counts on: its rating, narrowed by the limits that it gives at present and by any derating.</summary>
+    public Bounds PowerKw => powerKw.Within(AbleKw);
 
     /// <summary>Above an empty pack.</summary>
     public double StoredKwh => socPct * entry.CapacityKwh / 100;
@@ -73,6 +73,10 @@ internal sealed class BatteryUnit : IStore
         double FromKwh(double pct) => IsPresent ? Math.Max(0, -entry.KwhFor(limitsPct.Min - pct)) : 0;
         return new(FromKwh(socPct), FromKwh(Math.Max(socPct, limitsPct.Max)));
     }
+
+    /// <summary>The energy just above its floor, which it can give only more slowly than at this power.</summary>
+    public double DregsKwh(double leastKw) =>
+        IsPresent ? (leastKw * (ApproachDelays * response.SafeDelay).TotalHours) - entry.KwhFor(-MarginPct) : 0;
 
     /// <summary>What it must take to reach a floor that rises within an interval from this time. 0 if none does.</summary>
     public double KwhToRisingFloor(DateTime from, TimeSpan interval)
@@ -98,7 +102,7 @@ internal sealed class BatteryUnit : IStore
     }
 
     public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
-        double share) => outline.Fill(horizon, socPct, IsPresent, powerKw, targetKw, pvKw, roomKw, share);
+        double share) => outline.Fill(horizon, socPct, IsPresent, PowerKw, targetKw, pvKw, roomKw, share);
 
     public void Adopt(double drawKw, double noiseKw) => PlannedKw = drawKw;
 
@@ -112,6 +116,9 @@ internal sealed class BatteryUnit : IStore
         Bounds meanwhile = PowerToReach(entry.SocDuring(now, end), hours).Including(0).Within(limits);
         return new(limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
     }
+
+    /// <summary>What it can give for a tick. Near a SOC limit, that is far more than it could keep up until the interval ends.</summary>
+    public Bounds BurstKw(DateTime now) => Headroom(now, now + control.Tick).Limits;
 
     public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end)
     {

@@ -3,14 +3,19 @@ using Edge.Series;
 namespace Edge.Resources;
 
 /// <summary>What the batteries together can lend to flexible loads, for which the connection has too little room.</summary>
-internal sealed class Lending(BatteryUnit[] batteries, int longest)
+internal sealed class Lending(BatteryUnit[] batteries, LoadUnit[] loads, int longest)
 {
+    // A charger that is lent less than it needs to start takes nothing, while its share keeps the batteries from charging.
+    private readonly double startKw = loads.Select(load => load.PowerKw.Min).DefaultIfEmpty().Max();
     private readonly double[] chargeKw = new double[longest];
     private Bounds usableKwh;
     private double fullKwh, roundTrip;
 
     /// <summary>What they hold above their floors, and have not yet promised.</summary>
     public double LeftKwh { get; private set; }
+
+    /// <summary>What is too near their floors to run a load on. It must stay there until the last loan is given.</summary>
+    public double DregsKwh { get; private set; }
 
     public double DischargeKw { get; private set; }
 
@@ -20,10 +25,12 @@ internal sealed class Lending(BatteryUnit[] batteries, int longest)
         Bounds powerKw = default;
         double recoveryKw = 0;
         usableKwh = default;
+        DregsKwh = 0;
         roundTrip = 1;
         foreach (BatteryUnit battery in batteries)
         {
             usableKwh += battery.UsableKwh(horizon.Start, horizon.StartOf(horizon.Count));
+            DregsKwh += battery.DregsKwh(startKw);
             powerKw += battery.PowerKw;
             recoveryKw += battery.IsPresent ? battery.RecoveryKw : 0;
             roundTrip = Math.Min(roundTrip, battery.RoundTrip);
@@ -36,12 +43,15 @@ internal sealed class Lending(BatteryUnit[] batteries, int longest)
     /// <summary>Takes back all that was lent. The connection has first call on them, wherever its room is negative.</summary>
     public void Restart(Horizon horizon, ReadOnlySpan<Bounds> roomKw)
     {
-        double reservedKwh = 0;
+        double reservedKwh = DregsKwh;
         for (int j = 0; j < horizon.Count; j++)
             reservedKwh += Math.Max(0, -roomKw[j].Max) * horizon.IntervalH;
         LeftKwh = usableKwh.Min - reservedKwh;
         fullKwh = usableKwh.Max - reservedKwh;
     }
+
+    /// <summary>Whether a loan leaves what is to be kept for later. Full batteries can always spare one, which makes room to charge.</summary>
+    public bool CanSpare(double loanKwh, double keptKwh) => LeftKwh >= Math.Min(fullKwh, loanKwh + keptKwh);
 
     public void Lend(double energyKwh) => LeftKwh -= energyKwh;
 

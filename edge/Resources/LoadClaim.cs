@@ -84,6 +84,6 @@ internal sealed class LoadClaim(LoadUnit load, int longest)
         // With no margin left, it takes all of its present share.
         if (IsPressed)
             laterKwh = Math.Clamp(load.OwedKwh - nowKwh, 0, Math.Max(0, laterKwh));
-        load.Grant(end, laterKwh, lackKwh);
+        load.Grant(end, laterKwh, lackKwh, mustWait: ToStartKw(0) > 0);
     }
 }

@@ -17,11 +17,12 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
     private readonly LoadClaim[] claims = [.. loads.Select(load => new LoadClaim(load, longest))];
     private readonly Borrowing borrowing = new(longest);
     private readonly double[] unusedKw = new double[longest];
+    private (int? Interval, double PowerKw) dregs;
 
     /// <summary>What the loads need of their shares in an interval. The batteries must leave them that, or give it.</summary>
     public double NeededKw(int interval)
     {
-        double totalKw = 0;
+        double totalKw = interval == dregs.Interval ? dregs.PowerKw : 0;
         foreach (LoadClaim claim in claims)
             totalKw += claim.NeededKw(interval);
         return totalKw;
@@ -37,6 +38,7 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
     {
         foreach (LoadClaim claim in claims)
             claim.Begin(horizon);
+        dregs = default;
         bool isEnough = Balance(horizon, spareKw, CautiousShare);
         foreach (LoadClaim claim in claims)
             claim.IsPressed = !claim.IsServed;
@@ -76,7 +78,7 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
             claim.TakesPart = claim.OpenH[j] > 0;
         Pour(j, roomKw);
         // Loads that cannot all run at their min_kw take turns.
-        while (BestServedUnderMinimum(j) is { } waiting)
+        while (NextToWait(j) is { } waiting)
         {
             waiting.TakesPart = false;
             Pour(j, roomKw);
@@ -104,16 +106,20 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
         }
     }
 
-    private LoadClaim? BestServedUnderMinimum(int j)
+    /// <summary>While any is under its minimum: the best served of those, or of the loads that already have all that they need.</summary>
+    private LoadClaim? NextToWait(int j)
     {
         LoadClaim? best = null;
+        bool isOneUnder = false;
         foreach (LoadClaim claim in claims)
         {
             bool isUnder = claim.TakesPart && claim.ShareKw[j].Max < claim.Load.PowerKw.Min;
-            if (isUnder && (best is null || claim.Satisfaction > best.Satisfaction))
+            isOneUnder |= isUnder;
+            bool mayWait = isUnder || (claim.TakesPart && claim.IsServed);
+            if (mayWait && (best is null || claim.Satisfaction > best.Satisfaction))
                 best = claim;
         }
-        return best;
+        return isOneUnder ? best : null;
     }
 
     /// <summary>Makes up from the batteries what the room cannot give. Returns whether all are then served.</summary>
@@ -128,6 +134,7 @@ internal sealed class LoadShares(LoadUnit[] loads, int longest)
                 unusedKw[j] -= claim.ShareKw[j].Max;
         }
         borrowing.Borrow(claims, horizon, roomKw, unusedKw, lending);
+        dregs = (borrowing.LastLoan, lending.DregsKwh / horizon.IntervalH);
         return Array.TrueForAll(claims, claim => claim.IsServed);
     }
 }

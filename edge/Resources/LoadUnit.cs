@@ -23,7 +23,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     private readonly FlexibleLoad resource = new(site.Control.LongestHorizon);
     private Response response;
     private (DateTime From, DateTime Until) window;
-    private (DateTime End, double LaterKwh, double LackKwh) granted;
+    private (DateTime End, double LaterKwh, double LackKwh, bool MustWait) granted;
     private Delivery? unclaimed = recalled.Name is null ? null : recalled;
     private Delivery? closed = recalled.Name is null ? null : recalled;
     private DateTime observedTime;
@@ -81,7 +81,7 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         MostKw = entry.PowerKw.Clamp(takesLess ? response.AbleKw.Max : Math.Max(MostKw, DrawKw));
 
         DateTime end = snapshot.Time.Floor(site.Control.Interval) + site.Control.Interval;
-        double neededKw = snapshot.Time < window.From ? 0 : NeededKw(snapshot.Time, end);
+        double neededKw = snapshot.Time < window.From || MustWaitUntil(end) ? 0 : NeededKw(snapshot.Time, end);
         DueKw = neededKw > 0 && !IsEmpty ? entry.PowerKw.Clamp(neededKw) : 0;
 
         // A closed window is remembered until the next opens, since a reload may move its deadline later.
@@ -102,7 +102,8 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
     public double MostKwhAfter(DateTime time) => MostKw * OpenHours(time, window.Until);
 
     /// <summary>Takes what it may count on after the interval that ends at <paramref name="end"/>, and what it will still lack.</summary>
-    public void Grant(DateTime end, double laterKwh, double lackKwh) => granted = (end, laterKwh, lackKwh);
+    /// <param name="mustWait">Whether its share until then is under its minimum. It leaves that room to those that can use it.</param>
+    public void Grant(DateTime end, double laterKwh, double lackKwh, bool mustWait = false) => granted = (end, laterKwh, lackKwh, mustWait);
 
     public void Outline(Horizon horizon, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw,
         double share)
@@ -139,11 +140,14 @@ internal sealed class LoadUnit(SiteConfig site, LoadEntry entry, Delivery recall
         var limits = new Bounds(0, Math.Min(entry.PowerKw.Max, Math.Max(entry.PowerKw.Min, OwedKwh / hours)));
         double neededKw = NeededKw(now, end);
         var inTime = new Bounds(neededKw, Math.Max(neededKw, (OwedKwh - (entry.PowerKw.Min * laterH)) / hours));
+        Bounds corridor = MustWaitUntil(end) ? default : inTime.Within(entry.PowerKw).Within(limits);
         // Only the site's import limit takes it out of its corridor.
-        return new(limits, inTime.Within(entry.PowerKw).Within(limits), RecoveryKw: SiteConfig.MaxKw);
+        return new(limits, corridor, RecoveryKw: SiteConfig.MaxKw);
     }
 
     public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end) => IsPresent ? meanKw : 0;
+
+    private bool MustWaitUntil(DateTime end) => granted.MustWait && granted.End == end;
 
     /// <summary>The mean power until the interval's end that leaves no more than it can get later. Negative while it can wait.</summary>
     private double NeededKw(DateTime now, DateTime end)

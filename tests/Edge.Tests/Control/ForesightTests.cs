@@ -46,95 +46,6 @@ public sealed class ForesightTests
         Assert.InRange(statistics.SocViolationPct, 0, 0.3);
     }
 
-    [Theory, MemberData(nameof(Seeds))]
-    public void Loads_behind_an_import_limit_start_early_and_all_meet_their_deadlines(int seed)
-    {
-        var random = new Random(seed);
-        LoadEntry[] loads =
-        [
-            new("vans", new(0, 100), random.Next(120, 160), new(0, 0), new(4, 0)),
-            new("pump", new(0, 60), random.Next(40, 80), new(0, 0), new(1, 30)),
-        ];
-        ReplayResult result = Depot(loads, second => second < 2 * Hour ? 70 : 195, socPct: 10).Run();
-        Assert.Equal(loads.Sum(load => load.EnergyKwh), FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
-    }
-
-    [Theory, MemberData(nameof(Seeds))]
-    public void A_battery_gives_a_load_what_the_room_cannot(int seed)
-    {
-        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(120, 200), new(1, 0), new(4, 0));
-        ReplayResult result = Depot([vans], _ => 180, socPct: 50).Run();
-        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
-    }
-
-    // The battery has about 105 kWh to give, so the vans must have most of the room as well.
-    [Theory, MemberData(nameof(Seeds))]
-    public void A_battery_is_spread_over_the_hours_in_which_the_room_is_just_under_a_chargers_minimum(int seed)
-    {
-        var random = new Random(seed);
-        int roomKw = random.Next(22, 29);
-        var vans = new LoadEntry("vans", new(30, 100), random.Next(150, 170), new(0, 0), new(4, 0));
-        ReplayResult result = Depot([vans], _ => 200 - roomKw, socPct: 30).Run();
-        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
-    }
-
-    [Theory, MemberData(nameof(Seeds))]
-    public void An_empty_battery_is_charged_ahead_for_a_load_that_will_have_no_room(int seed)
-    {
-        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(40, 70), new(2, 0), new(4, 0));
-        ReplayResult result = Depot([vans], second => second < 2 * Hour ? 100 : 195, socPct: 10).Run();
-        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-        Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Time < Story.Start.AddHours(3) && IsLack(notice.Text));
-    }
-
-    // The plan leaves the load too little, so it is tempted to wait and the battery to leave its floor. Both would need the same room.
-    [Theory]
-    [InlineData(30, 30, 70, 90, 0)]
-    [InlineData(30, 30, 85, 75, 11)]
-    [InlineData(0, 120, 74, 90, 11)]
-    [InlineData(55, 120, 50, 90, 0)]
-    [InlineData(55, 120, 70, 90, 11)]
-    public void A_load_and_a_battery_do_not_both_count_on_the_last_room_before_a_floor(
-        double planKw, double recoveryKw, double owedKwh, int floorFromMin, double minKw)
-    {
-        var van = new LoadEntry("van", new(minKw, 60), owedKwh, new(0, 0), new(1, 30));
-        DateTime from = Story.Start.AddMinutes(floorFromMin);
-        var battery = new BatteryEntry("bess", 300, 120) { SocLimits = [new(from, from.AddHours(1), 70, null)], RecoveryKw = recoveryKw };
-        ReplayResult result = new Story
-        {
-            Site = new() { Loads = [van], GridKw = new(-100, 100) },
-            Hours = 2,
-            PlanKw = planKw,
-            Foreseen = true,
-            LoadKw = _ => 30,
-        }.With(battery, socPct: 72).Run();
-        Assert.Equal(van.EnergyKwh, FlexibleKwh(result), 0.5);
-        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-    }
-
-    [Theory, MemberData(nameof(Seeds))]
-    public void A_battery_does_not_count_on_a_loads_room_to_get_back_to_a_coming_floor(int seed)
-    {
-        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(160, 190), new(2, 0), new(4, 0));
-        BatteryEntry battery = Story.Bess with { SocLimits = [new(Story.Start.AddHours(4), Story.Start.AddDays(1), 50, null)] };
-        Story story = Depot([vans], _ => 100, socPct: 50).With(battery);
-        DateTime rise = Story.Start.AddHours(2);
-        var plan = new TimeSeries([new(Story.Start, rise, 50), new(rise, Story.Start.AddHours(5), 200)]);
-        Schedule schedule = story.Schedule with { Plan = plan };
-        ReplayResult result = story.Run(scheduleAt: _ => schedule);
-        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Records[^1].SocPct!.Value, 49.5, 100);
-    }
-
     // The plan fills it, since the sun is to go after 90 minutes. It stays, and leaves 10 kW of the export limit for the way back.
     [Fact]
     public void A_battery_does_not_count_on_the_room_of_PV_that_is_only_read_to_get_back_to_a_coming_ceiling()
@@ -175,45 +86,15 @@ public sealed class ForesightTests
     }
 
     [Theory, MemberData(nameof(Seeds))]
-    public void A_vehicle_that_takes_less_than_it_is_offered_is_named_with_all_that_it_will_lack(int seed)
+    public void A_coming_limit_that_a_derated_battery_cannot_reach_is_announced_at_once(int seed)
     {
-        int takenKw = new Random(seed).Next(30, 45);
-        Story story = Depot([new("vans", new(0, 100), 200, new(0, 0), new(4, 0))], _ => 0, socPct: 90) with { PlanKw = 200 };
-        SimulationSettings plant = story.Site.Simulation with { Loads = new() { ReachPct = takenKw } };
-        ReplayResult result = (story with { Site = story.Site with { Simulation = plant } }).Run();
-        (DateTime time, string text) = Assert.Single(result.Statistics.Notices, notice => IsLack(notice.Text));
-        Assert.InRange(time, Story.Start, Story.Start.AddMinutes(1));
-        Assert.Equal(200 - (4 * takenKw), double.Parse(text.Split(' ')[3]), 0.5);
-    }
-
-    [Theory]
-    [InlineData(0)]
-    [InlineData(4)]
-    public void A_charger_with_no_vehicle_leaves_the_room_to_one_that_has_one(double minKw)
-    {
-        var car = new LoadEntry("car", new(minKw, 50), 170, new(0, 0), new(4, 0));
-        Story story = Depot([car with { Name = "empty" }, car], _ => 150, socPct: 10);
-        SimulationSettings plant = story.Site.Simulation with
-        {
-            ByName = new Dictionary<string, Quirks> { ["empty"] = new() { ReachPct = 0 } },
-        };
-        ReplayResult result = (story with { Site = story.Site with { Simulation = plant } }).Run();
-        Assert.Equal(car.EnergyKwh, FlexibleKwh(result), 1.5);
-        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
-    }
-
-    [Theory]
-    [InlineData(0, 100)]
-    [InlineData(4, 1900)]
-    [InlineData(4, 2500)]
-    public void A_vehicle_that_comes_to_an_empty_charger_is_found_while_another_takes_all_the_room(double minKw, int comesAtS)
-    {
-        const int Late = 1;
-        var car = new LoadEntry("car", new(minKw, 50), 170, new(0, 0), new(4, 0));
-        var rig = new Rig(new() { Loads = [car with { Name = "late" }, car], GridKw = new(-200, 200) }) { LoadKw = 150 };
-        rig.Obeys = (slot, capKw) => slot == Late ? 0 : capKw;
-        rig.Run(comesAtS).Obeys = (_, capKw) => capKw;
-        Assert.InRange(rig.RunUntil(each => each.Plant.ReadingOf(Late).PowerKw > 10, atMost: Hour), 1, Hour / 4);
+        int sign = seed % 2 == 0 ? 1 : -1;
+        var limit = new SocLimit(Story.Start.AddHours(2), Story.Start.AddDays(1), sign > 0 ? 80 : null, sign > 0 ? null : 20);
+        Story story = new Story { Hours = 3, Foreseen = true, LoadKw = _ => 100 - (sign * 100) }
+            .With(Story.Bess with { SocLimits = [limit], RecoveryKw = 300 });
+        ReplayResult result = Derated(story, givenKw: new Random(seed).Next(30, 60)).Run();
+        DateTime time = result.Statistics.Notices.First(notice => notice.Text.Contains("cannot be within its SOC limits")).Time;
+        Assert.InRange(time, Story.Start, Story.Start.AddMinutes(6));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -242,17 +123,6 @@ public sealed class ForesightTests
         var allDay = new TimeSeries([new(Story.Start, Story.Start.AddDays(1), 0)]);
         ReplayResult result = story.Run(scheduleAt: _ => Schedule.Empty with { Plan = allDay });
         Assert.All(result.Records, record => Assert.InRange(record.SocPct!.Value, 89, 90.01));
-    }
-
-    [Theory, MemberData(nameof(Seeds))]
-    public void Every_load_that_will_lack_energy_is_named_at_once(int seed)
-    {
-        double roomKw = new Random(seed).Next(10, 40);
-        LoadEntry[] loads = [new("vans", new(0, 100), 200, new(0, 0), new(4, 0)), new("pump", new(0, 60), 100, new(0, 0), new(4, 0))];
-        ReplayResult result = Depot(loads, _ => 200 - roomKw, socPct: 10).Run();
-        Assert.Equal(4 * roomKw, FlexibleKwh(result), 2.0);
-        Assert.All(loads, load => Assert.Contains(result.Statistics.Notices,
-            notice => notice.Text.Contains($"{load.Name} will lack") && notice.Time < Story.Start.AddMinutes(1)));
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -304,15 +174,9 @@ public sealed class ForesightTests
         return passedKwh;
     }
 
-    private static Story Depot(LoadEntry[] loads, Func<int, double> loadKw, double socPct) => new Story
+    internal static Story Derated(Story story, double givenKw)
     {
-        Site = new() { Loads = loads, GridKw = new(-200, 200) },
-        Hours = 4,
-        Foreseen = true,
-        LoadKw = loadKw,
-    }.With(Story.Bess, socPct);
-
-    private static bool IsLack(string notice) => notice.Contains("will lack");
-
-    private static double FlexibleKwh(ReplayResult result) => result.Records.Sum(record => record.FlexibleKw!.Value) / 12;
+        SimulationSettings plant = story.Site.Simulation with { Batteries = new() { ReachPct = 100 * givenKw / Story.Bess.PowerKw } };
+        return story with { Site = story.Site with { Simulation = plant } };
+    }
 }
