@@ -11,5 +11,6 @@ internal readonly record struct Coordination(int Number, SolveResult Result, Tim
 /// <summary>A battery that will be outside its SOC limits at a time, even at its <c>recovery_kw</c> or its full power.</summary>
 internal readonly record struct SlowRecovery(string Name, DateTime At)
 {
-    public override string ToString() => $"{Name} cannot be within its SOC limits by {At.Iso()} at its recovery_kw, or the power that it has";
+    public override string ToString() =>
+        $"{Name} cannot be within its SOC limits by {At.Iso()} at its recovery_kw, or the power that it has";
 }

@@ -50,7 +50,7 @@ internal sealed class Lending(BatteryUnit[] batteries, LoadUnit[] loads, int lon
         fullKwh = usableKwh.Max - reservedKwh;
     }
 
-    /// <summary>Whether a loan leaves what is to be kept for later. Full batteries can always spare one, which makes room to charge.</summary>
+    /// <summary>Whether a loan leaves what is to be kept for later. Full batteries can spare one, to make room to charge.</summary>
     public bool CanSpare(double loanKwh, double keptKwh) => LeftKwh >= Math.Min(fullKwh, loanKwh + keptKwh);
 
     public void Lend(double energyKwh) => LeftKwh -= energyKwh;
