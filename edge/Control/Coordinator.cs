@@ -234,6 +234,11 @@ internal sealed class Coordinator
         for (int j = 0; j < horizon.Count; j++)
             problem.TargetKw[j] += fixedKw[j];
         KeepToConnection(horizon, load);
+        foreach (IStore store in stores)
+        {
+            if (store is BatteryUnit battery)
+                battery.Outlined.IsRoomForecast = load.UnfadedKw(0) is null;
+        }
         ShareRoom(horizon);
 
         double sizes = 0;

@@ -23,12 +23,26 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     // A limit that is missed by a few margins is not worth a warning.
     private const double UnreachablePct = 5 * BatteryUnit.MarginPct;
 
+    // These find the power that the connection needs to within 0.1 kW, and take so little SOC for none.
+    private const int Halvings = 24;
+    private const double NoLackPct = 1e-6;
+
     private readonly Bounds[] limitsPct = new Bounds[control.LongestHorizon];
     private readonly Bounds[] gridRoomKw = new Bounds[control.LongestHorizon];
+
+    // What the plan leaves to it in each interval, from with no sun to with all of it.
+    private readonly Bounds[] onPlanKw = new Bounds[control.LongestHorizon];
+    private Bounds powerKw;
     private (DateTime At, Bounds Pct) corridor;
     private DateTime solvedFrom;
 
     public Battery Resource { get; } = new(control.LongestHorizon) { CapacityKwh = entry.CapacityKwh };
+
+    /// <summary>Whether the room at the connection comes from a forecast. A mere guess is not worth more than <c>recovery_kw</c>.</summary>
+    public bool IsRoomForecast { get; set; }
+
+    /// <summary>What it may take of the plan: <c>recovery_kw</c>, or as much more as it takes to be ready for the connection.</summary>
+    public double RecoveryKw { get; private set; } = entry.RecoveryKw;
 
     /// <summary>The end of the first interval at which the SOC cannot be within its limits, at <c>recovery_kw</c>.</summary>
     public DateTime? UnreachableAt { get; private set; }
@@ -51,11 +65,15 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
 
     public Bounds CorridorAt(DateTime end) => corridor.At == end ? corridor.Pct : entry.SocAt(end);
 
-    public void Fill(Horizon horizon, double socPct, bool isPresent, Bounds powerKw, ReadOnlySpan<double> targetKw,
+    public void Fill(Horizon horizon, double socPct, bool isPresent, Bounds ableKw, ReadOnlySpan<double> targetKw,
         ReadOnlySpan<double> pvKw, ReadOnlySpan<Bounds> roomKw, double share)
     {
         for (int j = 0; j < horizon.Count; j++)
+        {
             gridRoomKw[j] = share > 0 ? new(share * roomKw[j].Min, share * roomKw[j].Max) : Bounds.All;
+            onPlanKw[j] = new(share * targetKw[j], share * (targetKw[j] + pvKw[j]));
+        }
+        powerKw = ableKw;
         Resource.SocPct = socPct;
         Resource.ChargeKw = powerKw.Max;
         Resource.DischargeKw = -powerKw.Min;
@@ -63,8 +81,9 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
         // Among several batteries, a tiny cost of wear makes them share in proportion to capacity.
         Resource.WearWeight = share > SoleShare ? 0 : Math.Min(MostWearWeight, 1 / entry.CapacityKwh);
         ReadLimits(horizon, socPct, isPresent);
-        FindCorridor(horizon, powerKw, targetKw, pvKw, share);
-        FillSocLimits(horizon, powerKw, targetKw, pvKw, share);
+        RecoveryKw = IsRoomForecast ? RecoveryForConnectionKw(horizon) : entry.RecoveryKw;
+        FindCorridor(horizon);
+        FillSocLimits(horizon);
     }
 
     private void ReadLimits(Horizon horizon, double socPct, bool isPresent)
@@ -78,28 +97,58 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
         }
     }
 
+    /// <summary>The least that it must take of the plan, from <c>recovery_kw</c> up, to give the connection all that it can.</summary>
+    private double RecoveryForConnectionKw(Horizon horizon)
+    {
+        double enoughPct = LackPct(horizon, SiteConfig.MaxKw) + NoLackPct;
+        if (LackPct(horizon, entry.RecoveryKw) <= enoughPct)
+            return entry.RecoveryKw;
+        var searchKw = new Bounds(entry.RecoveryKw, SiteConfig.MaxKw);
+        for (int i = 0; i < Halvings; i++)
+        {
+            double middleKw = (searchKw.Min + searchKw.Max) / 2;
+            searchKw = LackPct(horizon, middleKw) <= enoughPct ? searchKw with { Max = middleKw } : searchKw with { Min = middleKw };
+        }
+        return searchKw.Max;
+    }
+
+    /// <summary>How far the connection would force it past its standing SOC limits, if it prepared with this much of the plan.</summary>
+    private double LackPct(Horizon horizon, double givenUpKw)
+    {
+        var reachPct = new Bounds(Resource.SocPct, Resource.SocPct);
+        double lackPct = 0;
+        for (int j = 0; j < horizon.Count; j++)
+        {
+            Bounds allowedPct = entry.SocPct.Including(reachPct.Min).Including(reachPct.Max);
+            Bounds movedPct = reachPct + StepPct(j, givenUpKw, horizon);
+            reachPct = movedPct.Within(allowedPct);
+            lackPct += Math.Max(0, allowedPct.Min - movedPct.Max) + Math.Max(0, movedPct.Min - allowedPct.Max);
+        }
+        return lackPct;
+    }
+
     /// <summary>Works back from the last limit to where the SOC must be when this interval ends.</summary>
-    private void FindCorridor(Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+    private void FindCorridor(Horizon horizon)
     {
         Bounds ahead = limitsPct[horizon.Count - 1];
         for (int j = horizon.Count - 1; j > 0; j--)
         {
-            bool isKeptBack = j * horizon.IntervalH * entry.RecoveryKw / 2 < ReserveShare * entry.CapacityKwh;
-            Bounds step = RecoveryStepPct(j, isKeptBack ? 0.5 : 1, horizon, powerKw, targetKw, pvKw, share);
+            bool isKeptBack = j * horizon.IntervalH * RecoveryKw / 2 < ReserveShare * entry.CapacityKwh;
+            Bounds step = StepPct(j, isKeptBack ? RecoveryKw / 2 : RecoveryKw, horizon);
             ahead = new Bounds(ahead.Min - step.Max, ahead.Max - step.Min).Within(limitsPct[j - 1]);
         }
         corridor = (horizon.StartOf(1), ahead);
     }
 
     /// <summary>Gives the solver the limits, widened to what can be reached, less a margin, and shifted by the losses.</summary>
-    private void FillSocLimits(Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw, ReadOnlySpan<double> pvKw, double share)
+    private void FillSocLimits(Horizon horizon)
     {
         int elapsed = (int)Math.Clamp((horizon.Start - solvedFrom) / horizon.Interval, 0, limitsPct.Length);
         var reachPct = new Bounds(Resource.SocPct, Resource.SocPct);
         double lossPct = 0;
         for (int j = 0; j < horizon.Count; j++)
         {
-            reachPct += RecoveryStepPct(j, 1, horizon, powerKw, targetKw, pvKw, share);
+            reachPct += StepPct(j, RecoveryKw, horizon);
             var reachable = new Bounds(Math.Min(limitsPct[j].Min, reachPct.Max), Math.Max(limitsPct[j].Max, reachPct.Min));
             if (Math.Max(limitsPct[j].Min - reachable.Min, reachable.Max - limitsPct[j].Max) > UnreachablePct)
                 UnreachableAt ??= horizon.StartOf(j + 1);
@@ -118,16 +167,13 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     }
 
     /// <summary>
-    /// How far down and up the SOC can be moved in an interval by giving up a part of <c>recovery_kw</c>. Standing still is allowed,
+    /// How far down and up the SOC can be moved in an interval by giving up this much of the plan. Standing still is allowed,
     /// unless the connection needs the battery: then the step is forced.
     /// </summary>
-    private Bounds RecoveryStepPct(int j, double part, Horizon horizon, Bounds powerKw, ReadOnlySpan<double> targetKw,
-        ReadOnlySpan<double> pvKw, double share)
+    private Bounds StepPct(int j, double givenUpKw, Horizon horizon)
     {
-        double givenUpKw = part * entry.RecoveryKw;
-        double lowestKw = (share * targetKw[j]) - givenUpKw;
-        double highestKw = (share * (targetKw[j] + pvKw[j])) + givenUpKw;
-        Bounds stepKw = new Bounds(lowestKw, highestKw).Including(0).Within(gridRoomKw[j]).Within(powerKw);
+        var affordableKw = new Bounds(onPlanKw[j].Min - givenUpKw, onPlanKw[j].Max + givenUpKw);
+        Bounds stepKw = affordableKw.Including(0).Within(gridRoomKw[j]).Within(powerKw);
         return new(entry.PctFor(stepKw.Min * horizon.IntervalH), entry.PctFor(stepKw.Max * horizon.IntervalH));
     }
 }

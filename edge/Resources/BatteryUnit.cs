@@ -60,8 +60,8 @@ internal sealed class BatteryUnit : IStore
     /// <summary>Above an empty pack.</summary>
     public double StoredKwh => socPct * entry.CapacityKwh / 100;
 
-    /// <summary>What it may take of the plan to get inside its SOC limits.</summary>
-    public double RecoveryKw => entry.RecoveryKw;
+    /// <summary>The most that it may take of the plan to charge ahead for a load.</summary>
+    public double MostRecoveryKw => outline.IsRoomForecast ? SiteConfig.MaxKw : entry.RecoveryKw;
 
     /// <summary>The share of a kWh charged that it gives back.</summary>
     public double RoundTrip => entry.Efficiency * entry.Efficiency;
@@ -114,7 +114,7 @@ internal sealed class BatteryUnit : IStore
         Bounds limits = PowerToReach(entry.SocAt(now), approachH).Including(0).Within(equipment);
         // A limit that begins later in the interval belongs to the corridor, even if it ends before the interval does.
         Bounds meanwhile = PowerToReach(entry.SocDuring(now, end), hours).Including(0).Within(limits);
-        return new(limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), entry.RecoveryKw);
+        return new(limits, PowerToReach(outline.CorridorAt(end), hours).Within(meanwhile), outline.RecoveryKw);
     }
 
     /// <summary>What it can give for a tick. Near a SOC limit, that is far more than it could keep up until the interval ends.</summary>

@@ -32,7 +32,7 @@ internal sealed class Lending(BatteryUnit[] batteries, LoadUnit[] loads, int lon
             usableKwh += battery.UsableKwh(horizon.Start, horizon.StartOf(horizon.Count));
             DregsKwh += battery.DregsKwh(startKw);
             powerKw += battery.PowerKw;
-            recoveryKw += battery.IsPresent ? battery.RecoveryKw : 0;
+            recoveryKw += battery.IsPresent ? battery.MostRecoveryKw : 0;
             roundTrip = Math.Min(roundTrip, battery.RoundTrip);
         }
         DischargeKw = -powerKw.Min;
@@ -55,7 +55,7 @@ internal sealed class Lending(BatteryUnit[] batteries, LoadUnit[] loads, int lon
 
     public void Lend(double energyKwh) => LeftKwh -= energyKwh;
 
-    /// <summary>Counts what they can charge in room that no load needs, at a cost to the plan of <c>recovery_kw</c> at most.</summary>
+    /// <summary>Counts what they can charge in room that no load needs, as far as they may give up the plan for it.</summary>
     public void Refill(int interval, double roomKw, double hours) =>
         LeftKwh = Math.Min(fullKwh, LeftKwh + (roundTrip * Math.Min(roomKw, chargeKw[interval]) * hours));
 }

@@ -48,9 +48,9 @@ public sealed class DeadlineTests
         Assert.DoesNotContain(result.Statistics.Notices, notice => IsLack(notice.Text));
     }
 
-    // The plan is far under the load, so it would take all that the battery has, and never lets it charge.
+    // The plan is far under the load, so it would take all that the battery has.
     [Theory, MemberData(nameof(Seeds))]
-    public void A_battery_that_cannot_start_a_charger_in_every_hour_is_kept_for_those_with_the_most_room(int seed)
+    public void A_charger_gets_the_room_under_its_minimum_and_the_batterys_energy_and_its_lack_is_foretold(int seed)
     {
         var random = new Random(seed);
         int minKw = random.Next(20, 40);
@@ -59,18 +59,12 @@ public sealed class DeadlineTests
         var vans = new LoadEntry("vans", new(minKw, 100), 200, new(0, 0), new(4, 0));
         ReplayResult result = Depot([vans], second => 200 - roomKw[Math.Min(3, second / Hour)], socPct).Run();
 
-        double leftKwh = -Story.Bess.KwhFor(10 - socPct);
-        double bestKwh = 0;
-        foreach (int eachKw in roomKw.OrderDescending())
-        {
-            double hours = Math.Min(1, leftKwh / (minKw - eachKw));
-            bestKwh += hours * minKw;
-            leftKwh -= hours * (minKw - eachKw);
-        }
-        // It runs for whole intervals, and the last of the battery comes too slowly.
-        Assert.InRange(FlexibleKwh(result), bestKwh + leftKwh - (2 * minKw / 12.0), bestKwh + leftKwh + 0.1);
+        // It runs for whole intervals, and room that goes through the battery loses a little.
+        double twoIntervalsKwh = 2 * minKw / 12.0;
+        double allKwh = roomKw.Sum() - Story.Bess.KwhFor(10 - socPct);
+        Assert.InRange(FlexibleKwh(result), allKwh - twoIntervalsKwh, allKwh);
         string text = Assert.Single(result.Statistics.Notices, notice => IsLack(notice.Text)).Text;
-        Assert.Equal(200 - FlexibleKwh(result), double.Parse(text.Split(' ')[3]), minKw / 12.0);
+        Assert.Equal(200 - FlexibleKwh(result), double.Parse(text.Split(' ')[3]), twoIntervalsKwh);
     }
 
     [Theory, MemberData(nameof(Seeds))]
@@ -81,6 +75,16 @@ public sealed class DeadlineTests
         Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
         Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
         Assert.DoesNotContain(result.Statistics.Notices, notice => notice.Time < Story.Start.AddHours(3) && IsLack(notice.Text));
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_battery_is_charged_ahead_for_a_deadline_even_beyond_recovery_kw(int seed)
+    {
+        var vans = new LoadEntry("vans", new(0, 100), new Random(seed).Next(90, 170), new(2, 0), new(4, 0));
+        ReplayResult result = Depot([vans], second => second < 2 * Hour ? 100 : 195, socPct: 10)
+            .With(Story.Bess with { RecoveryKw = 10 }, socPct: 10).Run();
+        Assert.Equal(vans.EnergyKwh, FlexibleKwh(result), 1.5);
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
     }
 
     // The plan leaves the load too little, so it is tempted to wait and the battery to leave its floor. Both would need the same room.

@@ -47,6 +47,26 @@ public sealed class ForesightTests
     }
 
     // The plan fills it, since the sun is to go after 90 minutes. It stays, and leaves 10 kW of the export limit for the way back.
+    [Theory, MemberData(nameof(Seeds))]
+    public void A_forecast_excess_is_prepared_for_beyond_recovery_kw_and_with_no_more_of_the_plan_than_it_needs(int seed)
+    {
+        int sign = seed % 2 == 0 ? 1 : -1;
+        int excessKw = new Random(seed).Next(80, 200);
+        Story story = new Story
+        {
+            Site = new() { GridKw = new(-200, 200) },
+            Hours = 4,
+            PlanKw = sign * 100,
+            Foreseen = true,
+            LoadKw = second => sign * (second < 3 * Hour ? 100 : 200 + excessKw),
+        }.With(Story.Bess with { RecoveryKw = 10 }, socPct: 50 - (sign * 40));
+        ReplayResult result = story.Run();
+        Assert.InRange(result.Statistics.GridExcessKw, 0, 2);
+        Assert.InRange(result.Statistics.SocViolationPct, 0, 0.3);
+        double offPlanKwh = result.Records.Take(36).Sum(record => Math.Abs(record.GridKw!.Value - story.PlanKw)) / 12;
+        Assert.Equal(excessKw / Math.Pow(Story.Bess.Efficiency, 2 * sign), offPlanKwh, 0.03 * excessKw);
+    }
+
     [Fact]
     public void A_battery_does_not_count_on_the_room_of_PV_that_is_only_read_to_get_back_to_a_coming_ceiling()
     {
