@@ -85,10 +85,8 @@ internal sealed class MeterTrust
     /// <summary>Starts afresh, on the operator's word that the meter has been mended.</summary>
     public void Reset()
     {
-        caller.Reset();
-        evidence.Spend();
-        mirror.Acquit();
-        budget.Forfeit();
+        probation.End();
+        Forfeit();
     }
 
     /// <param name="sentKw">The batteries' setpoints together after the last poll.</param>
@@ -139,8 +137,16 @@ internal sealed class MeterTrust
         if (freeze.IsFrozen == wasFrozen)
             return;
         // The jump of a meter that thaws says nothing.
-        Reset();
+        Forfeit();
         evidence.Forget();
+    }
+
+    private void Forfeit()
+    {
+        caller.Reset();
+        evidence.Spend();
+        mirror.Acquit();
+        budget.Forfeit();
     }
 
     /// <summary>A move that the meter has shown earns trust. Where there is none to go by, a trial makes some.</summary>

@@ -85,9 +85,10 @@ internal sealed class Probation(ControlSettings control)
         if (record == Record.Clean && showing != Showing.Shown && !isKnownInTime)
             record = Record.Missed;
         // In a retrial, an answer that did not last has itself made a longer step, which the meter will replay too.
+        // An unclear one is put down to the load, or a restless load would lengthen the steps without end.
         if (record < Record.Retried)
             pacePolls = Math.Max(lastStepPolls, stepPolls);
-        else if (showing is Showing.Unshown or Showing.Unclear)
+        else if (showing == Showing.Unshown)
             pacePolls = Math.Max(pacePolls, stepPolls);
         lastStepPolls = stepPolls;
     }
@@ -118,7 +119,7 @@ internal sealed class Probation(ControlSettings control)
         End();
     }
 
-    private void End()
+    public void End()
     {
         record = Record.Clean;
         pacePolls = 0;

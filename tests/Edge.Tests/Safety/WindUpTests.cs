@@ -1,5 +1,6 @@
 using Edge.Safety;
 using Edge.Simulation;
+using Edge.Trust;
 
 namespace Edge.Tests.Safety;
 
@@ -68,6 +69,26 @@ public sealed class WindUpTests
         Assert.All(Enumerable.Range(0, 900), _ => Assert.Equal(State.Fallback, rig.Run(1).Verdict.State));
         rig.Reads = (_, reading) => reading;
         Assert.InRange(rig.RunUntil(each => each.Plant.BatteryKw < -590), 1, 180);
+    }
+
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 40)]
+    public void Only_a_step_whose_answer_is_taken_back_makes_the_next_answer_last_longer(bool isUnclear, int longerPolls)
+    {
+        var probation = new Probation(new());
+        probation.Fail();
+        probation.BeginTrial();
+        int PollsAwaited()
+        {
+            probation.BeginStep();
+            return Enumerable.Range(0, 100).TakeWhile(_ => probation.Awaits(Showing.Shown, isDecisive: true)).Count();
+        }
+        int before = PollsAwaited();
+        for (int poll = 0; poll < 40; poll++)
+            probation.Observe(isStepping: true);
+        probation.EndStep(sizeKw: 30, isUnclear ? Showing.Unclear : Showing.Unshown);
+        Assert.Equal(before + longerPolls, PollsAwaited());
     }
 
     [Theory]

@@ -77,6 +77,8 @@ public sealed class CampaignTests
     [InlineData(93200, "the large battery is lost during the trial of a blind meter")]
     [InlineData(93742, "a meter without noise freezes at its first value")]
     [InlineData(98482, "a battery with late readings dies unseen, behind a meter without noise")]
+    [InlineData(14445, "a reversed meter is mended and acknowledged, and the first budget is hardly more than its trial's steps")]
+    [InlineData(28393, "batteries trade power in every long step of a second trial")]
     [InlineData(44160, "a very slow ramp turns round in a trial, and must not be given up on")]
     [InlineData(108527, "a battery past its ceiling settles a little short of its setpoint")]
     [InlineData(110012, "a derated battery's retry hides that the limit is beyond keeping")]
