@@ -91,12 +91,9 @@ internal sealed class AgentController
         Bounds lastingKw = store.Headroom(time, end).Limits;
         double allowedKw = lastingKw.Clamp(orderedKw);
         if (store is BatteryUnit battery && allowedKw != orderedKw)
-            return BurstKw(battery, lastingKw, time).Clamp(orderedKw);
+            return battery.BurstKw(time, lastingKw).Clamp(orderedKw);
         return store.Steer(allowedKw, Bounds.At(sentKw).Including(allowedKw), time, end);
     }
-
-    private static Bounds BurstKw(BatteryUnit battery, Bounds lastingKw, DateTime time) =>
-        battery.BurstKw(time).Including(lastingKw.Min).Including(lastingKw.Max);
 
     private void FollowAndReport(Served each, Snapshot snapshot, double? sentKw)
     {
@@ -135,7 +132,7 @@ internal sealed class AgentController
         // The coordinator uses this at its next poll, which may be in the next interval.
         time += NextPollWithinPolls * site.Control.Poll;
         Headroom room = ((IStore)unit).Headroom(time, time.Floor(site.Control.Interval) + site.Control.Interval);
-        Bounds burstKw = unit is BatteryUnit battery ? BurstKw(battery, room.Limits, time) : room.Limits;
+        Bounds burstKw = unit is BatteryUnit battery ? battery.BurstKw(time, room.Limits) : room.Limits;
         return state with
         {
             LimitsKw = [room.Limits.Min, room.Limits.Max],

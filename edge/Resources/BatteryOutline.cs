@@ -44,7 +44,7 @@ internal sealed class BatteryOutline(BatteryEntry entry, ControlSettings control
     /// <summary>What it may take of the plan: <c>recovery_kw</c>, or as much more as it takes to be ready for the connection.</summary>
     public double RecoveryKw { get; private set; } = entry.RecoveryKw;
 
-    /// <summary>The end of the first interval at which the SOC cannot be within its limits, at <c>recovery_kw</c>.</summary>
+    /// <summary>The end of the first interval at which the SOC cannot be within its limits, at <see cref="RecoveryKw"/>.</summary>
     public DateTime? UnreachableAt { get; private set; }
 
     /// <summary>The energy above the present that it may hold at the end of an interval.</summary>

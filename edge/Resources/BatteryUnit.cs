@@ -118,7 +118,8 @@ internal sealed class BatteryUnit : IStore
     }
 
     /// <summary>What it can give for a tick. Near a SOC limit, that is far more than it could keep up until the interval ends.</summary>
-    public Bounds BurstKw(DateTime now) => Headroom(now, now + control.Tick).Limits;
+    public Bounds BurstKw(DateTime now, Bounds lastingKw) =>
+        Headroom(now, now + control.Tick).Limits.Including(lastingKw.Min).Including(lastingKw.Max);
 
     public double Steer(double meanKw, Bounds gridRoomKw, DateTime now, DateTime end)
     {
