@@ -122,8 +122,8 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
 
     public override double PresentKw(Side side)
     {
-        // Its reading may be late, so it is taken to have made whatever move it could have.
-        double presentKw = side.Other().EdgeOf(Response.PossibleKw);
+        // Its reading may be late, so it is taken to have made whatever move it could have. A retry is not counted on.
+        double presentKw = Response.AbleKw.Including(NowKw).Clamp(side.Other().EdgeOf(Response.PossibleKw));
         return IsMovable && ranges is not null ? side.Nearer(presentKw, ranges.ReturnKw.Within(ranges.SocKw).Clamp(presentKw)) : presentKw;
     }
 

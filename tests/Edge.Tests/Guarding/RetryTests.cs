@@ -47,6 +47,11 @@ public sealed class RetryTests
         Limited(A, B).Trusts(-40, 30).Answers(A, Tried(-10)).Wants(B, 0, nowKw: -30).Step(loadKw: 400).Sends(A, 0);
 
     [Fact]
+    public void One_that_is_past_its_floor_does_not_count_on_it() =>
+        Limited(A, B).Answers(A, response => Gives(0)(response) with { PossibleKw = new(-10, 0) }).Soc(B, 5)
+            .Step(loadKw: 230).Sends(B, -30);
+
+    [Fact]
     public void What_a_charger_leaves_unused_makes_way_for_it() =>
         Limited(A, Car).Wants(A, 10).Answers(A, Gives(0)).Wants(Car, 50, nowKw: 10, isHeld: false).Step(loadKw: 160)
             .Sends(A, 10).Sends(Car, 10 + (0.9 * 20));
