@@ -56,8 +56,10 @@ internal sealed class Guard
     {
         balance.Observe(snapshot);
         ReadOnlySpan<Side> sides = hasMeter ? balance.LimitedSides : [];
+        // With no limit of the connection, batteries still wait for each other, to keep their sum within the budget.
+        Lever[] awaited = sides.IsEmpty ? batteries : levers;
         foreach (BatteryLever battery in batteries)
-            battery.Observe(snapshot, wishes[battery.Slot], sides.IsEmpty ? TimeSpan.Zero : Handover(battery, snapshot));
+            battery.Observe(snapshot, wishes[battery.Slot], hasMeter ? Handover(battery, awaited, snapshot) : TimeSpan.Zero);
 
         do
         {
@@ -86,10 +88,10 @@ internal sealed class Guard
     }
 
     /// <summary>The longest that a battery may have to wait to stop: until another has made room, and the meter has shown it.</summary>
-    private TimeSpan Handover(BatteryLever battery, Snapshot snapshot)
+    private TimeSpan Handover(BatteryLever battery, Lever[] awaited, Snapshot snapshot)
     {
         TimeSpan longest = TimeSpan.Zero;
-        foreach (Lever other in levers)
+        foreach (Lever other in awaited)
         {
             TimeSpan time = snapshot.Responses[other.Slot].StandInTime + (snapshot.Load.LongestLagPolls * poll);
             if (other != battery && time > longest)

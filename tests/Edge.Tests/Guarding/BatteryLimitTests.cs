@@ -100,6 +100,14 @@ public sealed class BatteryLimitTests
         site.Step().Sends(Small, sentKw, Limit.SocCeiling);
     }
 
+    [Fact]
+    public void Without_a_limit_it_leaves_time_only_for_another_battery_whose_power_the_budget_counts() =>
+        Unlimited(Small, B, Car).Wants(Small, 100).Soc(Small, 89.5)
+            .Answers(Small, response => response with { SafeDelay = TimeSpan.FromSeconds(3) })
+            .Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(2) })
+            .Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(9) })
+            .Step().Sends(Small, 180.0 / 13, Limit.SocCeiling);
+
     // A point of SOC is 10 kWh, so it must draw 10 kW for the hour. That is half of the room under a load of 180 kW.
     [Theory]
     [InlineData(170, false)]
