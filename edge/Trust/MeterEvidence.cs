@@ -10,7 +10,8 @@ internal enum Showing { Unclear, Shown, Unshown, Mirrored }
 /// <summary>A move that the meter has shown.</summary>
 /// <param name="MovedKw">How far the batteries moved in it.</param>
 /// <param name="OutwardKw">The part of that which took them away from rest.</param>
-internal readonly record struct Proof(double MovedKw, double OutwardKw)
+/// <param name="MeterKw">How far the meter went, with what PV and loads added. Negative if it fell.</param>
+internal readonly record struct Proof(double MovedKw, double OutwardKw, double MeterKw = 0)
 {
     /// <summary>That of a trial, which vouches for all that the batteries give.</summary>
     public static Proof Whole => new(double.PositiveInfinity, double.PositiveInfinity);
@@ -99,7 +100,7 @@ internal sealed class MeterEvidence(SiteConfig site)
             if (!standsOut || CouldBeMirroring(gridMoveKw, age + Math.Max(delayPolls, load.LongestLagPolls)))
                 continue;
             shownPolls = age;
-            Prove(then.BatteryKw, SentBeforeMeterMoved(age, visibleKw).Clamp(own.BatteryKw));
+            Prove(then.BatteryKw, SentBeforeMeterMoved(age, visibleKw).Clamp(own.BatteryKw), gridMoveKw);
         }
         // Among many moves, a reversed meter that is late will seem to show some small one.
         bool isMirrored = shownKw < (1 - MatchShare) * mirroredKw;
@@ -112,12 +113,12 @@ internal sealed class MeterEvidence(SiteConfig site)
             StrikeOut(shownPolls);
     }
 
-    private void Prove(double fromKw, double toKw)
+    private void Prove(double fromKw, double toKw, double gridMoveKw)
     {
-        (double movedKw, double outwardKw) = Proof ?? default;
+        (double movedKw, double outwardKw, double meterKw) = Proof ?? default;
         movedKw = Math.Max(movedKw, Math.Abs(toKw - fromKw));
         outwardKw = Math.Max(outwardKw, Math.Abs(Bounds.At(0).Including(fromKw).Excess(toKw)));
-        Proof = new(movedKw, outwardKw);
+        Proof = new(movedKw, outwardKw, Math.MaxMagnitude(meterKw, gridMoveKw));
     }
 
     /// <summary>

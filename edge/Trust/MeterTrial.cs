@@ -28,15 +28,18 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     private readonly Bounds[] recentOthersKw = new Bounds[patience.MeterPolls + 1];
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
-    private double homeKw, stepKw, fromKw, gridMoveKw, lastGain;
+    private double stepKw, fromKw, gridMoveKw, lastGain;
     private bool isOut, isWhole, hasMeterSettled, hasBeenLate, isOnAccusation;
 
     public Standing Standing { get; private set; }
 
     public bool IsRunning => Standing is Standing.OnTrial or Standing.Suspect or Standing.Blind;
 
+    /// <summary>Where the steps begin.</summary>
+    public double HomeKw { get; private set; }
+
     /// <summary>What the batteries are to give together.</summary>
-    public double TargetKw => isOut ? homeKw + stepKw : homeKw;
+    public double TargetKw => isOut ? HomeKw + stepKw : HomeKw;
 
     /// <inheritdoc cref="StepSize.Factor"/>
     public int StepFactor => size.Factor;
@@ -46,10 +49,10 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// the end, since a step that they made only in part would show nothing.
     /// </summary>
     public Bounds? PressedKw =>
-        Standing == Standing.OnTrial && isOut && stepKw * homeKw > 0 ? Bounds.At(homeKw - (stepKw / 2)).Including(TargetKw) : null;
+        Standing == Standing.OnTrial && isOut && stepKw * HomeKw > 0 ? Bounds.At(HomeKw - (stepKw / 2)).Including(TargetKw) : null;
 
     /// <summary>The step, while the meter is still believed and the batteries are wanted at its end nearer to rest. Otherwise 0.</summary>
-    public double StepBackKw => Standing == Standing.OnTrial && isOut == (stepKw * homeKw < 0) ? Math.Abs(stepKw) : 0;
+    public double StepBackKw => Standing == Standing.OnTrial && isOut == (stepKw * HomeKw < 0) ? Math.Abs(stepKw) : 0;
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => tally.Acquits;
@@ -63,7 +66,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     /// <param name="isAccused">Whether the meter has been going against our moves.</param>
     public void Begin(double atKw, double firstStepKw, bool isAccused, double gridKw, in Totals own)
     {
-        homeKw = atKw;
+        HomeKw = atKw;
         fromKw = atKw;
         stepKw = firstStepKw;
         tally.Begin(isAccused);
@@ -235,7 +238,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         if (Standing == Standing.OnTrial && PressedKw is null)
             return;
         stepKw = -stepKw;
-        fromKw = homeKw;
+        fromKw = HomeKw;
         isOut = false;
     }
 
@@ -247,7 +250,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     {
         if (Math.Abs(fromKw) < Math.Abs(stepKw))
             return;
-        homeKw = fromKw;
+        HomeKw = fromKw;
         stepKw = Math.CopySign(Math.Min(Math.Abs(fromKw), 2 * Math.Abs(stepKw)), stepKw);
         isOut = true;
     }
@@ -270,7 +273,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         if (wasBelieved && Standing is Standing.Suspect or Standing.Blind)
         {
             IsFromRest = true;
-            homeKw = 0;
+            HomeKw = 0;
             isOut = false;
         }
     }

@@ -38,6 +38,7 @@ internal sealed class MeterTrust
     private readonly FreezeWatch freeze;
     private readonly MirrorWatch mirror;
     private readonly Probation probation;
+    private readonly HeldProof held = new();
 
     // The meter and the batteries. Any other device may come and go, or one with a bad link would keep all trust from being earned.
     private readonly (int Slot, bool WasGood)[] compared;
@@ -125,6 +126,7 @@ internal sealed class MeterTrust
     private void Interrupt(double gridKw, in Totals own, double sentKw)
     {
         evidence.Forget();
+        held.Drop();
         mirror.Interrupt(own.DrawKw);
         freeze.Restart(own, sentKw);
         caller.Interrupt(gridKw, own);
@@ -145,6 +147,7 @@ internal sealed class MeterTrust
     {
         caller.Reset();
         evidence.Spend();
+        held.Drop();
         mirror.Acquit();
         budget.Forfeit();
     }
@@ -158,7 +161,8 @@ internal sealed class MeterTrust
             caller.DropTrialIfNeedless();
         caller.Accuse(evidence.LooksMirrored, load.LooksReversed);
 
-        if (evidence.Proof is { } proof && !caller.Refuses(proof, own.BatteryKw) && !probation.Doubts(proof.MovedKw))
+        HoldProof(gridKw);
+        if (held.Sum is { } proof && probation.Admits(proof.MeterKw, held.Polls) && !caller.WantsMoreThan(proof, own.BatteryKw))
             TakeProof(proof, own.BatteryKw);
         else if (!trial.IsRunning)
             caller.BeginTrialIfDue(gridKw, own, load.LooksReversed);
@@ -166,8 +170,18 @@ internal sealed class MeterTrust
             TakeFinding(own.BatteryKw);
     }
 
+    private void HoldProof(double gridKw)
+    {
+        held.Observe(gridKw);
+        if (evidence.LooksMirrored)
+            held.Drop();
+        if (evidence.Proof is { } proof && !caller.NeedsTrial)
+            held.Add(proof, gridKw);
+    }
+
     private void TakeProof(Proof proof, double batteryKw)
     {
+        held.Drop();
         Believe(proof, batteryKw);
         if (!trial.IsRunning)
             probation.Pass(proof.MovedKw, budget.StepKw);
@@ -183,6 +197,7 @@ internal sealed class MeterTrust
     private void TakeFinding(double batteryKw)
     {
         evidence.Spend();
+        held.Drop();
         if (trial.WasAcquitted)
             Believe(trial.IsFromRest ? Proof.FromRest : Proof.Whole, batteryKw);
         else if (trial.Standing != Standing.Believed)

@@ -22,6 +22,10 @@ internal sealed class Probation(ControlSettings control)
     // How long the steps that it could replay have lasted.
     private int pacePolls;
     private double largestStepKw;
+    private bool mustLast, wasBlurred;
+
+    // It has shown steps since it failed, so it has nothing older to replay. One that has merely thawed may have.
+    private bool hasShownSteps;
 
     // It has given an answer that no replay could, so a step that it misses is put down to the load.
     private bool isKnownInTime;
@@ -36,10 +40,10 @@ internal sealed class Probation(ControlSettings control)
         /// <summary>It has failed a trial. The steps that end that need not last, since they earn only one budget from rest.</summary>
         Failed,
 
-        /// <summary>It is tried again. The last answer must last, and no other move counts.</summary>
+        /// <summary>It is tried again. The last answer must last.</summary>
         Retried,
 
-        /// <summary>That has come to nothing too. The steps are by now of many lengths, so every answer must outlast them all.</summary>
+        /// <summary>That has come to nothing too. The steps are by now of many lengths. Only answers that outlast them all count.</summary>
         Relapsed,
     }
 
@@ -62,21 +66,29 @@ internal sealed class Probation(ControlSettings control)
     {
         stepPolls = 0;
         answer = Showing.Unclear;
+        mustLast = false;
     }
 
     /// <summary>Whether the step must go on, to see if this answer lasts.</summary>
     /// <param name="isDecisive">Whether the answer would acquit the meter, or convict it.</param>
     public bool Awaits(Showing showing, bool isDecisive)
     {
+        // Over so long a wait, noise is likely to blur a single reading.
+        wasBlurred = mustLast && showing == Showing.Unclear && !wasBlurred;
+        if (wasBlurred)
+        {
+            answerPolls++;
+            return true;
+        }
         answerPolls = showing == answer ? answerPolls + 1 : 0;
         answer = showing;
-        bool mustLast = (showing, record) switch
+        mustLast = (showing, record) switch
         {
             (Showing.Shown, Record.Relapsed) => true,
             (Showing.Shown, Record.Missed or Record.Retried) or (Showing.Mirrored, >= Record.Failed) => isDecisive,
             _ => false,
         };
-        return mustLast && answerPolls <= pacePolls + ControlSettings.JitterPolls;
+        return mustLast && !Outlasts(answerPolls);
     }
 
     public void EndStep(double sizeKw, Showing showing)
@@ -97,20 +109,28 @@ internal sealed class Probation(ControlSettings control)
     {
         record = record < Record.Retried ? Record.Failed : Record.Relapsed;
         isKnownInTime = false;
+        hasShownSteps = false;
     }
 
     /// <summary>The meter has shown a trial's steps.</summary>
     public void Acquit()
     {
-        if (record == Record.Failed)
-            return;
-        isKnownInTime = true;
-        End();
+        hasShownSteps = true;
+        if (record != Record.Failed)
+            Clear();
     }
 
-    /// <summary>Whether a replay could have shown a move of this size.</summary>
-    public bool Doubts(double movedKw) =>
-        record >= Record.Retried || (record == Record.Failed && movedKw <= StepsToStandOut * largestStepKw);
+    /// <summary>Returns whether a move that the meter has shown may count. One that no replay could show ends the probation.</summary>
+    /// <param name="meterKw">How far the meter went.</param>
+    /// <param name="heldPolls">For how long it has not gone back.</param>
+    public bool Admits(double meterKw, long heldPolls)
+    {
+        bool isLarger = Math.Abs(meterKw) > StepsToStandOut * largestStepKw;
+        bool isLonger = hasShownSteps && Outlasts(heldPolls);
+        if (record is Record.Failed or Record.Retried && (isLarger || isLonger))
+            Clear();
+        return record < Record.Failed;
+    }
 
     /// <summary>The meter has shown a move outside a trial, which is not doubted.</summary>
     public void Pass(double movedKw, double stepKw)
@@ -126,4 +146,12 @@ internal sealed class Probation(ControlSettings control)
         lastStepPolls = 0;
         largestStepKw = 0;
     }
+
+    private void Clear()
+    {
+        isKnownInTime = true;
+        End();
+    }
+
+    private bool Outlasts(long polls) => polls > pacePolls + ControlSettings.JitterPolls;
 }

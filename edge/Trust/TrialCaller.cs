@@ -34,6 +34,9 @@ internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTria
         }
     }
 
+    /// <summary>Whether no proof will do: a trial has turned, or the meter has gone against the move that spent the budget.</summary>
+    public bool NeedsTrial => trial.HasTurned || (accusation.HasMirrored && IsHeldBack);
+
     /// <summary>Rest and the fallback need no meter, so they are always allowed.</summary>
     private Bounds UnlentKw => accusation.Narrow(budget.RangeKw).Including(fallbackKw);
 
@@ -98,13 +101,9 @@ internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTria
         }
     }
 
-    /// <summary>Whether a proof is left aside, because only a trial will do.</summary>
-    public bool Refuses(Proof proof, double batteryKw)
+    /// <summary>At the budget's edge, each small proof would earn only the next, and put off the trial that earns the rest.</summary>
+    public bool WantsMoreThan(Proof proof, double batteryKw)
     {
-        // It has gone against the very move that holds the batteries back.
-        if (trial.HasTurned || (accusation.HasMirrored && IsHeldBack))
-            return true;
-        // At the budget's edge, each small proof would earn only the next, and put off the trial that earns the rest.
         bool isAtEdge = isSpent && !trial.IsRunning && budget.IsEarned && Math.Abs(sentKw - batteryKw) < budget.VisibleKw;
         return isAtEdge && proof.OutwardKw < Math.Min(2 * budget.StepKw, CrawlShare * budget.EarnedKw);
     }
@@ -112,8 +111,10 @@ internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTria
     public void Take(Proof proof)
     {
         accusation.Excuse();
-        // More than the trial's own step: the move that it was called for has been shown after all.
-        if (trial.Standing == Standing.OnTrial && proof.OutwardKw > budget.StepKw + budget.VisibleKw)
+        // A trial has nothing left to earn once the move that it was called for has been shown after all, or as much power.
+        bool isMoreThanStep = proof.OutwardKw > budget.StepKw + budget.VisibleKw;
+        bool isHomeShown = proof.OutwardKw > 0 && budget.UnshownKw(trial.HomeKw) < budget.VisibleKw;
+        if (trial.Standing == Standing.OnTrial && (isMoreThanStep || isHomeShown))
             trial.End();
     }
 
@@ -144,7 +145,8 @@ internal sealed class TrialCaller(SiteConfig site, TrustBudget budget, MeterTria
     {
         if (!trial.Observe(gridKw, own, load, budget.VisibleKw))
             return false;
-        trial.Resize(GrownStepKw);
+        // A step that the batteries cannot make whole would be waited for in vain.
+        trial.Resize(Math.Min(GrownStepKw, budget.RatedKw));
         if (trial.Standing == Standing.OnTrial)
             return false;
 

@@ -96,6 +96,13 @@ public sealed class CampaignTests
     [InlineData(19219, "a late meter shows a slow charger's ramp during a trial's second step")]
     [InlineData(45682, "a battery must stop at its floor while a plant's cap keeps moving above the sun")]
     [InlineData(530379, "a battery must stop at its ceiling just after a charger's silence")]
+    [InlineData(9207, "a mended meter shows one move in two parts, as a fast battery and a slow one make it")]
+    [InlineData(11163, "a mended meter shows a charger's large cut along with a battery's small move")]
+    [InlineData(41644, "a trial's first step shows more than the trial was to vouch for")]
+    [InlineData(47626, "noise blurs a reading of an answer that must last")]
+    [InlineData(603022, "a dead battery's retry is wider than the span between the limits, and the other is past its floor")]
+    [InlineData(622673, "a battery nears its floor while a slow one charges from it, with no limit of the connection")]
+    [InlineData(638408, "a late meter shows a ramp bit by bit, once the battery is at the budget's edge")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
