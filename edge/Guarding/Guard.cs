@@ -56,10 +56,10 @@ internal sealed class Guard
     {
         balance.Observe(snapshot);
         ReadOnlySpan<Side> sides = hasMeter ? balance.LimitedSides : [];
-        // With no limit of the connection, batteries still wait for each other, to keep their sum within the budget.
+        // With no limit of the connection to guard, batteries still wait for each other, to keep their sum within the budget.
         Lever[] awaited = sides.IsEmpty ? batteries : levers;
         foreach (BatteryLever battery in batteries)
-            battery.Observe(snapshot, wishes[battery.Slot], hasMeter ? Handover(battery, awaited, snapshot) : TimeSpan.Zero);
+            battery.Observe(snapshot, wishes[battery.Slot], Handover(battery, awaited, snapshot));
 
         do
         {

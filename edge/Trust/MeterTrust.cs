@@ -161,22 +161,32 @@ internal sealed class MeterTrust
             caller.DropTrialIfNeedless();
         caller.Accuse(evidence.LooksMirrored, load.LooksReversed);
 
-        HoldProof(gridKw);
-        if (held.Sum is { } proof && probation.Admits(proof.MeterKw, held.Polls) && !caller.WantsMoreThan(proof, own.BatteryKw))
+        HoldProof(gridKw, own.DrawKw);
+        if (held.Sum is { } proof && !probation.Doubts && !caller.WantsMoreThan(proof, own.BatteryKw))
             TakeProof(proof, own.BatteryKw);
         else if (!trial.IsRunning)
-            caller.BeginTrialIfDue(gridKw, own, load.LooksReversed);
+            CallTrial(gridKw, own, load);
         else if (caller.GoOnWithTrial(gridKw, own, load))
             TakeFinding(own.BatteryKw);
     }
 
-    private void HoldProof(double gridKw)
+    /// <summary>Between trials, a proof that does not count yet is kept.</summary>
+    private void HoldProof(double gridKw, double drawKw)
     {
-        held.Observe(gridKw);
-        if (evidence.LooksMirrored)
+        held.Observe(gridKw, drawKw);
+        if (trial.IsRunning || evidence.LooksMirrored || caller.NeedsTrial)
             held.Drop();
         if (evidence.Proof is { } proof && !caller.NeedsTrial)
-            held.Add(proof, gridKw);
+            held.Add(proof, gridKw, drawKw);
+        if (held.Sum is { } sum)
+            probation.Weigh(sum.MeterKw, held.Polls);
+    }
+
+    /// <summary>To see whether a move lasts takes one step's time, where a doubted meter's trial would take three.</summary>
+    private void CallTrial(double gridKw, in Totals own, in LoadEstimate load)
+    {
+        if (held.Sum is null || !probation.EndsIfMoveLasts)
+            caller.BeginTrialIfDue(gridKw, own, load.LooksReversed);
     }
 
     private void TakeProof(Proof proof, double batteryKw)

@@ -40,12 +40,17 @@ internal sealed class Probation(ControlSettings control)
         /// <summary>It has failed a trial. The steps that end that need not last, since they earn only one budget from rest.</summary>
         Failed,
 
-        /// <summary>It is tried again. The last answer must last.</summary>
+        /// <summary>It is tried again. The last answer must last, and no other move counts.</summary>
         Retried,
 
-        /// <summary>That has come to nothing too. The steps are by now of many lengths. Only answers that outlast them all count.</summary>
+        /// <summary>That has come to nothing too. The steps are by now of many lengths, so every answer must outlast them all.</summary>
         Relapsed,
     }
+
+    /// <summary>Whether the moves that the meter shows do not count.</summary>
+    public bool Doubts => record >= Record.Failed;
+
+    public bool EndsIfMoveLasts => record == Record.Failed && hasShownSteps;
 
     /// <summary>Takes every poll.</summary>
     public void Observe(bool isStepping)
@@ -73,7 +78,7 @@ internal sealed class Probation(ControlSettings control)
     /// <param name="isDecisive">Whether the answer would acquit the meter, or convict it.</param>
     public bool Awaits(Showing showing, bool isDecisive)
     {
-        // Over so long a wait, noise is likely to blur a single reading.
+        // Over so long a wait, noise is likely to blur a reading, but not two in a row.
         wasBlurred = mustLast && showing == Showing.Unclear && !wasBlurred;
         if (wasBlurred)
         {
@@ -120,16 +125,15 @@ internal sealed class Probation(ControlSettings control)
             Clear();
     }
 
-    /// <summary>Returns whether a move that the meter has shown may count. One that no replay could show ends the probation.</summary>
+    /// <summary>A move that no replay could show ends the probation of a meter that has failed once.</summary>
     /// <param name="meterKw">How far the meter went.</param>
     /// <param name="heldPolls">For how long it has not gone back.</param>
-    public bool Admits(double meterKw, long heldPolls)
+    public void Weigh(double meterKw, long heldPolls)
     {
-        bool isLarger = Math.Abs(meterKw) > StepsToStandOut * largestStepKw;
-        bool isLonger = hasShownSteps && Outlasts(heldPolls);
-        if (record is Record.Failed or Record.Retried && (isLarger || isLonger))
+        bool isLarger = record == Record.Failed && Math.Abs(meterKw) > StepsToStandOut * largestStepKw;
+        bool isLonger = EndsIfMoveLasts && Outlasts(heldPolls);
+        if (isLarger || isLonger)
             Clear();
-        return record < Record.Failed;
     }
 
     /// <summary>The meter has shown a move outside a trial, which is not doubted.</summary>

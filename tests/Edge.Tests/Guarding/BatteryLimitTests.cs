@@ -86,16 +86,16 @@ public sealed class BatteryLimitTests
         site.Step().Sends(Small, 180.0 / 5);
     }
 
-    // Its own delay is 3 s, and the slowest of the others takes 2 s.
+    // Its own delay is 3 s. The other battery takes 1 s, and the charger, which matters only at a guarded limit, 2 s.
     [Theory]
     [InlineData(true, 180.0 / 13)]
-    [InlineData(false, 180.0 / 9)]
+    [InlineData(false, 180.0 / 11)]
     public void Behind_a_guarded_limit_it_leaves_time_for_the_slowest_other_to_take_over(bool hasMeter, double sentKw)
     {
         Guarded site = Limited(Small, B, Car).Wants(Small, 100).Soc(Small, 89.5)
             .Answers(Small, response => response with { SafeDelay = TimeSpan.FromSeconds(3) })
-            .Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(2) })
-            .Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(1) });
+            .Answers(B, response => response with { StandInTime = TimeSpan.FromSeconds(1) })
+            .Answers(Car, response => response with { StandInTime = TimeSpan.FromSeconds(2) });
         site.HasMeter = hasMeter;
         site.Step().Sends(Small, sentKw, Limit.SocCeiling);
     }

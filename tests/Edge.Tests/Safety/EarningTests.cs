@@ -67,20 +67,22 @@ public sealed class EarningTests
         probation.Fail();
         if (hasShownSteps)
             probation.Acquit();
-        Assert.Equal(counts, probation.Admits(kw, polls));
+        probation.Weigh(kw, polls);
+        Assert.Equal(counts, !probation.Doubts);
     }
 
     [Theory]
-    [InlineData(150, 50.0)]
-    [InlineData(126, 50.0)]
-    [InlineData(124, null)]
-    public void Moves_add_up_until_the_meter_goes_back(double thenKw, double? outwardKw)
+    [InlineData(150, 50, 50.0)]
+    [InlineData(126, 26, 50.0)]
+    [InlineData(124, 50, null)]
+    [InlineData(150, 24, null)]
+    public void Moves_add_up_until_the_meter_or_the_batteries_go_back(double gridKw, double drawKw, double? outwardKw)
     {
         var held = new HeldProof();
-        held.Add(new(20, 20, 20), gridKw: 120);
-        held.Observe(150);
-        held.Add(new(30, 30, 30), gridKw: 150);
-        held.Observe(thenKw);
+        held.Add(new(20, 20, 20), gridKw: 120, drawKw: 20);
+        held.Observe(150, 50);
+        held.Add(new(30, 30, 30), gridKw: 150, drawKw: 50);
+        held.Observe(gridKw, drawKw);
         Assert.Equal((outwardKw, 2), (held.Sum?.OutwardKw, held.Polls));
     }
 
@@ -88,9 +90,9 @@ public sealed class EarningTests
     public void A_move_the_other_way_begins_anew()
     {
         var held = new HeldProof();
-        held.Add(new(100, 100, 100), gridKw: 200);
-        held.Observe(180);
-        held.Add(new(20, 0, -20), gridKw: 180);
+        held.Add(new(100, 100, 100), gridKw: 200, drawKw: 100);
+        held.Observe(180, 80);
+        held.Add(new(20, 0, -20), gridKw: 180, drawKw: 80);
         Assert.Equal((new Proof(20, 0, -20), 0), (held.Sum, held.Polls));
     }
 
