@@ -62,6 +62,8 @@ internal static class CheckCommand
             throw new InputException($"{site.File}: weather.url: the free address refuses a key. Use {OpenMeteo.CustomerAddress}.");
         if (site.Simulation.Measured is not null)
             lines.Add($"measurements: {Span(SiteSeries.ReadMeasured(site, terminal.Warn).LoadKw)}");
+        if (site is { IsAgent: true, Mqtt: { AcceptLimits: true } or { AcceptSocLimits: true } })
+            terminal.Warn("an agent takes no limits by MQTT, so accept_limits and accept_soc_limits have no effect here.");
         if (site.Control.DryRun)
             terminal.Warn("dry_run is on, so nothing will be written to any device.");
 

@@ -83,6 +83,19 @@ public sealed class SiteFileTests : Scratch
     }
 
     [Theory]
+    [InlineData("accept_limits", true)]
+    [InlineData("accept_soc_limits", true)]
+    [InlineData("home_assistant", false)]
+    public void An_agent_that_is_set_to_accept_limits_is_told_that_it_takes_none(string key, bool isWarned)
+    {
+        string mqtt = $"[mqtt]\nbroker = \"mqtt://127.0.0.1\"\n{key} = true\n";
+        string head = Good[..Good.IndexOf("[plan]", StringComparison.Ordinal)];
+        string battery = Good[Good.IndexOf("[[battery]]", StringComparison.Ordinal)..];
+        Outcome outcome = Edge("check", "--site", Write("site.toml", head + mqtt + battery));
+        Assert.Equal((0, isWarned), (outcome.Exit, outcome.Error.Contains("an agent takes no limits by MQTT")));
+    }
+
+    [Theory]
     [InlineData("", 720, 2880)]
     [InlineData("import_limit_kw = 400", 200, 1000)]
     [InlineData("import_limit_kw = 1050", 200, 2100)]
