@@ -47,7 +47,7 @@ internal sealed class BatteryLever(SiteConfig site, Entry entry, int slot) : Lev
     public void Observe(Snapshot snapshot, in Wish wish, TimeSpan handover)
     {
         if (snapshot.Inputs[Slot].IsGood)
-            ranges?.Update(snapshot, Slot, wish.LooksAhead, handover);
+            ranges?.Update(snapshot, Slot, wish, handover);
     }
 
     public override void Begin(Snapshot snapshot, in Wish wish, bool hasMeter)

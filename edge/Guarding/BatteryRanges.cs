@@ -32,7 +32,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
     public Bounds ReturnKw { get; private set; }
 
     /// <param name="handover">How long it may have to wait for the others to make room before it can stop.</param>
-    public void Update(Snapshot snapshot, int slot, bool isPlanned, TimeSpan handover)
+    public void Update(Snapshot snapshot, int slot, in Wish wish, TimeSpan handover)
     {
         ref readonly Input input = ref snapshot.Inputs[slot];
         ref readonly Response response = ref snapshot.Responses[slot];
@@ -45,7 +45,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         PackKw = Toward(EmptyToFullPct, socPct, response.PendingKw, delay.TotalSeconds).Within(dcKw);
 
         delay += handover;
-        TimeSpan lookAhead = isPlanned ? delay + site.Lease + coming.TurnTime : UnplannedLookAhead;
+        TimeSpan lookAhead = wish.LooksAhead ? delay + site.Lease + coming.TurnTime : UnplannedLookAhead;
         Bounds limitsPct = entry.SocDuring(snapshot.Time, snapshot.Time + lookAhead);
         SocKw = Toward(limitsPct, socPct, response.PendingKw, delay.TotalSeconds);
         // What derates it on the way out, as the cold does, is likely to on the way back.
@@ -53,7 +53,7 @@ internal sealed class BatteryRanges(SiteConfig site, BatteryEntry entry)
         Bounds lastingKw = dc?.OnTheWayKw(entry.SocDuring(snapshot.Time, snapshot.Time + UnplannedLookAhead)) ?? Bounds.All;
         returnPower.Update(snapshot, new Bounds(-ableKw, ableKw).Within(entry.PowerBoundsKw(input.Reading)).Within(lastingKw));
         Bounds returnKw = coming.Update(snapshot.Time, socPct, returnPower, delay + site.Lease);
-        ReturnKw = isPlanned ? returnKw : Bounds.All;
+        ReturnKw = wish.LooksAhead || wish.GoesBack ? returnKw : Bounds.All;
     }
 
     private Bounds Toward(Bounds limitsPct, double socPct, Bounds pendingKw, double delayS) => new(

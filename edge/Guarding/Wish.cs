@@ -21,4 +21,7 @@ internal readonly record struct Wish(double? Kw)
 
     /// <summary>Whether the proposer plans for the SOC limits to come. If not, the guard keeps them from now on.</summary>
     public bool LooksAhead { get; init; }
+
+    /// <summary>Whether a battery that has left one of those is brought back in time, even if the proposer does not look ahead.</summary>
+    public bool GoesBack { get; init; }
 }

@@ -72,7 +72,7 @@ internal sealed class Proposals(SiteConfig site)
             if (!now.Snapshot.Inputs[slot].IsGood)
                 wishes[slot] = ForUnread(slot, proposer, now, hasMeter, verdict.Cause);
             else if (entries[slot].Role == Role.Battery)
-                wishes[slot] = ForBattery(slot, proposer, now, manualKw);
+                wishes[slot] = ForBattery(slot, proposer, now, hasMeter, manualKw);
             else
                 wishes[slot] = ForCapped(slot, proposer, now, hasMeter, verdict.Cause);
         }
@@ -90,17 +90,19 @@ internal sealed class Proposals(SiteConfig site)
         return isKept ? wish with { AtMostKw = beforeRestKw[slot], KeptBy = Limit.Stop } : wish;
     }
 
-    private Wish ForBattery(int slot, Proposer proposer, Situation now, double manualKw)
+    private Wish ForBattery(int slot, Proposer proposer, Situation now, bool hasMeter, double manualKw)
     {
         Entry entry = entries[slot];
         // A hold is back in force when a manual power falls back, and so is a coordinator's when its agent does.
         bool isHeld = now.HeldBy is not null || now.Proposal.MustRest;
+        // A plan that ends may leave a battery outside a coming SOC limit. The way back needs only the connection's room and the time.
+        bool canGoBack = hasMeter && now.WrongClock() is null;
         return proposer switch
         {
             Proposer.Tracker => new(now.Proposal.Kw[slot] ?? 0) { LooksAhead = true },
             Proposer.Operator => new(entry is BatteryEntry ? manualKw * entry.RatedKw / batteriesRatedKw : null),
             Proposer.Fallback when !isHeld && now.IsMeterTried => new(0),
-            Proposer.Fallback when !isHeld => new((entry as BatteryEntry)?.FallbackKw),
+            Proposer.Fallback when !isHeld => new((entry as BatteryEntry)?.FallbackKw) { GoesBack = canGoBack },
             _ => new(entry.RestKw) { MustRest = true },
         };
     }

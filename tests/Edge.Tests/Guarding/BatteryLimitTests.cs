@@ -173,13 +173,14 @@ public sealed class BatteryLimitTests
 
     // It has fallen 100 kWh under the floor, and has two hours after its lease.
     [Theory]
-    [InlineData(true, 50)]
-    [InlineData(false, 0)]
-    public void Only_under_a_plan_is_it_brought_back_for_a_coming_floor(bool looksAhead, double sentKw)
+    [InlineData(true, false, 50)]
+    [InlineData(false, true, 50)]
+    [InlineData(false, false, 0)]
+    public void It_is_brought_back_for_a_coming_floor_only_if_its_proposer_allows_that(bool looksAhead, bool goesBack, double sentKw)
     {
         BatteryEntry battery = A with { SocLimits = [Coming(inS: 7203, minPct: 60)] };
         Unlimited(battery).Soc(battery, 60).Step()
-            .Wants(battery, new Wish(-20) { LooksAhead = looksAhead }).Step().Sends(battery, sentKw, Limit.SocFloor);
+            .Wants(battery, new Wish(-20) { LooksAhead = looksAhead, GoesBack = goesBack }).Step().Sends(battery, sentKw, Limit.SocFloor);
     }
 
     [Fact]

@@ -42,8 +42,9 @@ public sealed class ProposalTests
     [Fact]
     public void In_fallback_each_has_its_fallback_power()
     {
-        Assert.Equal(new(-20), WishOf(Battery, State.Fallback));
-        Assert.Equal(new(null), WishOf(SelfRunning, State.Fallback));
+        Assert.Equal(new(-20) { GoesBack = true }, WishOf(Battery, State.Fallback));
+        Assert.Equal(new(-20), WishOf(Battery, State.Fallback, hasMeter: false));
+        Assert.Equal(new(null) { GoesBack = true }, WishOf(SelfRunning, State.Fallback));
         Assert.Equal(new(15) { DueKw = 12 }, WishOf(Car, State.Fallback));
     }
 
@@ -57,7 +58,7 @@ public sealed class ProposalTests
     public void A_resource_that_the_coordinator_has_let_go_falls_back_alone()
     {
         facts.Unleads(Battery);
-        Assert.Equal(new(-20), WishOf(Battery, State.Automatic));
+        Assert.Equal(new(-20), WishOf(Battery, State.Automatic, hasMeter: false));
         Assert.Equal(new(20), WishOf(Battery, State.Manual));
         Assert.Equal(30, WishOf(Car, State.Automatic).Kw);
     }
