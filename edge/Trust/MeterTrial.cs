@@ -29,7 +29,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     private (double GridKw, double DrawKw, double BatteryKw) before;
     private Bounds othersKw;
     private double stepKw, fromKw, gridMoveKw, lastGain;
-    private bool isOut, isWhole, hasMeterSettled, hasBeenLate, isOnAccusation;
+    private bool isOut, isWhole, hasMeterSettled, hasBeenLate, isOnAccusation, hasMoved;
 
     public Standing Standing { get; private set; }
 
@@ -51,8 +51,11 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     public Bounds? PressedKw =>
         Standing == Standing.OnTrial && isOut && stepKw * HomeKw > 0 ? Bounds.At(HomeKw - (stepKw / 2)).Including(TargetKw) : null;
 
-    /// <summary>The step, while the meter is still believed and the batteries are wanted at its end nearer to rest. Otherwise 0.</summary>
-    public double StepBackKw => Standing == Standing.OnTrial && isOut == (stepKw * HomeKw < 0) ? Math.Abs(stepKw) : 0;
+    /// <summary>
+    /// The step, while the meter is still believed and the batteries are wanted at its end nearer to rest. Otherwise 0, as it is until
+    /// they have moved in this trial: a step that has not been made explains no excess.
+    /// </summary>
+    public double StepBackKw => Standing == Standing.OnTrial && hasMoved && isOut == (stepKw * HomeKw < 0) ? Math.Abs(stepKw) : 0;
 
     /// <summary>Whether the last trial ended by the meter showing the steps, and not for want of a battery that could make them.</summary>
     public bool WasAcquitted => tally.Acquits;
@@ -74,6 +77,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
         lastGain = double.NaN;
         isOut = true;
         hasBeenLate = false;
+        hasMoved = false;
         IsFromRest = false;
         Standing = Standing.OnTrial;
         probation.BeginTrial();
@@ -148,6 +152,7 @@ internal sealed class MeterTrial(Patience patience, Probation probation)
     {
         othersKw = othersKw.Including(own.OthersKw);
         still.Observe(own.BatteryKw, stepKw);
+        hasMoved |= madeShare > ExactShare;
         bool hasArrived = madeShare >= WholeShare || (madeShare >= LeastShare && own.UnsettledKw <= ExactShare * Math.Abs(stepKw));
         if (!isWhole && hasArrived)
             still.Restart(own.BatteryKw);

@@ -103,6 +103,7 @@ public sealed class CampaignTests
     [InlineData(603022, "a dead battery's retry is wider than the span between the limits, and the other is past its floor")]
     [InlineData(622673, "a battery nears its floor while a slow one charges from it, with no limit of the connection")]
     [InlineData(638408, "a late meter shows a ramp bit by bit, once the battery is at the budget's edge")]
+    [InlineData(705365, "a limit is broken by less than a step, just after a trial has asked for a step back")]
     public void A_rare_story_in_its_market_breaks_no_promise(int seed, string story) => Assert.True(Play(seed).Findings.Count == 0, story);
 
     [Fact]
